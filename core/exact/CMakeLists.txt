@@ -1,0 +1,3 @@
+add_subdirectory(period)
+add_subdirectory(convex)
+add_subdirectory(nonconvex)

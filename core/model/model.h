@@ -1,0 +1,106 @@
+// A problem compiled for the solvers: validated, in MW and periods, and free of Protobuf.
+
+#ifndef MERIT_CORE_MODEL_MODEL_H_
+#define MERIT_CORE_MODEL_MODEL_H_
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/model/curve.h"
+#include "core/model/table.h"
+
+namespace merit {
+
+// The audit's tolerance. A problem that can be met within it must not be called infeasible.
+inline constexpr double kToleranceMw = 1e-6;
+
+// Priced shortage is compiled into stand-in units with linear costs and no ramp, reserve or loss,
+// so that no solver needs a case for it. Unserved demand produces; surplus consumes.
+enum class UnitRole : uint8_t { kGenerator, kUnserved, kSurplus };
+
+struct UnitModel {
+  std::string name;
+  UnitRole role = UnitRole::kGenerator;
+  Interval limits;
+  // Rising and touching; together they cover `limits`.
+  std::vector<CostRange> ranges;
+  // Forbidden open intervals: rising, not overlapping, and each cutting into `limits`.
+  std::vector<Interval> zones;
+  std::optional<double> initial_mw;
+  // The most that output may change from one period to the next.
+  double ramp_up_mw = kInfinity;
+  double ramp_down_mw = kInfinity;
+  double max_reserve_mw = kInfinity;
+  int bus = 0;
+
+  // In $/h. Where two ranges meet, the cheaper applies.
+  double Cost(double mw) const;
+};
+
+// loss = Pᵀ·b·P + b0·P + b00 in MW, over all units, stand-ins included.
+struct LossModel {
+  Table<double> b;  // Symmetric; may be indefinite.
+  std::vector<double> b0;
+  double b00 = 0;
+
+  double Loss(std::span<const double> output_mw) const;
+};
+
+// flow = mw_per_radian · (angle at `from` − angle at `to` − shift_radians).
+struct BranchModel {
+  std::string name;
+  int from = 0;
+  int to = 0;
+  double mw_per_radian = 0;  // May be negative.
+  double shift_radians = 0;
+  // Meets both the flow limit and the angle limits; infinite where there is none. Never empty.
+  Interval flow_mw;
+};
+
+// Each island's susceptance matrix is nonsingular once one of its buses is fixed.
+struct NetworkModel {
+  std::vector<std::string> bus_names;
+  std::vector<BranchModel> branches;
+  Table<double> load_mw;  // Period by bus; each row sums to that period's demand.
+  std::vector<int> island_of_bus;
+  int island_count = 1;
+};
+
+struct Model {
+  // The problem's units in their order, then the stand-ins for priced shortage.
+  std::vector<UnitModel> units;
+  int generator_count = 0;
+  double period_hours = 1;
+  std::vector<double> demand_mw;
+  std::vector<double> reserve_mw;  // Empty if no period asks for any.
+  std::optional<double> missing_reserve_price;
+
+  // Period by unit. An offline unit has the limits [0, 0] and costs nothing.
+  Table<uint8_t> online;
+  // After availability. Reserve is the headroom below `high`.
+  Table<Interval> limits;
+  // The limits narrowed to what the unit can reach, from its initial output and through every
+  // period, by its ramps and around its zones. Both ends are allowed outputs.
+  Table<Interval> windows;
+
+  // At most one of the two is set.
+  std::optional<LossModel> losses;
+  std::optional<NetworkModel> network;
+
+  int unit_count() const { return static_cast<int>(units.size()); }
+  int period_count() const { return static_cast<int>(demand_mw.size()); }
+  // Whether ramp limits tie `period` to the one before. `windows` covers the initial output.
+  bool RampsInto(int period, int unit) const {
+    return period > 0 && online(period, unit) != 0 && online(period - 1, unit) != 0;
+  }
+  double Reserve(int period, int unit, double mw) const {
+    return std::min(limits(period, unit).high - mw, units[unit].max_reserve_mw);
+  }
+};
+
+}  // namespace merit
+
+#endif  // MERIT_CORE_MODEL_MODEL_H_

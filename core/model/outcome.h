@@ -1,0 +1,65 @@
+// What a solver hands back. `Solve` audits it and turns it into a `Result`.
+
+#ifndef MERIT_CORE_MODEL_OUTCOME_H_
+#define MERIT_CORE_MODEL_OUTCOME_H_
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/model/curve.h"
+#include "core/model/table.h"
+
+namespace merit {
+
+// Outputs in MW, period by unit, stand-ins included.
+using Dispatch = Table<double>;
+
+// One period's prices, in $/MWh.
+struct PeriodPrices {
+  // Without a network. With one it is derived from `bus`.
+  std::optional<double> energy;
+  std::optional<double> reserve;
+  // With a network: each bus's price, and what one more MW of room on each branch would save.
+  std::vector<double> bus;
+  std::vector<double> branch;
+};
+
+// One reason why no schedule exists; see `InfeasibilityCause` in the API.
+struct Cause {
+  enum class Kind : uint8_t {
+    kCapacity,
+    kMinimumOutput,
+    kRamp,
+    kZone,
+    kReserve,
+    kBranchLimit,
+    kIsland
+  };
+
+  Kind kind = Kind::kCapacity;
+  std::optional<int> period;  // Counted from 0.
+  double shortfall_mw = 0;
+  double surplus_mw = 0;
+  // Indices into the model.
+  std::vector<int> units;
+  std::vector<int> branches;
+  std::vector<int> buses;
+  std::string text;  // One whole sentence.
+};
+
+struct Outcome {
+  Dispatch dispatch;  // Empty if none was found.
+  // In $ over the horizon. Valid however the solve ended.
+  double lower_bound = -kInfinity;
+  std::vector<PeriodPrices> prices;  // Empty, or one a period.
+  // Not empty only if infeasibility is proven.
+  std::vector<Cause> infeasibility;
+  int64_t evaluations = 0;
+  int64_t nodes = 0;
+};
+
+}  // namespace merit
+
+#endif  // MERIT_CORE_MODEL_OUTCOME_H_
