@@ -57,7 +57,7 @@ configure() {
     (($#)) || return 0
     generator=()
   fi
-  cmake -S "$ROOT" -B "$BUILD_DIR" "${generator[@]}" --log-level=WARNING "$@" >&2
+  cmake -S "$ROOT" -B "$BUILD_DIR" "${generator[@]}" "$@" >/dev/null
 }
 
 # build [TARGET…]: builds everything, or only those targets, in $BUILD_DIR.
