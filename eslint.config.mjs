@@ -4,7 +4,7 @@ import globals from 'globals';
 export default [
   js.configs.recommended,
   {
-    languageOptions: {globals: {...globals.browser, Chart: 'readonly'}},
+    languageOptions: {globals: globals.browser},
     rules: {
       'eqeqeq': ['error', 'smart'],
       'no-eval': 'error',
@@ -17,4 +17,5 @@ export default [
       ],
     },
   },
+  {files: ['client/examples/**'], languageOptions: {globals: globals.node}},
 ];

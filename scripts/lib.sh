@@ -49,6 +49,16 @@ install_missing() {
   as_root "$ROOT/scripts/packages/install" "${missing[@]}" >&2
 }
 
+# install_npm_packages: brings node_modules/ in line with package-lock.json.
+install_npm_packages() {
+  local installed=$ROOT/node_modules/.installed-lock.json
+  cmp -s "$ROOT/package-lock.json" "$installed" && return
+  command -v npm >/dev/null || install_missing npm
+  step "Installing the packages in package-lock.json"
+  npm --prefix "$ROOT" ci --ignore-scripts --no-audit --no-fund --prefer-offline >&2
+  cp "$ROOT/package-lock.json" "$installed"
+}
+
 # configure [CMAKE_OPTION…]: sets up $BUILD_DIR. CMake finds ccache by itself.
 # shellcheck disable=SC2120  # Callers in other files pass options.
 configure() {
