@@ -1,0 +1,168 @@
+// The monitor's chosen job: live while it runs, and then its result.
+
+/** @import { Failure, PlacedJob, Problem, Result } from './types.js' */
+import { convergenceCard } from './convergence.js';
+import { Curve } from './curve.js';
+import { button, element, fill } from './dom.js';
+import { drawFigures } from './figure.js';
+import { costUnit } from './fleet.js';
+import { count, duration, fixed, percent } from './format.js';
+import { algorithmOf, isActive, jobBadge, submitTime } from './job_list.js';
+import { cancelJob, watchJob } from './monitor_api.js';
+import { relativeGap } from './numbers.js';
+import { resultView } from './result_view.js';
+import { badge, callout, heading, statusBadge, tile, tiles } from './summary.js';
+
+const REDRAW_MILLISECONDS = 200;
+
+export class JobView {
+  #job;
+  /** @type {Problem | undefined} */
+  #problem;
+  #curve = new Curve();
+  /** @type {ReturnType<typeof convergenceCard> | undefined} */
+  #convergence;
+  /** @type {{ close: () => void } | undefined} */
+  #stream;
+  /** @type {ReturnType<typeof setTimeout> | undefined} */
+  #redraw;
+  /** Whether there is nothing more to learn of the job. */
+  #ended = false;
+
+  #state = element('span', { id: 'state', role: 'status' });
+  #cancel = button('Cancel job', () => this.#requestCancel(), { id: 'cancel', class: 'danger' });
+  #notice = element('div', { class: 'stack', role: 'alert' });
+  #tiles = element('div');
+  #body = element('div', { class: 'stack' });
+
+  /** @param {PlacedJob} job */
+  constructor(job) {
+    this.#job = job;
+    const facts = [
+      count(job.units, 'unit'),
+      count(job.periods, 'period'),
+      algorithmOf(job),
+      `from ${job.client} at ${submitTime(job).toLocaleTimeString()}`,
+      `on ${job.address}`,
+      `job ${job.job_id}`,
+    ];
+    const head = heading(job.problem_name, facts, this.#state, this.#cancel);
+    this.element = element('div', { class: 'stack' }, head, this.#notice, this.#body);
+  }
+
+  get jobId() {
+    return this.#job.job_id;
+  }
+
+  get replica() {
+    return this.#job.replica;
+  }
+
+  /**
+   * Takes the latest listing, and watches the job if that has not begun or was cut off.
+   * @param {PlacedJob} job
+   */
+  update(job) {
+    if (this.#ended) return;
+    this.#job = job;
+    fill(this.#state, jobBadge(job));
+    this.#cancel.hidden = !isActive(job);
+    this.#stream ??= watchJob(job, {
+      accepted: ({ problem }) => this.#start(problem),
+      progress: (progress) => {
+        this.#curve.add(progress);
+        this.#redraw ??= setTimeout(() => this.#drawProgress(), REDRAW_MILLISECONDS);
+      },
+      result: (result) => this.#finish(result),
+      failure: (failure) => this.#fail(failure),
+    });
+  }
+
+  /** The job's replica answers, and does not list it. What was seen of it stays on the page. */
+  markUnlisted() {
+    if (this.#ended || this.#stream) return;
+    const text = 'The server no longer knows this job: it has restarted, or dropped it as old.';
+    this.#interrupt('Lost', text);
+  }
+
+  /** @param {string} reason */
+  markUnreachable(reason) {
+    if (this.#ended) return;
+    this.#interrupt('No contact', `Contact is lost, and will be tried again: ${reason}`);
+  }
+
+  /** Stops watching until the next `update`. */
+  pause() {
+    this.#stream?.close();
+    clearTimeout(this.#redraw);
+    this.#stream = this.#redraw = undefined;
+  }
+
+  /**
+   * @param {string} state
+   * @param {string} text
+   */
+  #interrupt(state, text) {
+    this.pause();
+    this.#cancel.hidden = true;
+    fill(this.#state, badge(state, 'bad'));
+    // A screen reader would read an alert out again at every poll.
+    if (this.#notice.textContent !== text) fill(this.#notice, callout(text, 'bad'));
+  }
+
+  /** @param {Problem | undefined} problem */
+  #start(problem) {
+    this.#problem = problem;
+    this.#curve = new Curve();
+    const solve = { isSearch: algorithmOf(this.#job) !== 'exact', costUnit: costUnit(problem) };
+    this.#convergence = convergenceCard(this.#curve, solve);
+    fill(this.#notice);
+    if (!isActive(this.#job)) return;
+    fill(this.#body, this.#tiles, this.#convergence.element);
+    this.#drawProgress();
+    drawFigures();
+  }
+
+  #drawProgress() {
+    this.#redraw = undefined;
+    const { cost, bound, seconds } = this.#curve.latest;
+    const unit = costUnit(this.#problem);
+    const trials = this.#curve.trialsSeen;
+    const live = tiles(
+      tile('Best cost', fixed(cost), { unit, remark: cost === undefined ? 'no schedule yet' : '' }),
+      tile('Lower bound', fixed(bound), { unit }),
+      tile('Gap', percent(relativeGap(cost, bound))),
+      tile('Elapsed', duration(seconds), { remark: trials > 1 ? `trial ${fixed(trials, 0)}` : '' }),
+    );
+    fill(this.#tiles, live);
+    this.#convergence?.draw();
+  }
+
+  /** @param {Result} result */
+  #finish(result) {
+    this.pause();
+    this.#ended = this.#cancel.hidden = true;
+    fill(this.#state, statusBadge(result.status));
+    const text = 'The server no longer holds this problem, so limits and the grid are not shown.';
+    fill(this.#notice, !this.#problem && callout(text, 'fair'));
+    fill(this.#body, resultView({ problem: this.#problem, result }, this.#curve));
+    drawFigures();
+  }
+
+  /** @param {Failure} failure */
+  #fail({ code, message }) {
+    // The stream ends before the listing says why, so only a listed failure is final.
+    const failed = this.#job.state === 'JOB_STATE_FAILED';
+    if (code === 'UNAVAILABLE' && !failed) return this.markUnreachable(message);
+    this.#interrupt(failed ? 'Failed' : 'No result', failed ? this.#job.error : message);
+    this.#ended = !isActive(this.#job);
+  }
+
+  async #requestCancel() {
+    this.#cancel.disabled = true;
+    const refusal = await cancelJob(this.#job);
+    if (refusal === undefined) return;
+    this.#cancel.disabled = false;
+    fill(this.#notice, callout(`The job was not cancelled: ${refusal}`, 'bad'));
+  }
+}

@@ -1,0 +1,111 @@
+// The entry of the monitor. It polls the replicas' jobs and shows the one that the address's
+// fragment names; without a fragment it follows the newest.
+
+/** @import { PlacedJob, Replica } from './types.js' */
+import { element, fill, note } from './dom.js';
+import { drawFigures } from './figure.js';
+import { JobList, allJobs, isActive } from './job_list.js';
+import { JobView } from './job_view.js';
+import { listReplicas } from './monitor_api.js';
+import { badge, callout } from './summary.js';
+import { topBar } from './top_bar.js';
+
+const POLL_MILLISECONDS = 1000;
+const MONITOR_GONE = 'merit monitor does not answer. Is it still running?';
+
+/** @type {Replica[] | undefined} Nothing while the monitor does not answer. */
+let replicas = [];
+/** @type {JobView | undefined} */
+let view;
+
+const list = new JobList();
+const follow = element('input', { type: 'checkbox', id: 'follow' });
+const connections = element('div', { id: 'replicas' });
+const outages = element('div', { class: 'stack', id: 'outages' });
+const stage = element('div');
+
+const pinnedId = () => location.hash.slice(1);
+
+/**
+ * When following, a job in progress keeps its place, so that the cancel button never changes hands.
+ * @param {PlacedJob[]} jobs
+ */
+function chooseJob(jobs) {
+  if (pinnedId()) return jobs.find((job) => encodeURIComponent(job.job_id) === pinnedId());
+  return jobs.find((job) => job.job_id === view?.jobId && isActive(job)) ?? jobs.at(0);
+}
+
+/** @param {JobView | undefined} next */
+function replaceView(next) {
+  view?.pause();
+  view = next;
+  const [title, hint] = pinnedId()
+    ? ['No such job', 'No replica that answers lists the job in this address.']
+    : ['No jobs yet', 'Solves sent to the server appear here as they come.'];
+  const empty = element('div', { class: 'empty' }, element('h1', {}, title), note(hint));
+  fill(stage, view?.element ?? empty);
+  drawFigures();
+}
+
+function showConnections() {
+  const known = replicas ?? [];
+  const pill = (/** @type {Replica} */ { address, up }) =>
+    badge(`${address} ${up ? 'up' : 'down'}`, up ? 'good' : 'bad');
+  fill(connections, ...known.map(pill));
+  const down = known.filter(({ up }) => !up).map(({ address, error }) => `${address}: ${error}`);
+  fill(outages, ...(replicas ? down : [MONITOR_GONE]).map((text) => callout(text, 'bad')));
+}
+
+function render() {
+  const jobs = allJobs(replicas ?? []);
+  const job = chooseJob(jobs);
+  const viewIsWanted = view && (!pinnedId() || pinnedId() === encodeURIComponent(view.jobId));
+  if (job) {
+    if (job.job_id !== view?.jobId) replaceView(new JobView(job));
+    view?.update(job);
+  } else if (view && viewIsWanted) {
+    const replica = replicas?.[view.replica];
+    if (replica?.up) view.markUnlisted();
+    else view.markUnreachable(replica ? `${replica.address} is down.` : 'the monitor is down.');
+  } else {
+    replaceView(undefined);
+  }
+  follow.checked = !pinnedId();
+  list.show(jobs, view?.jobId);
+  showConnections();
+}
+
+async function poll() {
+  try {
+    // Browsers allow six connections to a host, so tabs out of sight give theirs up.
+    if (document.hidden) return view?.pause();
+    replicas = await listReplicas();
+    render();
+  } finally {
+    setTimeout(poll, POLL_MILLISECONDS);
+  }
+}
+
+follow.addEventListener('change', () => {
+  location.hash = follow.checked ? '' : encodeURIComponent(view?.jobId ?? '');
+  follow.checked = !pinnedId();
+});
+window.addEventListener('hashchange', render);
+
+const sideHead = element(
+  'div',
+  { class: 'side-head' },
+  element('h2', {}, 'Jobs'),
+  element('label', {}, follow, ' Follow the newest'),
+);
+document.title = 'Merit monitor';
+document.body.append(
+  topBar('monitor', connections),
+  element(
+    'div',
+    { class: 'monitor' },
+    element('aside', {}, sideHead, list.element),
+    element('main', { class: 'stack' }, outages, stage),
+  ),
+);
+poll();
