@@ -26,8 +26,10 @@ class Channel;
 
 namespace merit {
 
+class ReplicaPool;
+
 struct ClientOptions {
-  // HOST:PORT, or any other gRPC target. Calls take turns among them.
+  // HOST:PORT, or unix:PATH. Calls take turns among them.
   std::vector<std::string> addresses;
 
   // TLS, trusting the system's roots. Any of the next four implies it.
@@ -99,10 +101,9 @@ class Client {
   absl::Status CheckHealth(const CallOptions& call = {}) const;
 
  private:
-  class Pool;
-  explicit Client(std::shared_ptr<Pool> pool);
+  explicit Client(std::shared_ptr<ReplicaPool> pool);
 
-  std::shared_ptr<Pool> pool_;
+  std::shared_ptr<ReplicaPool> pool_;
 };
 
 }  // namespace merit
