@@ -1,0 +1,30 @@
+// Puts the demand and reserve that a user gives into a problem.
+
+#ifndef MERIT_CLIENT_FILES_DEMAND_H_
+#define MERIT_CLIENT_FILES_DEMAND_H_
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "merit/v1/problem.pb.h"
+
+namespace merit::files {
+
+// What the options say about the periods. An empty list leaves the problem's own.
+struct Series {
+  std::vector<double> demand_mw;
+  std::vector<double> reserve_mw;
+  std::optional<double> period_minutes;
+};
+
+// On a network, the demand scales the buses' loads. Refuses a demand whose length the problem's
+// other lists do not fit.
+void ApplySeries(const std::string& file, const Series& series, v1::Problem& problem);
+
+// Moves all units and load onto one bus.
+void DropNetwork(v1::Problem& problem);
+
+}  // namespace merit::files
+
+#endif  // MERIT_CLIENT_FILES_DEMAND_H_

@@ -1,0 +1,227 @@
+#include "client/files/message.h"
+
+#include <cstddef>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "client/files/refusal.h"
+#include "client/files/write.h"
+#include "google/protobuf/descriptor.h"
+#include "google/protobuf/io/tokenizer.h"
+#include "google/protobuf/text_format.h"
+
+namespace merit::files {
+namespace {
+
+using google::protobuf::Descriptor;
+using google::protobuf::FieldDescriptor;
+using google::protobuf::Message;
+using google::protobuf::Reflection;
+
+// Where a value lies. It is put into words only for a message.
+struct Path {
+  std::string Words() const {
+    std::string words = parent != nullptr ? parent->Words() : "";
+    if (field != nullptr) absl::StrAppend(&words, words.empty() ? "" : ".", field->name());
+    if (element == nullptr) return words;
+    absl::StrAppend(&words, "[", index, "]");
+    const Json* name = element->Find("name");
+    if (name != nullptr && name->As<std::string>() != nullptr) {
+      absl::StrAppend(&words, " (", Quoted(*name->As<std::string>()), ")");
+    }
+    return words;
+  }
+
+  const Path* parent = nullptr;
+  const FieldDescriptor* field = nullptr;
+  const Json* element = nullptr;
+  size_t index = 0;
+};
+
+std::string UnknownField(const std::string& key, const Descriptor& type, const Path& path) {
+  std::vector<std::string> names;
+  names.reserve(type.field_count());
+  for (int i = 0; i < type.field_count(); ++i) names.push_back(type.field(i)->name());
+  return absl::StrCat("unknown field ", Quoted(key), path.field != nullptr ? " in " : "",
+                      path.Words(), "; the fields of ", type.name(), " are ",
+                      absl::StrJoin(names, ", "));
+}
+
+const FieldDescriptor* FindField(const Descriptor& type, const std::string& key) {
+  const FieldDescriptor* field = type.FindFieldByName(key);
+  return field != nullptr ? field : type.FindFieldByCamelcaseName(key);
+}
+
+std::optional<double> AsNumber(const Json& json) {
+  if (const auto* number = json.As<double>()) return *number;
+  double number = 0;
+  const auto* text = json.As<std::string>();
+  // "NaN" and "Infinity" are proto3 JSON; validation refuses them with the rule that they break.
+  if (text != nullptr && absl::SimpleAtod(*text, &number)) return number;
+  return std::nullopt;
+}
+
+class Filler {
+ public:
+  Filler(const std::string& file, Warnings& warnings) : file_(file), warnings_(warnings) {}
+
+  void FillMessage(const Json& json, const Path& path, Message& message) {
+    const Descriptor& type = *message.GetDescriptor();
+    const auto* members = json.As<Json::Object>();
+    if (members == nullptr) {
+      Expected(json, path,
+               absl::StrCat("an object such as {\"", type.field(0)->name(), "\": ...}"));
+    }
+    std::vector<const JsonMember*> given(type.field_count(), nullptr);
+    for (const JsonMember& member : *members) {
+      const FieldDescriptor* field = FindField(type, member.key);
+      if (field == nullptr) Refuse(file_, member.line, UnknownField(member.key, type, path));
+      if (const JsonMember* first = std::exchange(given[field->index()], &member)) {
+        Refuse(file_, member.line,
+               absl::StrCat("duplicate key ", Quoted(member.key), ", first given as ",
+                            Quoted(first->key), " on line ", first->line));
+      }
+      FillField(member.json, Path{&path, field}, message);
+    }
+  }
+
+ private:
+  [[noreturn]] void Expected(const Json& json, const Path& path, const std::string& what) const {
+    Refuse(file_, json.line,
+           absl::StrCat(path.field != nullptr ? path.Words() : "the top level", " must be ", what,
+                        ", not ", json.Describe()));
+  }
+
+  void FillField(const Json& json, const Path& path, Message& message) {
+    const FieldDescriptor& field = *path.field;
+    if (json.As<std::nullptr_t>() != nullptr) {
+      if (field.type() == FieldDescriptor::TYPE_DOUBLE && !field.is_repeated() &&
+          !field.has_presence()) {
+        warnings_.push_back(
+            Located(file_, json.line, path.Words() + " is null, so it takes its default"));
+      }
+      return;
+    }
+    if (const auto* oneof = field.real_containing_oneof()) {
+      if (const auto* other = message.GetReflection()->GetOneofFieldDescriptor(message, oneof)) {
+        Refuse(file_, json.line,
+               absl::StrCat(path.parent->Words(), " has both ", other->name(), " and ",
+                            field.name(), "; give one ", oneof->name()));
+      }
+    }
+    const auto* elements = json.As<Json::Array>();
+    if (!field.is_repeated() || elements == nullptr) {
+      Store(json, path, message);
+      return;
+    }
+    for (size_t i = 0; i < elements->size(); ++i) {
+      Store((*elements)[i], Path{path.parent, &field, &(*elements)[i], i}, message);
+    }
+  }
+
+  // Sets a field, or appends to a repeated one.
+  void Store(const Json& json, const Path& path, Message& message) {
+    const FieldDescriptor* field = path.field;
+    const Reflection& reflection = *message.GetReflection();
+    const bool append = field->is_repeated();
+    switch (field->type()) {
+      case FieldDescriptor::TYPE_MESSAGE:
+        FillMessage(json, path,
+                    append ? *reflection.AddMessage(&message, field)
+                           : *reflection.MutableMessage(&message, field));
+        return;
+      case FieldDescriptor::TYPE_DOUBLE: {
+        const std::optional<double> number = AsNumber(json);
+        if (!number) Expected(json, path, "a number");
+        (reflection.*(append ? &Reflection::AddDouble : &Reflection::SetDouble))(&message, field,
+                                                                                 *number);
+        return;
+      }
+      case FieldDescriptor::TYPE_BOOL:
+        if (json.As<bool>() == nullptr) Expected(json, path, "true or false");
+        (reflection.*(append ? &Reflection::AddBool : &Reflection::SetBool))(&message, field,
+                                                                             *json.As<bool>());
+        return;
+      case FieldDescriptor::TYPE_STRING:
+        (reflection.*(append ? &Reflection::AddString : &Reflection::SetString))(
+            &message, field, AsName(json, path));
+        return;
+      default:
+        Refuse(file_, json.line, path.Words() + " has a type that cannot be read from JSON");
+    }
+  }
+
+  // Buses are often numbered, and people leave the quotes off.
+  std::string AsName(const Json& json, const Path& path) const {
+    if (const auto* number = json.As<double>()) return ExactNumber(*number);
+    if (json.As<std::string>() == nullptr) Expected(json, path, "text");
+    return *json.As<std::string>();
+  }
+
+  const std::string& file_;
+  Warnings& warnings_;
+};
+
+struct FirstError : google::protobuf::io::ErrorCollector {
+  void AddError(int at_line, int /*column*/, const std::string& message) override {
+    if (!what.empty()) return;
+    line = at_line + 1;
+    what = message.substr(0, 200);
+  }
+
+  int line = 0;
+  std::string what;
+};
+
+// Text-proto can spell any byte as an escape, and Protobuf cannot send text that is not UTF-8.
+void RefuseInvalidText(const std::string& file, const Message& message) {
+  const Reflection& reflection = *message.GetReflection();
+  std::vector<const FieldDescriptor*> fields;
+  reflection.ListFields(message, &fields);
+  for (const FieldDescriptor* field : fields) {
+    const bool repeated = field->is_repeated();
+    const int count = repeated ? reflection.FieldSize(message, field) : 1;
+    for (int i = 0; i < count; ++i) {
+      if (field->type() == FieldDescriptor::TYPE_MESSAGE) {
+        RefuseInvalidText(file, repeated ? reflection.GetRepeatedMessage(message, field, i)
+                                         : reflection.GetMessage(message, field));
+      } else if (field->type() == FieldDescriptor::TYPE_STRING) {
+        const std::string text = repeated ? reflection.GetRepeatedString(message, field, i)
+                                          : reflection.GetString(message, field);
+        for (std::string_view rest = text; !rest.empty(); rest.remove_prefix(Utf8Length(rest))) {
+          if (Utf8Length(rest) > 0) continue;
+          Refuse(file, 0, "the " + field->name() + " " + Quoted(text) + " is not valid UTF-8");
+        }
+      }
+    }
+  }
+}
+
+}  // namespace
+
+void FillFromJson(const std::string& file, const Json& json, Message& message, Warnings& warnings) {
+  Filler(file, warnings).FillMessage(json, Path{}, message);
+}
+
+double JsonNumber(const std::string& file, const Json& json, const std::string& path) {
+  const std::optional<double> number = AsNumber(json);
+  if (!number) Refuse(file, json.line, path + " must be a number, not " + json.Describe());
+  return *number;
+}
+
+void FillFromTextProto(const Text& text, Message& message) {
+  FirstError error;
+  google::protobuf::TextFormat::Parser parser;
+  parser.RecordErrorsTo(&error);
+  parser.SetRecursionLimit(32);
+  if (!parser.ParseFromString(text.content, &message) || !error.what.empty()) {
+    Refuse(text.file, error.line, "not valid text-proto: " + error.what);
+  }
+  RefuseInvalidText(text.file, message);
+}
+
+}  // namespace merit::files

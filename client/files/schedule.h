@@ -1,0 +1,18 @@
+// Schedules from JSON and text-proto.
+
+#ifndef MERIT_CLIENT_FILES_SCHEDULE_H_
+#define MERIT_CLIENT_FILES_SCHEDULE_H_
+
+#include "client/files/text.h"
+#include "merit/v1/problem.pb.h"
+
+namespace merit::files {
+
+v1::Schedule ScheduleFromJson(const Text& text, const v1::Problem& problem, Warnings& warnings);
+
+v1::Schedule ScheduleFromTextProto(const Text& text, const v1::Problem& problem,
+                                   Warnings& warnings);
+
+}  // namespace merit::files
+
+#endif  // MERIT_CLIENT_FILES_SCHEDULE_H_
