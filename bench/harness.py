@@ -1,0 +1,68 @@
+"""What the benchmarks share: running Merit, comparing costs and printing tables."""
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+Json = dict[str, Any]
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD_DIR = Path(os.environ.get("MERIT_BUILD_DIR", ROOT / "build"))
+BENCH_BIN = BUILD_DIR / "bench" / "bin"
+SHARED = ROOT.parent / "shared"
+
+
+def load_case(name: str) -> Json:
+    """A built-in system by name."""
+    problem: Json = json.loads(next((ROOT / "cases").glob(f"*/{name}.json")).read_text())
+    return problem
+
+
+def solve(problem: Json, options: Json | None = None, repeats: int = 1) -> Json:
+    """Merit's result, with the median `solve_seconds` and the process's `peak_megabytes`."""
+    with tempfile.NamedTemporaryFile("w", suffix=".json") as file:
+        json.dump(problem, file)
+        file.flush()
+        # A child of this process would start out with this one's peak, so `time` stands between.
+        command = ["/usr/bin/time", "-f", "%M", str(BENCH_BIN / "solve_timer"), file.name,
+                   json.dumps(options or {}), str(repeats)]
+        run = subprocess.run(command, capture_output=True, text=True)
+    if run.returncode:
+        raise RuntimeError(f"solve_timer failed on {problem.get('name')}: {run.stderr}")
+    result: Json = json.loads(run.stdout)
+    result["peak_megabytes"] = int(run.stderr.split()[-1]) / 1024
+    return result
+
+
+def require_same_cost(what: str, ours: float, theirs: float, tolerance: float = 1e-6) -> None:
+    if not abs(ours - theirs) <= tolerance * max(1.0, abs(theirs)):
+        sys.exit(f"{what}: Merit's cost is {ours!r}, but the peer's is {theirs!r}")
+
+
+def duration(seconds: float) -> str:
+    for unit, scale in (("s", 1.0), ("ms", 1e-3)):
+        if seconds >= scale:
+            return f"{three_figures(seconds / scale)} {unit}"
+    return f"{three_figures(seconds / 1e-6)} µs"
+
+
+def three_figures(value: float) -> str:
+    rounded = float(f"{value:.3g}")
+    return f"{rounded:,.0f}" if rounded >= 100 else f"{rounded:g}"
+
+
+def ratio(value: float) -> str:
+    return f"{three_figures(value)}×"
+
+
+def print_section(title: str, method: str, header: Sequence[str],
+                  rows: Iterable[Sequence[object]]) -> None:
+    """Prints one Markdown section, each row as soon as it is measured."""
+    print(f"## {title}\n\n{method}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+    print()

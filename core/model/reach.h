@@ -1,0 +1,16 @@
+#ifndef MERIT_CORE_MODEL_REACH_H_
+#define MERIT_CORE_MODEL_REACH_H_
+
+#include <optional>
+
+#include "core/model/model.h"
+#include "core/model/outcome.h"
+
+namespace merit {
+
+// Narrows one unit's `windows` to what it can reach. Returns why, if it has no path at all.
+std::optional<Cause> NarrowToReach(int unit, Model& model);
+
+}  // namespace merit
+
+#endif  // MERIT_CORE_MODEL_REACH_H_

@@ -1,0 +1,155 @@
+#include "core/solve.h"
+
+#include <algorithm>
+#include <random>
+#include <thread>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "core/exact/exact.h"
+#include "core/model/audit.h"
+#include "core/model/compile.h"
+#include "core/model/schedule.h"
+#include "core/model/validate.h"
+#include "core/model/wording.h"
+#include "core/options.h"
+#include "core/progress_relay.h"
+#include "core/search/search.h"
+#include "core/verdict.h"
+
+namespace merit {
+namespace {
+
+// The most that the exact solver may spend on the bound shown beside a search.
+constexpr auto kSearchBoundTime = std::chrono::milliseconds(300);
+
+void ChooseThreadsAndSeed(const SolveContext& context, v1::Options& options) {
+  static const int cores = std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
+  const int most = context.max_threads > 0 ? context.max_threads : cores;
+  options.set_threads(options.threads() == 0 ? most : std::min(options.threads(), most));
+  if (options.has_seed()) return;
+  options.set_seed(options.algorithm() == v1::ALGORITHM_EXACT ? 0 : std::random_device()());
+}
+
+Control ControlFor(const Model& model, const Auditor& auditor, const v1::Options& options,
+                   const SolveContext& context, Clock::time_point start) {
+  return {.deadline = std::min(context.deadline, start + TimeLimit(options)),
+          .stop = context.stop,
+          .relative_gap = options.relative_gap(),
+          .threads = options.threads(),
+          .seed = options.seed(),
+          .parallel_for = context.parallel_for,
+          .audit = [&](const Dispatch& dispatch) -> std::optional<double> {
+            const v1::Evaluation audit = auditor.Audit(ScheduleOf(model, dispatch), kToleranceMw);
+            return audit.feasible() ? std::optional(audit.cost()) : std::nullopt;
+          }};
+}
+
+void SolveExactly(const Compiled& compiled, const Auditor& auditor, const v1::Options& given,
+                  Control control, ProgressRelay& progress, v1::Result& result) {
+  std::optional<v1::Evaluation> warm_start;
+  if (given.has_warm_start()) {
+    warm_start = auditor.Audit(given.warm_start(), kToleranceMw);
+    control.warm_start = DispatchOf(compiled.model, *warm_start);
+  }
+  control.report = [&](const Snapshot& snapshot) { progress.FromExact(snapshot); };
+  Judge(compiled.model, auditor, control, SolveExact(compiled, control), std::move(warm_start),
+        v1::STOP_REASON_STALLED, result);
+  if (result.status() == v1::STATUS_INFEASIBLE) return;
+  progress.FromExact({.best_cost = result.periods().empty() ? kInfinity : result.cost(),
+                      .lower_bound = result.has_lower_bound() ? result.lower_bound() : -kInfinity,
+                      .evaluations = result.evaluations()});
+}
+
+void SolveBySearch(const Compiled& compiled, const Auditor& auditor, Control control,
+                   ProgressRelay& progress, v1::Result& result) {
+  Control bounding = control;
+  const Clock::time_point now = Clock::now();
+  bounding.deadline = now + std::min<Clock::duration>(kSearchBoundTime, (control.deadline - now) / 4);
+  bounding.seed = 0;
+  Outcome exact = SolveExact(compiled, bounding);
+  if (!exact.infeasibility.empty()) {
+    Judge(compiled.model, auditor, control, std::move(exact), {}, v1::STOP_REASON_STALLED, result);
+    return;
+  }
+
+  control.report = [&](const Snapshot& snapshot) {
+    progress.FromSearch(snapshot, exact.lower_bound);
+  };
+  SearchOutcome search = RunSearch(compiled.model, result.options(), control);
+  *result.mutable_options() = std::move(search.options);
+  *result.mutable_trials() = std::move(search.trials);
+  if (search.final_repair_mw) {
+    result.set_final_repair_mw(*search.final_repair_mw);
+    result.set_explanation(absl::StrCat("The search ended ", MwText(*search.final_repair_mw),
+                                        " off its constraints, and was repaired once."));
+  }
+  Judge(compiled.model, auditor, control,
+        {.dispatch = std::move(search.dispatch),
+         .lower_bound = exact.lower_bound,
+         .evaluations = search.evaluations},
+        {}, v1::STOP_REASON_BUDGET, result);
+}
+
+}  // namespace
+
+absl::StatusOr<v1::Result> Solve(const v1::Problem& problem, const v1::Options& options,
+                                 const SolveContext& context) {
+  const Clock::time_point start = Clock::now();
+  if (absl::Status status = ValidateProblem(problem, context.limits); !status.ok()) return status;
+  absl::StatusOr<v1::Options> resolved = ResolveOptions(problem, options, context.limits);
+  if (!resolved.ok()) return resolved.status();
+  ChooseThreadsAndSeed(context, *resolved);
+
+  const Topology topology = TopologyOf(problem);
+  const absl::StatusOr<Auditor> auditor = Auditor::Create(problem, topology);
+  if (!auditor.ok()) return auditor.status();
+  const Compiled compiled = Compile(problem, topology);
+  Control control = ControlFor(compiled.model, *auditor, *resolved, context, start);
+  ProgressRelay progress(context.on_progress, start);
+
+  v1::Result result;
+  *result.mutable_options() = *std::move(resolved);
+  if (result.options().algorithm() == v1::ALGORITHM_EXACT) {
+    SolveExactly(compiled, *auditor, options, std::move(control), progress, result);
+  } else {
+    SolveBySearch(compiled, *auditor, std::move(control), progress, result);
+  }
+  result.mutable_unit_names()->Reserve(problem.units_size());
+  for (int i = 0; i < problem.units_size(); ++i) result.add_unit_names(compiled.model.units[i].name);
+  result.set_solve_seconds(std::chrono::duration<double>(Clock::now() - start).count());
+  return result;
+}
+
+absl::Status Validate(const v1::Problem& problem, const v1::Options& options,
+                      const Limits& limits) {
+  const absl::Status status = ValidateProblem(problem, limits);
+  return status.ok() ? ResolveOptions(problem, options, limits).status() : status;
+}
+
+absl::StatusOr<v1::Evaluation> Evaluate(const v1::Problem& problem, const v1::Schedule& schedule,
+                                        std::optional<double> tolerance_mw, const Limits& limits) {
+  absl::Status status = ValidateProblem(problem, limits);
+  if (status.ok()) status = ValidateSchedule(problem, schedule, Field("schedule"));
+  if (!status.ok()) return status;
+  if (FieldCheck check; !check.NotNegative(Field("tolerance_mw"), tolerance_mw.value_or(0))) {
+    return check.status();
+  }
+  const Topology topology = TopologyOf(problem);
+  const absl::StatusOr<Auditor> auditor = Auditor::Create(problem, topology);
+  if (!auditor.ok()) return auditor.status();
+  return auditor->Audit(schedule, tolerance_mw.value_or(kToleranceMw));
+}
+
+v1::Schedule ScheduleOf(const v1::Result& result) {
+  v1::Schedule schedule;
+  for (const v1::Period& period : result.periods()) {
+    v1::SchedulePeriod& copy = *schedule.add_periods();
+    *copy.mutable_output_mw() = period.output_mw();
+    *copy.mutable_bus_unserved_mw() = period.bus_unserved_mw();
+    *copy.mutable_bus_surplus_mw() = period.bus_surplus_mw();
+  }
+  return schedule;
+}
+
+}  // namespace merit
