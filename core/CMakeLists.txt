@@ -1,4 +1,4 @@
-add_library(merit_core parallel.cc)
+add_library(merit_core annotate.cc options.cc parallel.cc progress_relay.cc solve.cc verdict.cc)
 target_include_directories(merit_core PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
 target_link_libraries(merit_core
   PUBLIC merit_proto absl::status absl::statusor absl::strings absl::str_format Threads::Threads
@@ -9,3 +9,8 @@ add_subdirectory(model)
 add_subdirectory(exact)
 add_subdirectory(repair)
 add_subdirectory(search)
+
+add_library(merit_pending pending.cc)
+target_include_directories(merit_pending PRIVATE ${PROJECT_SOURCE_DIR})
+target_link_libraries(merit_pending PRIVATE merit_proto)
+target_link_libraries(merit_core PRIVATE merit_pending)

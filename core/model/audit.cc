@@ -114,7 +114,8 @@ class PeriodAudit {
                "is inside a prohibited zone");
     }
     if (t_ == 0 ? unit.has_initial_mw() : IsOnline(unit, t_ - 1)) {
-      const double rise = mw - (t_ == 0 ? unit.initial_mw() : schedule_.periods(t_ - 1).output_mw(i));
+      const double rise =
+          mw - (t_ == 0 ? unit.initial_mw() : schedule_.periods(t_ - 1).output_mw(i));
       if (unit.has_ramp_up_mw_per_hour()) {
         NoteUnit(i, v1::VIOLATION_KIND_RAMP, rise - hours_ * unit.ramp_up_mw_per_hour(),
                  "exceeds its ramp up");
@@ -246,8 +247,9 @@ v1::Evaluation Auditor::Audit(const v1::Schedule& schedule, double tolerance_mw)
     PeriodAudit(*problem_, *topology_, schedule, t, evaluation).Run(flows_);
   }
   auto& violations = *evaluation.mutable_violations();
-  std::stable_sort(violations.pointer_begin(), violations.pointer_end(),
-                   [](const v1::Violation* a, const v1::Violation* b) { return a->mw() > b->mw(); });
+  std::stable_sort(
+      violations.pointer_begin(), violations.pointer_end(),
+      [](const v1::Violation* a, const v1::Violation* b) { return a->mw() > b->mw(); });
   evaluation.set_feasible(violations.empty());
   return evaluation;
 }

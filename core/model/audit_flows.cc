@@ -37,7 +37,8 @@ class DcEquations {
       const Eigen::VectorXd angle = pivoted_ ? Eigen::VectorXd(pivoted_->solve(residual))
                                              : Eigen::VectorXd(symmetric_.solve(residual));
       for (size_t k = 0; k < flow_mw.size(); ++k) {
-        flow_mw[k] += mw_per_radian_[k] * (angle[topology_.from_bus[k]] - angle[topology_.to_bus[k]]);
+        flow_mw[k] +=
+            mw_per_radian_[k] * (angle[topology_.from_bus[k]] - angle[topology_.to_bus[k]]);
       }
     }
     return flow_mw;

@@ -50,7 +50,8 @@ std::vector<CostRange> RangesOf(const v1::Unit& unit, Interval limits) {
   double low = limits.low;
   for (const v1::Fuel& fuel : unit.multi_fuel().fuels()) {
     if (low > limits.high) break;
-    ranges.push_back({{low, std::min(fuel.max_mw(), limits.high)}, CurveOf(fuel.polynomial(), low)});
+    ranges.push_back(
+        {{low, std::min(fuel.max_mw(), limits.high)}, CurveOf(fuel.polynomial(), low)});
     low = fuel.max_mw();
   }
   return ranges;
@@ -175,8 +176,10 @@ BranchModel BranchOf(const v1::Network& network, int k, const Topology& topology
   const auto flow_at = [&](double degrees) {
     return branch.mw_per_radian * (Radians(degrees) - branch.shift_radians);
   };
-  const double one = flow_at(source.has_min_angle_degrees() ? source.min_angle_degrees() : -kInfinity);
-  const double two = flow_at(source.has_max_angle_degrees() ? source.max_angle_degrees() : kInfinity);
+  const double one =
+      flow_at(source.has_min_angle_degrees() ? source.min_angle_degrees() : -kInfinity);
+  const double two =
+      flow_at(source.has_max_angle_degrees() ? source.max_angle_degrees() : kInfinity);
   const double limit = source.has_limit_mw() ? source.limit_mw() : kInfinity;
   branch.flow_mw = Interval{-limit, limit}.Intersect({std::min(one, two), std::max(one, two)});
   return branch;

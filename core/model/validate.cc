@@ -85,11 +85,12 @@ bool CheckLossScale(const v1::Problem& problem, FieldCheck& check) {
   const double loading = high_mw > low_mw ? (peak_mw - low_mw) / (high_mw - low_mw) : 0;
   const double share = LostShare(problem, std::clamp(loading, 0.0, 1.0));
   if (share <= 0.2 || (share <= 0.5 && LostShare(problem, 1) <= 1)) return true;
-  return check.Refuse(Field("losses.base_mva"),
-                      absl::StrCat("is not set, but losses.b looks per-unit: read as 1/MW it loses ",
-                                   NumberText(std::round(100 * share)),
-                                   "% of the output. Set base_mva (often 100), or set it to 1 if b "
-                                   "really is in 1/MW"));
+  return check.Refuse(
+      Field("losses.base_mva"),
+      absl::StrCat("is not set, but losses.b looks per-unit: read as 1/MW it loses ",
+                   NumberText(std::round(100 * share)),
+                   "% of the output. Set base_mva (often 100), or set it to 1 if b "
+                   "really is in 1/MW"));
 }
 
 bool CheckLosses(const v1::Problem& problem, FieldCheck& check) {

@@ -92,7 +92,8 @@ bool CheckNetwork(const v1::Problem& problem, FieldCheck& check) {
   NameIndex bus_names;
   NameIndex branch_names;
   if (!check.Known(field, network) ||
-      (network.base_mva() != 0 && !check.Within(field / "base_mva", network.base_mva(), 1e-6, 1e6)) ||
+      (network.base_mva() != 0 &&
+       !check.Within(field / "base_mva", network.base_mva(), 1e-6, 1e6)) ||
       !CheckUniqueNames(buses, "bus", network.buses(), bus_names, check) ||
       !CheckUniqueNames(branches, "branch", network.branches(), branch_names, check)) {
     return false;

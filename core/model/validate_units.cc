@@ -134,7 +134,8 @@ bool CheckAvailability(const Field& field, const v1::Unit& unit, int periods, Fi
   }
   for (int t = 0; t < std::max(plan.min_mw_size(), plan.max_mw_size()); ++t) {
     if (!plan.online().empty() && !plan.online(t)) continue;
-    const double low = std::max(unit.min_mw(), plan.min_mw().empty() ? -kLargestMw : plan.min_mw(t));
+    const double low =
+        std::max(unit.min_mw(), plan.min_mw().empty() ? -kLargestMw : plan.min_mw(t));
     if (low > unit.max_mw()) {
       return check.Refuse(lows[t], low, Bound("must be at most the unit's max_mw", unit.max_mw()));
     }
