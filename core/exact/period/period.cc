@@ -1,0 +1,109 @@
+#include "core/exact/period/period.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <string>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "core/exact/imbalance.h"
+#include "core/exact/period/marginal_price.h"
+#include "core/exact/period/score.h"
+#include "core/exact/period/tree.h"
+#include "core/model/wording.h"
+
+namespace merit {
+namespace {
+
+using period::Findings;
+
+// The balance is held to rounding error, unless only the audit's tolerance lets it be met.
+constexpr double kLooseToleranceMw = 0.999 * kToleranceMw;
+
+double StrictToleranceMw(double demand_mw) {
+  return std::min(kLooseToleranceMw, 1e-10 + 2e-13 * std::abs(demand_mw));
+}
+
+Findings FromWarmStart(const Model& model, const Control& control) {
+  if (model.period_count() > 1 || control.warm_start.empty() || !control.audit) return {};
+  const std::optional<double> cost = control.audit(control.warm_start);
+  if (!cost) return {};
+  const std::span<const double> outputs = control.warm_start.row(0);
+  return {{outputs.begin(), outputs.end()}, *cost / model.period_hours};
+}
+
+Cause ExplainZones(const Model& model, int t, std::vector<int> units, double shortfall_mw,
+                   double surplus_mw) {
+  std::vector<std::string> names(units.size());
+  std::transform(units.begin(), units.end(), names.begin(),
+                 [&](int i) { return model.units[i].name; });
+  Cause cause{.kind = Cause::Kind::kZone, .period = t, .units = std::move(units)};
+  cause.text = absl::StrCat("In period ", t + 1, ", the prohibited zones of ", QuotedList(names),
+                            " rule out the demand of ", MwText(model.demand_mw[t]));
+  std::string nearest;
+  if (shortfall_mw < kInfinity) {
+    cause.shortfall_mw = shortfall_mw;
+    nearest = MwText(shortfall_mw) + " short";
+  }
+  if (surplus_mw < kInfinity) {
+    cause.surplus_mw = surplus_mw;
+    absl::StrAppend(&nearest, nearest.empty() ? "" : " or ", MwText(surplus_mw), " over");
+  }
+  absl::StrAppend(&cause.text, nearest.empty() ? "" : ": the nearest output is ", nearest, ".");
+  return cause;
+}
+
+Cause Explain(const Model& model, int t, Findings& found) {
+  if (found.blocking_units.empty()) {
+    const bool is_short = found.least_shortfall_mw < found.least_surplus_mw;
+    return ExplainImbalance(model, t,
+                            is_short ? -found.least_shortfall_mw : found.least_surplus_mw);
+  }
+  return ExplainZones(model, t, std::move(found.blocking_units), found.least_shortfall_mw,
+                      found.least_surplus_mw);
+}
+
+}  // namespace
+
+Outcome SolvePeriod(const Model& model, int period, std::span<const Interval> windows,
+                    const Control& control, int64_t max_nodes) {
+  static constexpr Curve kOffline;
+  period::ArcSets arcs;
+  arcs.Reserve(model.unit_count(), std::max(64, model.unit_count()));
+  for (int i = 0; i < model.unit_count(); ++i) {
+    if (model.online(period, i) == 0) {
+      arcs.open().push_back({.curve = &kOffline});
+    } else {
+      AppendArcs(model.units[i], windows[i], arcs.open());
+    }
+    if (!arcs.Close()) {
+      return {.infeasibility = {ExplainZones(model, period, {i}, kInfinity, kInfinity)}};
+    }
+    if (i % 64 == 63 && arcs.arc_count() > 100'000 && control.ShouldStop()) return {};
+  }
+
+  const double demand_mw = model.demand_mw[period];
+  period::Task task{model,    control, windows, arcs, demand_mw, StrictToleranceMw(demand_mw),
+                    max_nodes};
+  Findings found = period::SearchTree(task, FromWarmStart(model, control));
+  if (found.output_mw.empty() &&
+      std::min(found.least_shortfall_mw, found.least_surplus_mw) <= kLooseToleranceMw) {
+    task.tolerance_mw = kLooseToleranceMw;
+    found = period::SearchTree(task, {});
+  }
+
+  Outcome outcome{.evaluations = found.nodes, .nodes = found.nodes};
+  if (found.bound == kInfinity) {
+    outcome.infeasibility.push_back(Explain(model, period, found));
+    return outcome;
+  }
+  outcome.lower_bound = model.period_hours * found.bound;
+  if (found.output_mw.empty()) return outcome;
+  outcome.dispatch = Dispatch(1, model.unit_count());
+  std::copy(found.output_mw.begin(), found.output_mw.end(), outcome.dispatch.row(0).begin());
+  outcome.prices.push_back({.energy = period::MarginalPrice(model, arcs, found.output_mw)});
+  return outcome;
+}
+
+}  // namespace merit

@@ -1,0 +1,43 @@
+// Branch and bound for one period. Costs and bounds here are in $/h.
+
+#ifndef MERIT_CORE_EXACT_PERIOD_TREE_H_
+#define MERIT_CORE_EXACT_PERIOD_TREE_H_
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/exact/period/arc_sets.h"
+#include "core/model/control.h"
+#include "core/model/model.h"
+
+namespace merit::period {
+
+struct Task {
+  const Model& model;
+  const Control& control;
+  std::span<const Interval> windows;
+  const ArcSets& arcs;  // By unit; none is empty.
+  double demand_mw = 0;
+  double tolerance_mw = 0;  // How far the balance may be off.
+  int64_t max_nodes = 0;
+};
+
+struct Findings {
+  std::vector<double> output_mw;  // Empty if no schedule is known.
+  double cost = kInfinity;
+  double bound = -kInfinity;  // +∞ if it is proven that there is no schedule.
+  int64_t nodes = 0;
+  // Where there is none: how near the fleet comes from below and from above, and the units whose
+  // zones stand in the way.
+  double least_shortfall_mw = kInfinity;
+  double least_surplus_mw = kInfinity;
+  std::vector<int> blocking_units;
+};
+
+// `known` may hold a feasible schedule and its cost.
+Findings SearchTree(const Task& task, Findings known);
+
+}  // namespace merit::period
+
+#endif  // MERIT_CORE_EXACT_PERIOD_TREE_H_
