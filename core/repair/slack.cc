@@ -1,0 +1,25 @@
+// The CLPSO paper's handler: units in a zone go to its nearer edge (19), and one unit takes what
+// the others leave (15), as far as its limits let it (16). The rest is for the penalty (18).
+
+#include "core/repair/period.h"
+
+namespace merit::repair {
+
+void CloseWithSlack(const Period& period, int preferred_unit, Workspace& workspace) {
+  const Fleet& fleet = workspace.fleet;
+  MakeAllowed(period, workspace);
+  const double imbalance_mw = Imbalance(workspace, period);
+  if (IsSettled(fleet, period.index, imbalance_mw)) return;
+
+  int unit = preferred_unit;
+  for (int next = 0; period.Limits(unit).width() == 0; ++next) {
+    if (next == fleet.unit_count) return;
+    unit = next;
+  }
+  const Interval limits = period.Limits(unit);
+  const double step_mw = ResponseOf(workspace, period.mw, unit).StepToCancel(imbalance_mw);
+  period.mw[unit] =
+      SnapOutOfZone(fleet.model.units[unit], limits.Clamp(period.mw[unit] + step_mw), limits);
+}
+
+}  // namespace merit::repair
