@@ -1,0 +1,14 @@
+#include <cstdio>
+#include <string>
+
+#include "server/daemon/daemon.h"
+
+int main(int argc, char** argv) {
+  const auto options = merit::serving::ParseFlags(argc, argv);
+  if (!options.ok()) {
+    std::fprintf(stderr, "meritd: %s\nSee meritd --help.\n",
+                 std::string(options.status().message()).c_str());
+    return 2;
+  }
+  return options->has_value() ? merit::serving::RunDaemon(**options) : 0;
+}

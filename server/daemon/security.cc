@@ -1,0 +1,181 @@
+#include "server/daemon/security.h"
+
+#include <grpcpp/ext/proto_server_reflection_plugin.h>
+#include <grpcpp/server_builder.h>
+#include <grpcpp/server_context.h>
+#include <grpcpp/support/server_interceptor.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <fstream>
+#include <system_error>
+#include <utility>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "server/daemon/tls.h"
+
+namespace merit::serving {
+namespace {
+
+constexpr size_t kMaxFileBytes = 4 << 20;
+
+absl::StatusOr<std::vector<std::string>> ReadFiles(const std::vector<std::string>& paths) {
+  std::vector<std::string> contents;
+  for (const std::string& path : paths) {
+    std::string& text = contents.emplace_back();
+    if (path.empty()) continue;
+    std::ifstream file(path, std::ios::binary);
+    std::array<char, 4096> block = {};
+    while (file && text.size() <= kMaxFileBytes) {
+      text.append(block.data(), file.read(block.data(), block.size()).gcount());
+    }
+    if (!file.eof()) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          "cannot read ", path, ": ", std::generic_category().message(file ? EFBIG : errno)));
+    }
+  }
+  return contents;
+}
+
+std::optional<absl::string_view> BearerToken(const grpc::ServerContextBase& context) {
+  const auto header = context.client_metadata().find("authorization");
+  if (header == context.client_metadata().end()) return std::nullopt;
+  const absl::string_view value(header->second.data(), header->second.size());
+  const absl::string_view scheme = "Bearer ";
+  if (!absl::StartsWithIgnoreCase(value, scheme)) return std::nullopt;
+  return absl::StripAsciiWhitespace(value.substr(scheme.size()));
+}
+
+// The common name, or else the first alternative name. It is empty if there is neither.
+std::string CertificateName(const grpc::ServerContextBase& context) {
+  const std::shared_ptr<const grpc::AuthContext> peer = context.auth_context();
+  if (peer == nullptr) return "";
+  for (const char* property : {GRPC_X509_CN_PROPERTY_NAME, GRPC_X509_SAN_PROPERTY_NAME}) {
+    for (const grpc::string_ref& name : peer->FindPropertyValues(property)) {
+      if (!name.empty()) return {name.begin(), name.end()};
+    }
+  }
+  return "";
+}
+
+// The library's reflection service has no hook for a check, and an interceptor cannot answer a
+// call, but it can end one before the service sees it.
+class ReflectionGuard final : public grpc::experimental::ServerInterceptorFactoryInterface {
+ public:
+  explicit ReflectionGuard(Authenticator authenticate) : authenticate_(std::move(authenticate)) {}
+
+  grpc::experimental::Interceptor* CreateServerInterceptor(
+      grpc::experimental::ServerRpcInfo* call) override {
+    if (call->method() == nullptr || !absl::StartsWith(call->method(), "/grpc.reflection.")) {
+      return nullptr;
+    }
+    const absl::Status status = authenticate_(*call->server_context()).status();
+    if (!status.ok()) {
+      grpc_call_cancel_with_status(call->server_context()->c_call(), GRPC_STATUS_UNAUTHENTICATED,
+                                   std::string(status.message()).c_str(), nullptr);
+    }
+    return nullptr;
+  }
+
+ private:
+  Authenticator authenticate_;
+};
+
+}  // namespace
+
+Security::Security(SecurityOptions options) : options_(std::move(options)) {
+  if (options_.Encrypts()) {
+    tls_ = std::make_shared<TlsCredentials>(/*mutual=*/!options_.tls_client_ca.empty());
+    sources_.push_back(
+        {SecretKind::kTls, {options_.tls_cert, options_.tls_key, options_.tls_client_ca}});
+  }
+  if (!options_.tokens_file.empty()) {
+    sources_.push_back({SecretKind::kTokens, {options_.tokens_file}});
+  }
+}
+
+absl::StatusOr<std::unique_ptr<Security>> Security::Load(SecurityOptions options) {
+  std::unique_ptr<Security> security(new Security(std::move(options)));
+  absl::Status status;
+  security->Reload(/*at_once=*/true, [&](SecretKind, const absl::Status& s) { status.Update(s); });
+  if (!status.ok()) return status;
+  // Later on an empty file is taken as it is, since that is how the last token is revoked.
+  if (security->tokens_ != nullptr && security->tokens_->empty()) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(security->options_.tokens_file, ": the file holds no token"));
+  }
+  return security;
+}
+
+void Security::ApplyTo(ServerOptions& server) const {
+  server.credentials = tls_;
+  if (options_.Authenticates()) {
+    server.authenticate = [this](const grpc::ServerContextBase& call) {
+      return Authenticate(call);
+    };
+  }
+}
+
+void Security::Reload(bool at_once,
+                      const std::function<void(SecretKind, const absl::Status&)>& report) {
+  for (Source& source : sources_) {
+    const Contents contents = ReadFiles(source.paths);
+    const bool settled = std::exchange(source.last_read, contents) == contents;
+    if (!at_once && (!settled || contents == source.last_tried)) continue;
+    source.last_tried = contents;
+    report(source.kind, Install(source.kind, contents));
+  }
+}
+
+absl::Status Security::Install(SecretKind kind, const Contents& contents) {
+  if (!contents.ok()) return contents.status();
+  const std::vector<std::string>& files = *contents;
+  if (kind == SecretKind::kTls) return tls_->Update({files[0], files[1], files[2]});
+  absl::StatusOr<Tokens> tokens = Tokens::Parse(files[0]);
+  if (!tokens.ok()) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(options_.tokens_file, ", ", tokens.status().message()));
+  }
+  const std::lock_guard lock(tokens_mutex_);
+  tokens_ = std::make_shared<const Tokens>(*std::move(tokens));
+  return absl::OkStatus();
+}
+
+std::optional<int64_t> Security::certificate_expiry_unix_seconds() const {
+  return tls_ == nullptr ? std::nullopt : std::optional(tls_->expiry_unix_seconds());
+}
+
+// With both, the token names the caller: the certificate may be a proxy's.
+absl::StatusOr<Identity> Security::Authenticate(const grpc::ServerContextBase& context) const {
+  if (options_.tokens_file.empty()) {
+    std::string name = CertificateName(context);
+    if (name.empty()) return absl::UnauthenticatedError("the client certificate has no name");
+    const bool is_operator =
+        std::count(options_.operators.begin(), options_.operators.end(), name) > 0;
+    return Identity{.name = std::move(name), .is_operator = is_operator};
+  }
+  const std::optional<absl::string_view> token = BearerToken(context);
+  if (!token) {
+    return absl::UnauthenticatedError(
+        "a token is required, in the header \"authorization: Bearer TOKEN\"");
+  }
+  std::unique_lock lock(tokens_mutex_);
+  const std::shared_ptr<const Tokens> tokens = tokens_;
+  lock.unlock();
+  std::optional<Identity> identity = tokens->Match(*token);
+  if (!identity) return absl::UnauthenticatedError("the token is not valid");
+  return *std::move(identity);
+}
+
+void AddReflection(const Authenticator& authenticate, grpc::ServerBuilder& builder) {
+  // Its library registers it with every builder, if this reference keeps the library linked.
+  grpc::reflection::InitProtoReflectionServerBuilderPlugin();
+  if (!authenticate) return;
+  std::vector<std::unique_ptr<grpc::experimental::ServerInterceptorFactoryInterface>> guards;
+  guards.push_back(std::make_unique<ReflectionGuard>(authenticate));
+  builder.experimental().SetInterceptorCreators(std::move(guards));
+}
+
+}  // namespace merit::serving

@@ -1,0 +1,173 @@
+#include "server/jobs/feed.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace merit::serving {
+namespace {
+
+constexpr size_t kBatchPoints = 512;
+// A thinned stream earns this many points in each interval, and may save them up.
+constexpr std::chrono::milliseconds kSampleInterval(100);
+constexpr size_t kPointsPerSample = 2;
+// An owner that has fallen behind still gets the shape of the curve that it missed.
+constexpr size_t kCatchUpPoints = 128;
+constexpr std::chrono::minutes kLongestRetryDelay(1);
+
+// Keeps `count` evenly spaced points, the last among them.
+void KeepEvenly(std::vector<FeedPoint>& points, size_t count) {
+  if (points.size() <= count) return;
+  for (size_t i = 0; i < count; ++i) points[i] = points[(i + 1) * points.size() / count - 1];
+  points.resize(count);
+}
+
+}  // namespace
+
+FeedPoint Pack(const v1::Progress& progress) {
+  return {.iteration = progress.iteration(),
+          .evaluations = progress.evaluations(),
+          .best_cost = progress.best_cost(),
+          .lower_bound = progress.lower_bound(),
+          .violation_mw = progress.violation_mw(),
+          .elapsed_seconds = progress.elapsed_seconds(),
+          .trial = progress.trial(),
+          .has_best_cost = progress.has_best_cost(),
+          .has_lower_bound = progress.has_lower_bound()};
+}
+
+v1::Progress Unpack(const FeedPoint& point) {
+  v1::Progress progress;
+  progress.set_trial(point.trial);
+  progress.set_iteration(point.iteration);
+  if (point.has_best_cost) progress.set_best_cost(point.best_cost);
+  if (point.has_lower_bound) progress.set_lower_bound(point.lower_bound);
+  progress.set_violation_mw(point.violation_mw);
+  progress.set_evaluations(point.evaluations);
+  progress.set_elapsed_seconds(point.elapsed_seconds);
+  return progress;
+}
+
+void Feed::Append(FeedPoint point) {
+  const std::lock_guard lock(mutex_);
+  point.index = count_++;
+  latest_ = point;
+  if (point.has_best_cost && (!best_cost_ || point.best_cost < *best_cost_)) {
+    best_cost_ = point.best_cost;
+  }
+  if (point.index % stride_ == 0) {
+    if (outline_.size() == kOutlinePoints) {
+      stride_ *= 2;
+      std::erase_if(outline_, [&](const FeedPoint& kept) { return kept.index % stride_ != 0; });
+    }
+    outline_.push_back(point);
+  }
+  if (backlog_ && backlog_->size() >= backlog_capacity_) backlog_.reset();
+  if (backlog_) backlog_->push_back(point);
+}
+
+std::optional<FeedPoint> Feed::Latest() const {
+  const std::lock_guard lock(mutex_);
+  return count_ == 0 ? std::nullopt : std::optional(latest_);
+}
+
+std::optional<double> Feed::BestCost() const {
+  const std::lock_guard lock(mutex_);
+  return best_cost_;
+}
+
+std::vector<FeedPoint> Feed::Outline(int64_t from_index) const {
+  const std::lock_guard lock(mutex_);
+  if (from_index >= count_) return {};
+  const auto first = std::partition_point(outline_.begin(), outline_.end(),
+                                          [&](const FeedPoint& p) { return p.index < from_index; });
+  std::vector<FeedPoint> points(first, outline_.end());
+  if (points.empty() || points.back().index != latest_.index) points.push_back(latest_);
+  return points;
+}
+
+int64_t Feed::OutlineBytes() const {
+  const std::lock_guard lock(mutex_);
+  return static_cast<int64_t>(outline_.capacity() * sizeof(FeedPoint));
+}
+
+void Feed::OpenBacklog(size_t capacity) {
+  const std::lock_guard lock(mutex_);
+  backlog_.emplace();
+  backlog_capacity_ = capacity;
+}
+
+void Feed::CloseBacklog() {
+  std::optional<std::deque<FeedPoint>> freed_after_unlocking;
+  const std::lock_guard lock(mutex_);
+  freed_after_unlocking.swap(backlog_);
+}
+
+std::optional<std::vector<FeedPoint>> Feed::TakeBacklog(size_t most) {
+  const std::lock_guard lock(mutex_);
+  if (!backlog_) return std::nullopt;
+  const auto end = backlog_->begin() + static_cast<ptrdiff_t>(std::min(most, backlog_->size()));
+  std::vector<FeedPoint> points(backlog_->begin(), end);
+  backlog_->erase(backlog_->begin(), end);
+  return points;
+}
+
+FeedReader::FeedReader(Feed& feed, size_t backlog_capacity)
+    : feed_(feed), backlog_capacity_(backlog_capacity), complete_(backlog_capacity > 0) {
+  if (complete_) feed_.OpenBacklog(backlog_capacity_);
+}
+
+FeedReader::~FeedReader() {
+  if (complete_) feed_.CloseBacklog();
+}
+
+std::optional<v1::Progress> FeedReader::Next(Clock::time_point now, bool ended) {
+  if (!HasMore()) Refill(now, ended);
+  if (!HasMore()) return std::nullopt;
+  sent_ = batch_[position_++];
+  v1::Progress progress = Unpack(sent_);
+  progress.set_skipped(sent_.index - next_index_);
+  skipped_ += progress.skipped();
+  next_index_ = sent_.index + 1;
+  return progress;
+}
+
+void FeedReader::Refill(Clock::time_point now, bool ended) {
+  batch_.clear();
+  position_ = 0;
+  if (complete_) {
+    std::optional<std::vector<FeedPoint>> points = feed_.TakeBacklog(kBatchPoints);
+    if (points) batch_ = *std::move(points);
+    // A backlog that was opened again may end, empty, without the job's last point.
+    if (points && (HasMore() || !ended)) return;
+    if (!points) Thin(now);
+  }
+  if (!ended && now < next_sample_) return;
+  next_sample_ = now + kSampleInterval;
+  allowance_ = std::min(allowance_ + kPointsPerSample, Feed::kOutlinePoints + 1);
+  batch_ = feed_.Outline(next_index_);
+  KeepEvenly(batch_, allowance_);
+  allowance_ -= batch_.size();
+  if (backlog_capacity_ > 0 && !ended && now >= retry_at_) {
+    feed_.OpenBacklog(backlog_capacity_);
+    complete_ = true;
+  }
+}
+
+void FeedReader::Thin(Clock::time_point now) {
+  if (std::exchange(complete_, false)) {
+    feed_.CloseBacklog();
+    batch_.clear();
+    position_ = 0;
+    allowance_ = kCatchUpPoints;
+    retry_delay_ = std::min<Clock::duration>(2 * retry_delay_, kLongestRetryDelay);
+  }
+  retry_at_ = now + retry_delay_;
+}
+
+v1::Progress FeedReader::Heartbeat() const {
+  v1::Progress progress = Unpack(sent_);
+  progress.set_heartbeat(true);
+  return progress;
+}
+
+}  // namespace merit::serving

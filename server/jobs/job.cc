@@ -1,0 +1,87 @@
+#include "server/jobs/job.h"
+
+#include <utility>
+
+#include "server/text.h"
+
+namespace merit::serving {
+
+Job::Job(v1::Job description, Bytes request)
+    : id_(description.job_id()),
+      client_(description.client()),
+      description_(std::move(description)),
+      request_(std::move(request)) {
+  description_.set_state(v1::JOB_STATE_QUEUED);
+}
+
+void Job::Start(Clock::time_point now) {
+  const std::lock_guard lock(mutex_);
+  description_.set_state(v1::JOB_STATE_RUNNING);
+  start_ = now;
+  admitted_ = true;
+}
+
+void Job::Succeed(const v1::Result& result, Bytes serialized) {
+  const std::lock_guard lock(mutex_);
+  description_.set_state(v1::JOB_STATE_FINISHED);
+  description_.set_status(result.status());
+  description_.set_stop_reason(result.stop_reason());
+  description_.set_elapsed_seconds(result.solve_seconds());
+  if (!result.periods().empty()) description_.set_best_cost(result.cost());
+  if (result.has_lower_bound()) description_.set_lower_bound(result.lower_bound());
+  task_.reset();
+  outcome_ = std::move(serialized);
+  admitted_ = true;
+  ended_ = true;
+}
+
+void Job::Fail(const absl::Status& why) {
+  const std::lock_guard lock(mutex_);
+  description_.set_state(v1::JOB_STATE_FAILED);
+  description_.set_error(Shorten(why.message(), kMaxErrorBytes));
+  task_.reset();
+  outcome_ = absl::Status(why.code(), description_.error());
+  ended_ = true;
+}
+
+void Job::set_task(const std::shared_ptr<Task>& task) {
+  const std::lock_guard lock(mutex_);
+  task_ = task;
+}
+
+std::shared_ptr<Task> Job::task() const {
+  const std::lock_guard lock(mutex_);
+  return task_.lock();
+}
+
+Bytes Job::request() const {
+  const std::lock_guard lock(mutex_);
+  return request_;
+}
+
+void Job::ForgetRequest() {
+  const std::lock_guard lock(mutex_);
+  request_.reset();
+}
+
+v1::Job Job::Describe() const {
+  const std::lock_guard lock(mutex_);
+  v1::Job description = description_;
+  if (description.state() == v1::JOB_STATE_RUNNING) {
+    description.set_elapsed_seconds(Seconds(Clock::now() - start_));
+    if (const std::optional<double> cost = feed_.BestCost()) description.set_best_cost(*cost);
+    const std::optional<FeedPoint> latest = feed_.Latest();
+    if (latest && latest->has_lower_bound) description.set_lower_bound(latest->lower_bound);
+  }
+  return description;
+}
+
+int64_t Job::HeldBytes() const {
+  const std::lock_guard lock(mutex_);
+  size_t bytes = sizeof(Job) + description_.problem_name().size() + 2 * description_.error().size();
+  if (request_ != nullptr) bytes += request_->size();
+  if (outcome_.ok()) bytes += (*outcome_)->size();
+  return static_cast<int64_t>(bytes) + feed_.OutlineBytes();
+}
+
+}  // namespace merit::serving

@@ -1,0 +1,296 @@
+#include "server/pool/pool.h"
+
+#include <pthread.h>
+
+#include <algorithm>
+#include <ctime>
+#include <exception>
+#include <optional>
+#include <utility>
+
+namespace merit::serving {
+namespace {
+
+using Place = Queue::Entry::Place;
+
+constexpr std::chrono::milliseconds kTimerTick(2);
+
+// Slices count CPU time, so that a busy machine does not make a short task look long.
+Clock::duration CpuTime(std::thread& thread) {
+  clockid_t clock = CLOCK_MONOTONIC;
+  pthread_getcpuclockid(thread.native_handle(), &clock);
+  timespec time = {};
+  clock_gettime(clock, &time);
+  return std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec);
+}
+
+}  // namespace
+
+// One call of `ParallelFor`.
+struct Pool::Batch {
+  const std::function<void(int)>& task;
+  int count;
+  int max_helpers;
+  int next = 0;
+  int helpers = 0;
+  std::exception_ptr error;
+  std::condition_variable helper_left;
+
+  void RunOne(std::unique_lock<std::mutex>& lock) {
+    const int index = next++;
+    lock.unlock();
+    try {
+      task(index);
+      lock.lock();
+    } catch (...) {
+      lock.lock();
+      error = std::current_exception();
+      next = count;
+    }
+  }
+};
+
+struct Pool::Thread {
+  // What it has been given to do: at most one of these.
+  Queue::Entry* entry = nullptr;
+  Batch* batch = nullptr;
+
+  std::stop_source stop{std::nostopstate};
+  Clock::duration slice = Clock::duration::max();
+  std::optional<Clock::duration> cpu_at_slice_start;
+  std::condition_variable wake;
+  std::thread thread;
+};
+
+Pool::Pool(const PoolOptions& options)
+    : workers_(options.workers), queue_(options), timer_([this] { EndSlices(); }) {}
+
+Pool::~Pool() {
+  Close();
+  HurryAll();
+  WaitUntilIdle();
+  {
+    const std::lock_guard lock(mutex_);
+    exiting_ = true;
+    timer_wake_.notify_one();
+    for (const auto& thread : threads_) thread->wake.notify_one();
+  }
+  timer_.join();
+  for (const auto& thread : threads_) thread->thread.join();
+}
+
+absl::StatusOr<Admission> Pool::Submit(std::shared_ptr<Task> task) {
+  const std::lock_guard lock(mutex_);
+  if (closed_) return absl::UnavailableError("the server is shutting down");
+  if (threads_.empty() && SpareThread() == nullptr) {
+    return absl::ResourceExhaustedError("the server cannot start a thread");
+  }
+  const absl::StatusOr<Queue::Entry*> entry = queue_.Add(std::move(task), Clock::now());
+  if (!entry.ok()) return entry.status();
+  const Admission admission = (*entry)->seated ? Admission::kAdmitted : Admission::kOnTrial;
+  ++unfinished_;
+  Dispatch();
+  return admission;
+}
+
+void Pool::Hurry(const Task* task) {
+  const std::lock_guard lock(mutex_);
+  if (Queue::Entry* entry = queue_.Find(task)) HurryEntry(entry);
+  Dispatch();
+}
+
+void Pool::HurryAll() {
+  const std::lock_guard lock(mutex_);
+  for (const auto& entry : queue_.entries()) HurryEntry(entry.get());
+  Dispatch();
+}
+
+void Pool::HurryEntry(Queue::Entry* entry) {
+  // Asking twice must not cut short the slice that the first time gave.
+  if (entry->hurried) return;
+  queue_.Hurry(entry);
+  for (const auto& thread : threads_) {
+    if (thread->entry == entry) thread->stop.request_stop();
+  }
+}
+
+void Pool::Withdraw(const Task* task, const absl::Status& why) {
+  std::unique_lock lock(mutex_);
+  Queue::Entry* entry = queue_.Find(task);
+  if (entry == nullptr) return;
+  if (entry->place != Place::kWaiting) return HurryEntry(entry);
+  const std::shared_ptr<Task> removed = queue_.Remove(entry);
+  lock.unlock();
+  removed->Drop(why);
+  lock.lock();
+  if (--unfinished_ == 0) all_finished_.notify_all();
+}
+
+void Pool::Close() {
+  const std::lock_guard lock(mutex_);
+  closed_ = true;
+}
+
+bool Pool::Idle() const {
+  const std::lock_guard lock(mutex_);
+  return unfinished_ == 0;
+}
+
+void Pool::WaitUntilIdle() {
+  std::unique_lock lock(mutex_);
+  all_finished_.wait(lock, [this] { return unfinished_ == 0; });
+}
+
+PoolLoad Pool::Load() const {
+  const std::lock_guard lock(mutex_);
+  return queue_.Load(helpers_);
+}
+
+// Hands out work until no more can start.
+void Pool::Dispatch() {
+  while (Thread* thread = SpareThread()) {
+    if (Queue::Entry* entry = queue_.StartNext()) {
+      thread->entry = entry;
+      thread->stop = std::stop_source();
+      thread->slice = entry->hurried                 ? kLaneSlices[0]
+                      : entry->place == Place::kLane ? kLaneSlices[entry->lane]
+                                                     : Clock::duration::max();
+      thread->cpu_at_slice_start.reset();
+      if (thread->slice != Clock::duration::max() && !std::exchange(timer_awake_, true)) {
+        timer_wake_.notify_one();
+      }
+    } else if (Batch* batch = BatchToHelp()) {
+      thread->batch = batch;
+      ++batch->helpers;
+      ++helpers_;
+    } else {
+      return;
+    }
+    idle_.pop_back();
+    thread->wake.notify_one();
+  }
+}
+
+// The thread that worked last, whose cache is warm. Null if the system has no more to give.
+Pool::Thread* Pool::SpareThread() {
+  if (!idle_.empty()) return idle_.back();
+  try {
+    threads_.reserve(threads_.size() + 1);
+    idle_.reserve(threads_.size() + 1);
+    auto thread = std::make_unique<Thread>();
+    thread->thread = std::thread([this, self = thread.get()] { Work(*self); });
+    threads_.push_back(std::move(thread));
+    return idle_.emplace_back(threads_.back().get());
+  } catch (const std::exception&) {
+    return nullptr;
+  }
+}
+
+Pool::Batch* Pool::BatchToHelp() const {
+  if (queue_.on_workers() + helpers_ >= workers_) return nullptr;
+  Batch* best = nullptr;
+  for (Batch* batch : batches_) {
+    if (batch->next >= batch->count || batch->helpers >= batch->max_helpers) continue;
+    if (best == nullptr || batch->helpers < best->helpers) best = batch;
+  }
+  return best;
+}
+
+void Pool::Work(Thread& self) {
+  std::unique_lock lock(mutex_);
+  while (true) {
+    self.wake.wait(lock,
+                   [&] { return self.entry != nullptr || self.batch != nullptr || exiting_; });
+    if (self.entry != nullptr) {
+      RunTurn(self, lock);
+    } else if (self.batch != nullptr) {
+      Help(self, lock);
+    } else {
+      return;
+    }
+  }
+}
+
+void Pool::RunTurn(Thread& self, std::unique_lock<std::mutex>& lock) {
+  Queue::Entry* entry = self.entry;
+  Turn turn = {.express = entry->place == Place::kLane, .stop = self.stop.get_token()};
+  const bool alone = turn.express || entry->hurried;
+  turn.parallel_for = [this, alone](int count, int threads, const std::function<void(int)>& task) {
+    RunBatch(count, alone ? 1 : threads, task);
+  };
+  lock.unlock();
+  const bool expired = Clock::now() >= entry->task->traits().deadline;
+  const bool ended = !expired && entry->task->Run(turn);
+  lock.lock();
+
+  absl::Status failure;
+  std::shared_ptr<Task> task;
+  if (expired) {
+    failure = absl::DeadlineExceededError("the deadline passed while the call waited");
+  } else if (!ended && turn.express && !entry->hurried) {
+    if (entry->seated) {
+      queue_.Requeue(entry);
+      entry = nullptr;
+    } else {
+      failure = queue_.CheckSeat(*entry->client, entry->task->traits().bytes);
+      if (failure.ok()) failure = absl::ResourceExhaustedError("the queue was full (max_queue)");
+    }
+  }
+  // The place is freed before the answer leaves, so that the caller's next call finds it free.
+  if (entry != nullptr) task = queue_.Remove(entry);
+  self.entry = nullptr;
+  idle_.push_back(&self);
+  Dispatch();
+  if (task == nullptr) return;
+
+  lock.unlock();
+  failure.ok() ? task->Finish() : task->Drop(failure);
+  task.reset();
+  lock.lock();
+  if (--unfinished_ == 0) all_finished_.notify_all();
+}
+
+// A helper only borrows its worker: it leaves between two steps when a task has taken it.
+void Pool::Help(Thread& self, std::unique_lock<std::mutex>& lock) {
+  Batch& batch = *self.batch;
+  while (batch.next < batch.count && queue_.on_workers() + helpers_ <= workers_) batch.RunOne(lock);
+  --helpers_;
+  if (--batch.helpers == 0) batch.helper_left.notify_one();
+  self.batch = nullptr;
+  idle_.push_back(&self);
+  Dispatch();
+}
+
+void Pool::RunBatch(int count, int threads, const std::function<void(int)>& task) {
+  if (std::min(count, threads) <= 1) {
+    for (int index = 0; index < count; ++index) task(index);
+    return;
+  }
+  Batch batch = {.task = task, .count = count, .max_helpers = std::min(count, threads) - 1};
+  std::unique_lock lock(mutex_);
+  batches_.push_back(&batch);
+  Dispatch();
+  while (batch.next < count) batch.RunOne(lock);
+  std::erase(batches_, &batch);
+  batch.helper_left.wait(lock, [&] { return batch.helpers == 0; });
+  if (batch.error) std::rethrow_exception(batch.error);
+}
+
+// Polls while any slice runs. Most express tasks end within a tick, and so never read a clock.
+void Pool::EndSlices() {
+  std::unique_lock lock(mutex_);
+  while (!exiting_) {
+    timer_wake_.wait(lock, [this] { return timer_awake_ || exiting_; });
+    timer_wake_.wait_for(lock, kTimerTick, [this] { return exiting_; });
+    timer_awake_ = false;
+    for (const auto& thread : threads_) {
+      if (thread->entry == nullptr || thread->slice == Clock::duration::max()) continue;
+      timer_awake_ = true;
+      const Clock::duration cpu = CpuTime(thread->thread);
+      if (!thread->cpu_at_slice_start) thread->cpu_at_slice_start = cpu;
+      if (cpu - *thread->cpu_at_slice_start >= thread->slice) thread->stop.request_stop();
+    }
+  }
+}
+
+}  // namespace merit::serving

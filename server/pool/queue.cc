@@ -1,0 +1,177 @@
+#include "server/pool/queue.h"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+
+namespace merit::serving {
+namespace {
+
+using Place = Queue::Entry::Place;
+
+// Tasks that may wait for the first lane although the queue is full.
+constexpr int kMaxUnseated = 4;
+// In a lane, a task that looks 1 ms longer lets others pass for 10 s, and no longer.
+constexpr double kPatience = 1e4;
+
+}  // namespace
+
+absl::StatusOr<Queue::Entry*> Queue::Add(std::shared_ptr<Task> task, Clock::time_point now) {
+  const TaskTraits& traits = task->traits();
+  auto entry = std::make_unique<Entry>();
+  entry->arrival = now;
+  entry->lane = FirstLane(traits, 0);
+  Client& client = clients_[traits.client];
+  const absl::Status seat =
+      HasWorkerFor(client) ? absl::OkStatus() : CheckSeat(client, traits.bytes);
+  if (!seat.ok()) {
+    const auto unseated = std::count_if(entries_.begin(), entries_.end(), [](const auto& other) {
+      return !other->seated && other->place != Place::kWorker;
+    });
+    if (entry->lane != 0 || unseated >= kMaxUnseated) {
+      if (client.tasks == 0) clients_.erase(traits.client);
+      return seat;
+    }
+  }
+  entry->client = &client;
+  entry->task = std::move(task);
+  Entry& added = *entries_.emplace_back(std::move(entry));
+  ++client.tasks;
+  SetSeated(added, seat.ok());
+  return &added;
+}
+
+absl::Status Queue::CheckSeat(const Client& client, int64_t bytes) const {
+  const auto full = [](const char* what, const char* limit, int64_t value) {
+    return absl::ResourceExhaustedError(
+        absl::StrCat(what, " is full (", limit, " is ", value, "); try again later"));
+  };
+  const char* share = "this client's share of the queue";
+  if (seats_ >= options_.max_queue) return full("the queue", "max_queue", options_.max_queue);
+  if (client.seats >= ClientShare(options_.max_queue)) {
+    return full(share, "max_queue", options_.max_queue);
+  }
+  if (bytes_ + bytes > options_.max_queue_bytes) {
+    return full("the queue", "max_queue_bytes", options_.max_queue_bytes);
+  }
+  if (client.bytes + bytes > ClientShare(options_.max_queue_bytes)) {
+    return full(share, "max_queue_bytes", options_.max_queue_bytes);
+  }
+  return absl::OkStatus();
+}
+
+// One client may fill an idle pool, but cannot keep the others out: a client that holds no worker
+// gets an extra thread at once, until the workers are spread over as many clients as they can be.
+bool Queue::HasWorkerFor(const Client& client) const {
+  return on_workers_ < options_.workers ||
+         (client.on_workers == 0 && clients_on_workers_ < std::max(2, options_.workers));
+}
+
+int Queue::FirstLane(const TaskTraits& traits, int from) const {
+  if (!options_.express) return kNoLane;
+  for (int lane = from; lane < kNoLane; ++lane) {
+    const bool fits = kLaneSlices[lane] == Clock::duration::max()
+                          ? traits.brief
+                          : traits.least_seconds <= Seconds(kLaneSlices[lane]);
+    if (fits) return lane;
+  }
+  return kNoLane;
+}
+
+Queue::Entry* Queue::BestForWorker() const {
+  const auto claim = [](const Entry& entry) {
+    return std::pair(entry.client->on_workers, entry.client->last_start);
+  };
+  Entry* best = nullptr;
+  for (const auto& entry : entries_) {
+    if (entry->place != Place::kWaiting || !HasWorkerFor(*entry->client)) continue;
+    if (best == nullptr || claim(*entry) < claim(*best)) best = entry.get();
+  }
+  return best;
+}
+
+Queue::Entry* Queue::BestForLane(int lane) const {
+  if (in_lane_[lane] >= std::max(1, options_.workers / 4)) return nullptr;
+  const auto claim = [](const Entry& entry) {
+    return std::pair(entry.client->last_start, Seconds(entry.arrival.time_since_epoch()) +
+                                                   kPatience * entry.task->traits().least_seconds);
+  };
+  Entry* best = nullptr;
+  for (const auto& entry : entries_) {
+    if (entry->place != Place::kWaiting || entry->lane != lane) continue;
+    if (best == nullptr || claim(*entry) < claim(*best)) best = entry.get();
+  }
+  return best;
+}
+
+Queue::Entry* Queue::StartNext() {
+  Entry* entry = BestForWorker();
+  if (entry != nullptr) {
+    entry->place = Place::kWorker;
+    SetSeated(*entry, false);
+    ++on_workers_;
+    if (entry->client->on_workers++ == 0) ++clients_on_workers_;
+  }
+  for (int lane = 0; entry == nullptr && lane < kNoLane; ++lane) {
+    entry = BestForLane(lane);
+    if (entry == nullptr) continue;
+    entry->place = Place::kLane;
+    ++in_lane_[lane];
+  }
+  if (entry != nullptr) entry->client->last_start = ++starts_;
+  return entry;
+}
+
+void Queue::Requeue(Entry* entry) {
+  --in_lane_[entry->lane];
+  entry->place = Place::kWaiting;
+  entry->lane = FirstLane(entry->task->traits(), entry->lane + 1);
+}
+
+std::shared_ptr<Task> Queue::Remove(Entry* entry) {
+  SetSeated(*entry, false);
+  if (entry->place == Place::kLane) --in_lane_[entry->lane];
+  if (entry->place == Place::kWorker) {
+    --on_workers_;
+    if (--entry->client->on_workers == 0) --clients_on_workers_;
+  }
+  std::shared_ptr<Task> task = std::move(entry->task);
+  if (--entry->client->tasks == 0) clients_.erase(task->traits().client);
+  entries_.erase(std::find_if(entries_.begin(), entries_.end(),
+                              [&](const auto& other) { return other.get() == entry; }));
+  return task;
+}
+
+void Queue::Hurry(Entry* entry) {
+  entry->hurried = true;
+  // A large problem takes a while to notice a stop, so it keeps out of the first lane.
+  if (entry->place == Place::kWaiting) entry->lane = entry->task->traits().bytes > 100'000 ? 1 : 0;
+}
+
+Queue::Entry* Queue::Find(const Task* task) const {
+  const auto found = std::find_if(entries_.begin(), entries_.end(),
+                                  [&](const auto& entry) { return entry->task.get() == task; });
+  return found == entries_.end() ? nullptr : found->get();
+}
+
+PoolLoad Queue::Load(int helpers) const {
+  const int busy_workers = std::min(on_workers_ + helpers, options_.workers);
+  const int threads = std::accumulate(in_lane_.begin(), in_lane_.end(), on_workers_ + helpers);
+  return {.waiting = seats_,
+          .busy_workers = busy_workers,
+          .busy_extra_threads = threads - busy_workers};
+}
+
+void Queue::SetSeated(Entry& entry, bool seated) {
+  const int change = static_cast<int>(seated) - static_cast<int>(entry.seated);
+  const int64_t bytes = change * entry.task->traits().bytes;
+  entry.seated = seated;
+  seats_ += change;
+  bytes_ += bytes;
+  entry.client->seats += change;
+  entry.client->bytes += bytes;
+}
+
+}  // namespace merit::serving

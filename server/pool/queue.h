@@ -1,0 +1,109 @@
+// Who may wait, and who runs next. This is the pool's policy, with no threads and no locks.
+//
+// A task runs on a worker, to its end. While it waits for one it also tries the express lanes, in
+// turn: each has its own threads and gives a task one slice of CPU time. So a short solve passes
+// the long ones without having to say that it is short, and a long one loses only its slices.
+
+#ifndef MERIT_SERVER_POOL_QUEUE_H_
+#define MERIT_SERVER_POOL_QUEUE_H_
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "server/pool/task.h"
+
+namespace merit::serving {
+
+// The most that one client may hold of something that all share.
+inline int64_t ClientShare(int64_t whole) { return whole - whole / 4; }
+
+struct PoolOptions {
+  int workers = 1;
+  // Waiting tasks and the bytes of their requests. One client may use three quarters of each.
+  int max_queue = 256;
+  int64_t max_queue_bytes = int64_t{1} << 30;
+  // Whether waiting tasks try the express lanes.
+  bool express = true;
+};
+
+// The last lane takes only brief tasks, which end by themselves.
+inline constexpr std::array<Clock::duration, 3> kLaneSlices = {
+    std::chrono::milliseconds(5), std::chrono::milliseconds(100), Clock::duration::max()};
+inline constexpr int kNoLane = kLaneSlices.size();
+
+struct PoolLoad {
+  int waiting = 0;
+  int busy_workers = 0;
+  // Threads beyond `workers`: express lanes, and clients that came to a full pool.
+  int busy_extra_threads = 0;
+};
+
+class Queue {
+ public:
+  struct Client {
+    int tasks = 0;
+    int on_workers = 0;
+    int seats = 0;
+    int64_t bytes = 0;
+    uint64_t last_start = 0;
+  };
+
+  struct Entry {
+    enum class Place { kWaiting, kLane, kWorker };
+
+    std::shared_ptr<Task> task;
+    Client* client = nullptr;
+    Clock::time_point arrival;
+    Place place = Place::kWaiting;
+    // The lane that it is in or will try next.
+    int lane = 0;
+    // Whether it holds a place in the queue. Without one it gets a single slice, then is refused.
+    bool seated = false;
+    // Whether the answer of its next or present turn is final, however that turn ends.
+    bool hurried = false;
+  };
+
+  explicit Queue(const PoolOptions& options) : options_(options) {}
+
+  absl::StatusOr<Entry*> Add(std::shared_ptr<Task> task, Clock::time_point now);
+  // Gives a worker or a lane to the entry that has the best claim, if any is free.
+  Entry* StartNext();
+  // Takes back an entry's lane. It then waits for the next lane or a worker.
+  void Requeue(Entry* entry);
+  std::shared_ptr<Task> Remove(Entry* entry);
+  void Hurry(Entry* entry);
+
+  Entry* Find(const Task* task) const;
+  const std::vector<std::unique_ptr<Entry>>& entries() const { return entries_; }
+  int on_workers() const { return on_workers_; }
+  PoolLoad Load(int helpers) const;
+  // Why a task finds no seat, or OK.
+  absl::Status CheckSeat(const Client& client, int64_t bytes) const;
+
+ private:
+  bool HasWorkerFor(const Client& client) const;
+  int FirstLane(const TaskTraits& traits, int from) const;
+  Entry* BestForWorker() const;
+  Entry* BestForLane(int lane) const;
+  void SetSeated(Entry& entry, bool seated);
+
+  PoolOptions options_;
+  std::vector<std::unique_ptr<Entry>> entries_;  // In order of arrival.
+  std::unordered_map<std::string, Client> clients_;
+  std::array<int, kNoLane> in_lane_ = {};
+  int on_workers_ = 0;
+  int clients_on_workers_ = 0;
+  int seats_ = 0;
+  int64_t bytes_ = 0;
+  uint64_t starts_ = 0;
+};
+
+}  // namespace merit::serving
+
+#endif  // MERIT_SERVER_POOL_QUEUE_H_

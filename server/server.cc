@@ -1,0 +1,142 @@
+#include "server/server.h"
+
+#include <grpcpp/channel.h>
+#include <grpcpp/health_check_service_interface.h>
+#include <grpcpp/security/server_credentials.h>
+#include <grpcpp/server.h>
+#include <grpcpp/server_builder.h>
+
+#include <limits>
+#include <mutex>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "merit/v1/service.grpc.pb.h"
+#include "server/pool/cpu_quota.h"
+#include "server/rpc/backend.h"
+#include "server/rpc/service.h"
+
+namespace merit {
+namespace {
+
+// How long the last answers may take to reach their readers at shutdown.
+constexpr std::chrono::seconds kFlushTime(1);
+
+void SetTransportOptions(const ServerOptions& options, grpc::ServerBuilder& builder) {
+  builder.SetMaxReceiveMessageSize(options.max_message_bytes);
+  // Otherwise a second server binds the same port without a word.
+  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  // Pings find clients that vanished without closing, whose solves would hold workers.
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 30'000);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 20'000);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5'000);
+  if (options.max_connection_age.count() > 0) {
+    builder.AddChannelArgument(GRPC_ARG_MAX_CONNECTION_AGE_MS,
+                               static_cast<int>(options.max_connection_age.count()));
+  }
+  builder.AddChannelArgument(GRPC_ARG_ENABLE_CHANNELZ, 0);
+  builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_DEFLATE, options.allow_compression);
+  builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_GZIP, options.allow_compression);
+}
+
+}  // namespace
+
+ServerOptions EmbeddedServerOptions() {
+  ServerOptions options;
+  options.max_queue = 65'536;
+  options.max_queue_bytes = std::numeric_limits<int64_t>::max();
+  options.express_lanes = false;
+  options.limits.max_run_seconds = int64_t{100} * 365 * 24 * 3600;
+  options.max_message_bytes = std::numeric_limits<int>::max();
+  options.stream_backlog = 4'000'000;
+  return options;
+}
+
+struct Server::Parts {
+  explicit Parts(ServerOptions options) : backend(std::move(options)) {}
+
+  serving::Backend backend;
+  std::unique_ptr<grpc::Service> service = serving::MakeService(backend);
+  std::unique_ptr<grpc::Server> grpc_server;
+  int port = 0;
+  std::once_flag shut_down;
+};
+
+absl::StatusOr<std::unique_ptr<Server>> Server::Start(ServerOptions options) {
+  if (options.workers <= 0) options.workers = serving::UsableCores();
+  auto parts = std::make_unique<Parts>(std::move(options));
+  const ServerOptions& used = parts->backend.options;
+
+  grpc::EnableDefaultHealthCheckService(true);
+  grpc::ServerBuilder builder;
+  builder.RegisterService(parts->service.get());
+  SetTransportOptions(used, builder);
+  if (!used.listen.empty()) {
+    builder.AddListeningPort(
+        used.listen, used.credentials ? used.credentials : grpc::InsecureServerCredentials(),
+        &parts->port);
+  }
+  if (used.customize) used.customize(builder);
+  parts->grpc_server = builder.BuildAndStart();
+  if (parts->grpc_server == nullptr) {
+    return absl::UnavailableError(absl::StrCat("cannot listen on ", used.listen));
+  }
+  parts->grpc_server->GetHealthCheckService()->SetServingStatus(
+      v1::DispatchService::service_full_name(), true);
+  return std::unique_ptr<Server>(new Server(std::move(parts)));
+}
+
+Server::Server(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
+
+Server::~Server() { Shutdown(); }
+
+std::shared_ptr<grpc::Channel> Server::InProcessChannel() {
+  grpc::ChannelArguments arguments;
+  arguments.SetMaxReceiveMessageSize(-1);
+  return parts_->grpc_server->InProcessChannel(arguments);
+}
+
+int Server::port() const { return parts_->port; }
+
+ServerLoad Server::Load() const {
+  const serving::Backend& backend = parts_->backend;
+  const serving::PoolLoad pool = backend.pool.Load();
+  const serving::HistorySize history = backend.jobs.history();
+  return {.serving = backend.admitting,
+          .workers = backend.options.workers,
+          .busy_workers = pool.busy_workers,
+          .busy_extra_threads = pool.busy_extra_threads,
+          .queued = pool.waiting,
+          .open_streams = backend.streams.size(),
+          .history_jobs = history.jobs,
+          .history_bytes = history.bytes};
+}
+
+void Server::StopAdmitting() {
+  parts_->backend.admitting = false;
+  parts_->backend.pool.Close();
+  parts_->grpc_server->GetHealthCheckService()->Shutdown();
+}
+
+bool Server::Idle() const {
+  return parts_->backend.pool.Idle() && parts_->backend.streams.size() == 0;
+}
+
+void Server::StopSolves() {
+  parts_->backend.stopping = true;
+  parts_->backend.pool.HurryAll();
+}
+
+// gRPC's shutdown waits for every call's last word, so the solves have to end first.
+void Server::Shutdown() {
+  std::call_once(parts_->shut_down, [this] {
+    StopAdmitting();
+    StopSolves();
+    parts_->backend.pool.WaitUntilIdle();
+    parts_->grpc_server->Shutdown(std::chrono::system_clock::now() + kFlushTime);
+  });
+}
+
+}  // namespace merit
