@@ -1,1 +1,6 @@
 merit_benchmark(solve_timer SOURCES solve_timer.cc LIBRARIES merit_core)
+
+if(MERIT_BUILD_PEERS)
+  find_library(PAGMO_LIBRARY pagmo REQUIRED)
+  merit_benchmark(pagmo_timer SOURCES pagmo_timer.cc LIBRARIES ${PAGMO_LIBRARY} boost_serialization)
+endif()

@@ -41,7 +41,7 @@ using PeriodRepair = void (*)(const Period& period, Workspace& workspace);
 
 void ShareByIncrementalRate(const Period& period, Workspace& workspace);
 void AbsorbMismatch(const Period& period, Workspace& workspace);
-// `preferred_unit` closes the balance if it can move, or else the first unit that can.
+// `preferred_unit` closes the balance if it can move, or else the unit with the most room.
 void CloseWithSlack(const Period& period, int preferred_unit, Workspace& workspace);
 // Moves output to where it costs no reserve, and balances again with `repair`.
 void HoldReserve(const Period& period, PeriodRepair repair, Workspace& workspace);

@@ -12,9 +12,10 @@ void CloseWithSlack(const Period& period, int preferred_unit, Workspace& workspa
   if (IsSettled(fleet, period.index, imbalance_mw)) return;
 
   int unit = preferred_unit;
-  for (int next = 0; period.Limits(unit).width() == 0; ++next) {
-    if (next == fleet.unit_count) return;
-    unit = next;
+  if (period.Limits(unit).width() == 0) {
+    for (int other = 0; other < fleet.unit_count; ++other) {
+      if (period.Limits(other).width() > period.Limits(unit).width()) unit = other;
+    }
   }
   const Interval limits = period.Limits(unit);
   const double step_mw = ResponseOf(workspace, period.mw, unit).StepToCancel(imbalance_mw);

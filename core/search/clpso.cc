@@ -21,12 +21,12 @@ absl::Status Resolve(v1::Options& options) {
                                            {"final_inertia", 0.2, From(0, 2)},
                                            {"acceleration", 1, From(0, 10)},
                                            {"max_velocity", 0.25, Above(0, 1)},
-                                           {"max_learning_probability", 0.5, From(0, 1)},
-                                           {"refresh_gap", 7, From(0, 1e9)}});
+                                           {"max_learning_probability", 1, From(0, 1)},
+                                           {"refresh_gap", 3, From(0, 1e9)}});
   if (!status.ok()) return status;
   const double most = options.clpso().max_learning_probability();
   return ResolveParameters(*options.mutable_clpso(), "clpso",
-                           {{"min_learning_probability", std::min(0.05, most), From(0, most)}});
+                           {{"min_learning_probability", std::min(0.8, most), From(0, most)}});
 }
 
 // Pc rises exponentially from the first particle to the last.

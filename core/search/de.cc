@@ -70,7 +70,6 @@ void Evolve(Population& population, Population& offspring, double scale_factor,
 
 extern const Optimizer kDe = {.algorithm = v1::ALGORITHM_DE,
                               .field = "de",
-                              .default_handler = v1::CONSTRAINT_HANDLING_INCREMENTAL_RATE,
                               .least_population = 4,
                               .default_size = DefaultSize,
                               .resolve = Resolve,

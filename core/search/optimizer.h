@@ -20,7 +20,8 @@ struct Size {
 struct Optimizer {
   v1::Algorithm algorithm;
   const char* field;  // Of its parameters in `Options`.
-  v1::ConstraintHandling default_handler;
+  // Unspecified means incremental rates where every cost is smooth, and otherwise mismatch.
+  v1::ConstraintHandling default_handler = v1::CONSTRAINT_HANDLING_UNSPECIFIED;
   v1::PenaltyForm default_penalty = v1::PENALTY_FORM_ABSOLUTE;
   int least_population;
   // It keeps one candidate for each output, and one more, whatever the population.

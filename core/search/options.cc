@@ -48,7 +48,17 @@ absl::Status RefuseOthersParameters(const v1::Options& options) {
   return absl::OkStatus();
 }
 
-absl::Status ResolveHandler(const Optimizer& optimizer, v1::Options& options) {
+// The incremental-rate paper warns against its handler where slopes mislead.
+v1::ConstraintHandling HandlerForCosts(const v1::Problem& problem) {
+  const bool smooth = std::ranges::all_of(problem.units(), [](const v1::Unit& unit) {
+    const v1::ValvePoint& ripple = unit.polynomial().valve_point();
+    return unit.has_polynomial() && (ripple.amplitude() == 0 || ripple.frequency() == 0);
+  });
+  return smooth ? v1::CONSTRAINT_HANDLING_INCREMENTAL_RATE : v1::CONSTRAINT_HANDLING_MISMATCH;
+}
+
+absl::Status ResolveHandler(const Optimizer& optimizer, const v1::Problem& problem,
+                            v1::Options& options) {
   if (!v1::ConstraintHandling_IsValid(options.constraint_handling())) {
     return Refuse("options.constraint_handling is %d, which names no handler",
                   options.constraint_handling());
@@ -57,7 +67,9 @@ absl::Status ResolveHandler(const Optimizer& optimizer, v1::Options& options) {
     return Refuse("options.penalty.form is %d, which names no form", options.penalty().form());
   }
   if (options.constraint_handling() == v1::CONSTRAINT_HANDLING_UNSPECIFIED) {
-    options.set_constraint_handling(optimizer.default_handler);
+    const bool by_costs = optimizer.default_handler == v1::CONSTRAINT_HANDLING_UNSPECIFIED;
+    options.set_constraint_handling(by_costs ? HandlerForCosts(problem)
+                                             : optimizer.default_handler);
   }
   absl::Status status = RefuseOthersParameters(options);
   if (options.constraint_handling() == v1::CONSTRAINT_HANDLING_PENALTY &&
@@ -151,12 +163,16 @@ repair::Handler MakeHandler(const repair::Fleet& fleet, v1::Options& options) {
       v1::SlackParameters& slack = *options.mutable_slack();
       if (!slack.has_balance_weight()) slack.set_balance_weight(weight);
       if (!slack.has_ramp_weight()) slack.set_ramp_weight(weight);
-      const std::vector<UnitModel>& units = fleet.model.units;
-      const auto unit = std::ranges::find(units, slack.unit(), &UnitModel::name) - units.begin();
+      const auto units = std::span(fleet.model.units).first(fleet.unit_count);
+      const auto unit = slack.has_unit()
+                            ? std::ranges::find(units, slack.unit(), &UnitModel::name)
+                            : std::ranges::max_element(
+                                  units, {}, [](const UnitModel& u) { return u.limits.width(); });
+      slack.set_unit(unit->name);
       return {.kind = Kind::kSlack,
               .ramp_weight = slack.ramp_weight(),
               .other_weight = slack.balance_weight(),
-              .slack_unit = unit < fleet.unit_count ? static_cast<int>(unit) : 0};
+              .slack_unit = static_cast<int>(unit - units.begin())};
     }
     case v1::CONSTRAINT_HANDLING_PENALTY: {
       v1::PenaltyParameters& penalty = *options.mutable_penalty();
@@ -173,18 +189,28 @@ repair::Handler MakeHandler(const repair::Fleet& fleet, v1::Options& options) {
 
 }  // namespace search
 
-absl::StatusOr<v1::Options> ResolveSearchOptions(const v1::Options& options, int unit_count,
-                                                 int period_count, const Limits& limits) {
+absl::StatusOr<v1::Options> ResolveSearchOptions(const v1::Problem& problem,
+                                                 const v1::Options& options, const Limits& limits) {
   const search::Optimizer* optimizer = search::FindOptimizer(options.algorithm());
   if (optimizer == nullptr) {
     return search::Refuse("options.algorithm is %d, which names no search", options.algorithm());
   }
   v1::Options resolved = options;
-  absl::Status status = search::ResolveHandler(*optimizer, resolved);
+  absl::Status status = CheckSearchable(problem, options);
+  status.Update(search::ResolveHandler(*optimizer, problem, resolved));
   status.Update(optimizer->resolve(resolved));
-  status.Update(search::ResolveSize(*optimizer, unit_count, period_count, limits, resolved));
+  status.Update(search::ResolveSize(*optimizer, problem.units_size(), problem.demand().mw_size(),
+                                    limits, resolved));
   if (!status.ok()) return status;
   return resolved;
+}
+
+absl::StatusOr<v1::Options> ResolveSearchOptions(const v1::Options& options, int unit_count,
+                                                 int period_count, const Limits& limits) {
+  v1::Problem shape;
+  for (int i = 0; i < unit_count; ++i) shape.add_units()->set_name(options.slack().unit());
+  shape.mutable_demand()->mutable_mw()->Resize(period_count, 0);
+  return ResolveSearchOptions(shape, options, limits);
 }
 
 absl::Status CheckSearchable(const v1::Problem& problem, const v1::Options& options) {

@@ -63,7 +63,6 @@ void Run(const v1::Options& options, Trial& trial) {
 
 extern const Optimizer kPso = {.algorithm = v1::ALGORITHM_PSO,
                                .field = "pso",
-                               .default_handler = v1::CONSTRAINT_HANDLING_MISMATCH,
                                .least_population = 2,
                                .default_size = DefaultSize,
                                .resolve = Resolve,

@@ -18,7 +18,12 @@
 
 namespace merit {
 
-// Checks the options of a search and fills in every default that depends on size alone.
+// Refuses, by name, what the searches cannot handle. Checks their options and fills in the
+// defaults.
+absl::StatusOr<v1::Options> ResolveSearchOptions(const v1::Problem& problem,
+                                                 const v1::Options& options, const Limits& limits);
+
+// The same in two steps.
 absl::StatusOr<v1::Options> ResolveSearchOptions(const v1::Options& options, int unit_count,
                                                  int period_count, const Limits& limits);
 
