@@ -1,0 +1,46 @@
+// The service that a command talks to: a remote one, or one hosted in this process.
+
+#ifndef MERIT_CLIENT_COMMANDS_SERVICE_H_
+#define MERIT_CLIENT_COMMANDS_SERVICE_H_
+
+#include <chrono>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "client/client.h"
+#include "client/commands/command.h"
+
+namespace merit {
+
+class Server;
+
+struct ServiceFlags {
+  // What to do without --server.
+  enum class Fallback { kInProcess, kLocalDaemon };
+
+  Fallback fallback = Fallback::kLocalDaemon;
+  ClientOptions client;
+  std::string token_file;
+  std::optional<std::chrono::milliseconds> timeout;
+};
+
+// The help gives the defaults that `flags` holds.
+FlagGroup ServiceFlagGroup(ServiceFlags& flags);
+
+struct Service {
+  std::shared_ptr<Server> hosted;
+  Client client;
+};
+
+absl::StatusOr<Service> OpenService(const ServiceFlags& flags);
+
+// Keeps gRPC's own log off the terminal, unless GRPC_VERBOSITY asks for it.
+void CaptureGrpcLog();
+
+// A failed call in the user's terms, with the flag that may mend it.
+std::string DescribeFailure(const absl::Status& status);
+
+}  // namespace merit
+
+#endif  // MERIT_CLIENT_COMMANDS_SERVICE_H_
