@@ -1,0 +1,140 @@
+"""`merit` against real servers: jobs, Ctrl-C, failover, the terminal and the demo."""
+
+import contextlib
+import json
+import os
+import pty
+import re
+import signal
+import subprocess
+
+import pytest
+
+from support.programs import (BUILD_DIR, MERIT, MERITD, PATIENCE_SECONDS, ROOT, Daemon,
+                              environment, free_port, is_listening, merit_json, run_merit,
+                              wait_until)
+
+ENDLESS = ["solve", "sinha-640-168000", "--algorithm", "pso", "--constraints", "mismatch",
+           "--iterations", 2_000_000_000, "--threads", 1]
+
+
+@contextlib.contextmanager
+def running(*words, **options):
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True,
+               "env": environment()} | options
+    with subprocess.Popen([MERIT, *map(str, words)], **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def finish(process):
+    output, errors = process.communicate(timeout=PATIENCE_SECONDS)
+    assert process.returncode == 0, errors
+    return output
+
+
+def jobs_with_a_schedule(server):
+    return [job for job in merit_json("jobs", "--server", server.address)["jobs"]
+            if job["state"] == "JOB_STATE_RUNNING" and "best_cost" in job]
+
+
+def running_job(server):
+    return wait_until(lambda: jobs_with_a_schedule(server), "a running job")[0]["job_id"]
+
+
+@pytest.mark.parametrize("remote, number", [(False, signal.SIGINT), (True, signal.SIGINT),
+                                            (False, signal.SIGTERM)])
+def test_an_interrupt_prints_the_best_schedule_so_far(meritd, remote, number):
+    server = ["--server", meritd.address] if remote else []
+    with running(*ENDLESS, *server, "--format", "json", "--progress", "log") as solve:
+        next(line for line in solve.stderr if re.search(r"cost +\d", line))
+        solve.send_signal(number)
+        result = json.loads(finish(solve))
+    assert (result["status"], result["stop_reason"]) == ("STATUS_FEASIBLE", "STOP_REASON_CANCELLED")
+    assert sum(result["periods"][0]["output_mw"]) == pytest.approx(168000)
+
+
+def test_a_job_is_listed_watched_and_cancelled_among_replicas(meritd, start_meritd):
+    both = {"MERIT_SERVER": f"{start_meritd().address},{meritd.address}"}
+    with running(*ENDLESS, "--server", meritd.address, "--format", "json") as owner:
+        job = running_job(meritd)
+        assert re.search(rf"{job} .* running +sinha-640", run_merit("jobs", env=both).stdout)
+        with running("watch", env=environment(both)) as watcher:
+            assert "cost" in watcher.stdout.readline()
+            assert "is cancelled" in run_merit("cancel", job, env=both).stdout
+            result = json.loads(finish(owner))
+            watched = watcher.stdout.read()
+            finish(watcher)
+    assert f"{result['cost']:,.2f} $/h" in watched and "\x1b" not in watched
+    assert merit_json("watch", job, env=both) == result
+    assert "already ended" in run_merit("cancel", job, env=both).stdout
+    assert job in run_merit("jobs", "--format", "csv", env=both).stdout
+    for command in ("watch", "cancel"):
+        run_merit(command, "no-such-job", env=both, expect=2)
+
+
+def test_a_solve_starts_over_when_its_replica_dies(start_meritd, tmp_path):
+    replicas = [start_meritd(), start_meritd()]
+    addresses = ",".join(replica.address for replica in replicas)
+    trace = tmp_path / "trace.csv"
+    with running(*ENDLESS, "--server", addresses, "--format", "json", "--trace", trace) as solve:
+        [first] = wait_until(lambda: list(filter(jobs_with_a_schedule, replicas)), "a running job")
+        first.kill()
+        replicas.remove(first)
+        running_job(replicas[0])
+        solve.send_signal(signal.SIGINT)
+        assert json.loads(finish(solve))["status"] == "STATUS_FEASIBLE"
+    assert trace.read_text().count("trial,") == 1
+
+
+def test_a_dead_address_is_passed_over_or_reported(meritd):
+    dead = f"127.0.0.1:{free_port()}"
+    both = ["--server", dead, "--server", meritd.address]
+    for _ in range(4):
+        run_merit("solve", "wood-3-850", *both, "--retries", 0)
+    health = run_merit("health", *both, expect=3)
+    assert health.stdout == f"{meritd.address} is serving\n" and dead in health.stderr
+    assert "wood-3-850" in run_merit("jobs", *both, "--retries", 0, expect=3).stdout
+    failure = run_merit("solve", "wood-3-850", "--server", dead, "--retries", 1, expect=3).stderr
+    assert f"cannot reach {dead}" in failure and "refused" in failure
+
+
+def test_a_call_waits_for_a_server_that_is_starting(tmp_path):
+    port = free_port()
+    address = f"127.0.0.1:{port}"
+    with running("solve", "wood-3-850", "--server", address, "--retries", 100) as solve:
+        with pytest.raises(subprocess.TimeoutExpired):
+            solve.wait(0.3)
+        with Daemon([MERITD, "--listen", address, "--metrics-listen", "off"], tmp_path / "log",
+                    [port]):
+            assert "optimal" in finish(solve)
+
+
+def test_a_terminal_gets_a_live_curve(meritd):
+    screen, terminal = pty.openpty()
+    env = environment({"TERM": "xterm", "LC_ALL": "C.UTF-8"})
+    with running(*ENDLESS, "--server", meritd.address) as owner:
+        job = running_job(meritd)
+        with running("watch", job, "--server", meritd.address, stdout=terminal, stderr=terminal,
+                     env=env):
+            os.close(terminal)
+            shown = b""
+            while shown.count(b"gap") < 3:
+                shown += os.read(screen, 65536)
+        os.close(screen)
+        assert owner.poll() is None
+    assert re.search("[\u2801-\u28ff]", shown.decode(errors="ignore"))
+    assert re.search(rb"\x1b\[\d+A", shown)
+
+
+def test_the_demo_shows_cost_and_bound_meeting_and_cleans_up():
+    done = subprocess.run([ROOT / "scripts" / "demo"], capture_output=True, text=True, check=True,
+                          env=environment({"MERIT_BUILD_DIR": str(BUILD_DIR)}))
+    steps = [[float(figure.replace(",", "")) for figure in pair]
+             for pair in re.findall(r"cost +([\d,.]+) +bound +([\d,.]+)", done.stdout)]
+    costs, bounds = map(list, zip(*steps))
+    assert costs == sorted(costs, reverse=True) and bounds == sorted(bounds)
+    assert costs[0] > costs[-1] == 121412.54 and bounds[0] < bounds[-1] == costs[-1]
+    assert not is_listening(int(re.search(r"127\.0\.0\.1:(\d+)", done.stderr)[1]))
