@@ -32,7 +32,7 @@ std::string CasesView(const std::vector<CaseFacts>& cases, const Screen& screen)
   return Render(sizes, screen) + "\n" + Render(credits, screen) +
          Footnote(screen,
                   "The original papers were not opened. A table was read from public copies, or "
-                  "recalled by a language model and checked against published costs, which leaves "
+                  "recalled and then checked against published costs, which leaves "
                   "limits that never bind untested.");
 }
 

@@ -77,7 +77,7 @@ FlagGroup ServiceFlagGroup(ServiceFlags& flags) {
                          client.retries, "."),
             Parsed([](const std::string& text) { return ParseWhole(text, 0, 1'000'000); },
                    [&client](uint64_t retries) { client.retries = static_cast<int>(retries); })},
-           {"--tls", "", "Use TLS. Every --tls- flag implies it.", Switch(client.tls),
+           {"--tls", "", "Use TLS. The next four imply it.", Switch(client.tls),
             "MERIT_SERVER_TLS", remote},
            {"--tls-ca", "FILE", "Trust these authorities, not the system's.",
             Text(client.tls_ca_file), "MERIT_SERVER_CA", remote},

@@ -234,6 +234,10 @@ std::string ResultView(const Scene& scene) {
          Reasons(scene) + SearchFacts(screen, result) + Fact(screen, "Time", Effort(result));
 }
 
+std::string ShortageView(const v1::Result& result, const Screen& screen) {
+  return ShortageFacts(screen, result.periods());
+}
+
 std::string EvaluationView(const v1::Problem& problem, const v1::Evaluation& evaluation, bool all,
                            const Screen& screen) {
   v1::Result schedule;
