@@ -9,7 +9,7 @@
 #include "client/commands/output.h"
 #include "client/commands/service.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 // A closed standard stream would be reused for a socket, which would then get the output.
@@ -44,12 +44,13 @@ ExitCode Fail(const absl::Status& status) {
 }
 
 }  // namespace
-}  // namespace merit
+}  // namespace merit::cli
 
 int main(int argc, char** argv) {
-  merit::ReserveStandardStreams();
+  namespace cli = merit::cli;
+  cli::ReserveStandardStreams();
   std::signal(SIGPIPE, SIG_IGN);
-  merit::CaptureGrpcLog();
-  const absl::StatusOr<merit::ExitCode> code = merit::Run({argv + 1, argv + argc});
-  return static_cast<int>(code.ok() ? *code : merit::Fail(code.status()));
+  cli::CaptureGrpcLog();
+  const absl::StatusOr<cli::ExitCode> code = cli::Run({argv + 1, argv + argc});
+  return static_cast<int>(code.ok() ? *code : cli::Fail(code.status()));
 }

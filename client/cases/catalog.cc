@@ -7,9 +7,10 @@
 #include "client/files/read.h"
 
 namespace merit {
-
 EmbeddedFiles CaseFiles();
+}
 
+namespace merit::cli {
 namespace {
 
 // The first entry that begins a case's name is its credit.
@@ -86,4 +87,4 @@ absl::StatusOr<CaseFacts> Describe(const BuiltInCase& known) {
                    peak_mw,    Features(*problem),    *credit};
 }
 
-}  // namespace merit
+}  // namespace merit::cli

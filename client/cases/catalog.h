@@ -9,7 +9,7 @@
 
 #include "absl/status/statusor.h"
 
-namespace merit {
+namespace merit::cli {
 
 struct BuiltInCase {
   std::string name;
@@ -36,6 +36,6 @@ struct CaseFacts {
 
 absl::StatusOr<CaseFacts> Describe(const BuiltInCase& known);
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_CASES_CATALOG_H_

@@ -9,7 +9,7 @@
 #include "client/terminal/figures.h"
 #include "client/terminal/table.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 // Two tables, so that each fits a narrow screen: the cases, then the credit for each system.
@@ -59,4 +59,4 @@ Command CasesCommand() {
           .run = [format] { return RunCases(*format); }};
 }
 
-}  // namespace merit
+}  // namespace merit::cli

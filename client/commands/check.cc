@@ -8,7 +8,7 @@
 #include "client/commands/service.h"
 #include "client/views/result_view.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 struct CheckFlags {
@@ -65,4 +65,4 @@ Command CheckCommand() {
       .run = [flags] { return RunCheck(*flags); }};
 }
 
-}  // namespace merit
+}  // namespace merit::cli

@@ -10,7 +10,7 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 
-namespace merit {
+namespace merit::cli {
 
 enum class ExitCode { kSuccess = 0, kNoSchedule = 1, kBadInput = 2, kServiceFailed = 3 };
 
@@ -59,6 +59,6 @@ Command CancelCommand();
 Command MonitorCommand();
 Command HealthCommand();
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_COMMANDS_COMMAND_H_

@@ -9,7 +9,7 @@
 #include "absl/strings/str_format.h"
 #include "client/terminal/text.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 constexpr int kHelpColumn = 32;
@@ -39,6 +39,7 @@ std::string LongName(const Flag& flag) { return flag.name.substr(0, flag.name.fi
 std::string HelpText(const std::string& help) {
   std::string text = Wrap(help, kHelpWidth - kHelpColumn);
   text.pop_back();
+  if (text.back() != '.' && text.back() != ']') text += '.';
   return text;
 }
 
@@ -177,4 +178,4 @@ absl::StatusOr<Invocation> ParseCommandLine(const std::vector<Command>& commands
                    hint.empty() ? "; the command comes first: see merit --help" : hint));
 }
 
-}  // namespace merit
+}  // namespace merit::cli

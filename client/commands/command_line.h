@@ -8,7 +8,7 @@
 #include "absl/status/statusor.h"
 #include "client/commands/command.h"
 
-namespace merit {
+namespace merit::cli {
 
 // The command to run, with its flags stored; or else the help or version to print.
 using Invocation = std::variant<const Command*, std::string>;
@@ -16,6 +16,6 @@ using Invocation = std::variant<const Command*, std::string>;
 absl::StatusOr<Invocation> ParseCommandLine(const std::vector<Command>& commands,
                                             const std::vector<std::string>& words);
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_COMMANDS_COMMAND_LINE_H_

@@ -18,7 +18,7 @@
 #include "client/views/names.h"
 #include "client/web/report.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 constexpr int kDefaultTrials = 30;
@@ -165,4 +165,4 @@ Command CompareCommand() {
           .run = [flags] { return RunCompare(*flags); }};
 }
 
-}  // namespace merit
+}  // namespace merit::cli

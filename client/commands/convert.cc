@@ -7,7 +7,7 @@
 #include "client/files/write.h"
 #include "core/solve.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 struct ConvertFlags {
@@ -47,4 +47,4 @@ Command ConvertCommand() {
           .run = [flags] { return RunConvert(*flags); }};
 }
 
-}  // namespace merit
+}  // namespace merit::cli

@@ -5,7 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/files/write.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 constexpr size_t kMaxPoints = 8192;
@@ -50,4 +50,4 @@ std::vector<v1::Progress> CurveSample::Points() const {
   return points;
 }
 
-}  // namespace merit
+}  // namespace merit::cli

@@ -10,7 +10,7 @@
 
 #include "merit/v1/result.pb.h"
 
-namespace merit {
+namespace merit::cli {
 
 inline constexpr char kTraceHeader[] =
     "trial,iteration,evaluations,elapsed_seconds,best_cost,lower_bound,violation_mw\n";
@@ -36,6 +36,6 @@ class CurveSample {
   size_t size_ = 0;
 };
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_COMMANDS_CURVES_H_

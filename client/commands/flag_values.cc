@@ -12,7 +12,7 @@
 #include "absl/time/time.h"
 #include "client/terminal/text.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 absl::Status IsNot(const std::string& text, const std::string& rule) {
@@ -101,4 +101,4 @@ Setter Switch(bool& target) {
   };
 }
 
-}  // namespace merit
+}  // namespace merit::cli

@@ -11,7 +11,7 @@
 
 #include "client/commands/command.h"
 
-namespace merit {
+namespace merit::cli {
 
 absl::StatusOr<double> ParseNumber(const std::string& text);
 absl::StatusOr<double> ParseNonNegative(const std::string& text);
@@ -47,6 +47,6 @@ Setter Choice(Target& target, const std::vector<std::string>& words) {
 Setter Text(std::string& target);
 Setter Switch(bool& target);
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_COMMANDS_FLAG_VALUES_H_

@@ -5,7 +5,7 @@
 #include "client/commands/service.h"
 #include "client/terminal/text.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 absl::StatusOr<ExitCode> RunHealth(const ServiceFlags& flags) {
@@ -40,4 +40,4 @@ Command HealthCommand() {
           .run = [flags] { return RunHealth(*flags); }};
 }
 
-}  // namespace merit
+}  // namespace merit::cli

@@ -9,7 +9,7 @@
 #include "client/files/read.h"
 #include "client/terminal/text.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 absl::Status AsBadInput(const absl::Status& status) {
@@ -100,4 +100,4 @@ absl::StatusOr<v1::Schedule> LoadSchedule(const std::string& path, const v1::Pro
   return Warned(ReadSchedule(*source, problem, flags.read, warnings), warnings);
 }
 
-}  // namespace merit
+}  // namespace merit::cli

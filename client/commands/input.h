@@ -10,7 +10,7 @@
 #include "client/files/read_options.h"
 #include "merit/v1/problem.pb.h"
 
-namespace merit {
+namespace merit::cli {
 
 struct ProblemFlags {
   std::string source;  // A built-in case, a file, or "-".
@@ -29,6 +29,6 @@ absl::StatusOr<v1::Problem> LoadProblem(const ProblemFlags& flags);
 absl::StatusOr<v1::Schedule> LoadSchedule(const std::string& path, const v1::Problem& problem,
                                           const ProblemFlags& flags);
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_COMMANDS_INPUT_H_

@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <ctime>
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 // `timeout` and some shells deliver one interruption twice: to the process and to its group.
@@ -53,4 +53,4 @@ Interrupt::~Interrupt() {
 
 bool WasInterrupted() { return first_signal_ms != 0; }
 
-}  // namespace merit
+}  // namespace merit::cli

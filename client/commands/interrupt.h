@@ -4,7 +4,7 @@
 #include <stop_token>
 #include <thread>
 
-namespace merit {
+namespace merit::cli {
 
 // While one exists, the first Ctrl-C or SIGTERM is a request to stop, and a second ends the
 // program.
@@ -22,6 +22,6 @@ class Interrupt {
 
 bool WasInterrupted();
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_COMMANDS_INTERRUPT_H_

@@ -15,7 +15,7 @@
 #include "client/terminal/text.h"
 #include "client/views/jobs_view.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 constexpr std::chrono::seconds kQuickCall{10};
@@ -171,4 +171,4 @@ Command CancelCommand() {
           .run = [flags] { return RunCancel(*flags); }};
 }
 
-}  // namespace merit
+}  // namespace merit::cli

@@ -7,7 +7,7 @@
 #include "client/commands/output.h"
 #include "client/commands/service.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 struct MonitorFlags {
@@ -50,4 +50,4 @@ Command MonitorCommand() {
           .run = [flags] { return RunMonitor(*flags); }};
 }
 
-}  // namespace merit
+}  // namespace merit::cli

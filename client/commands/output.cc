@@ -12,7 +12,7 @@
 #include "client/commands/flag_values.h"
 #include "client/terminal/text.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 absl::Status CannotWrite(const std::string& name, int error) {
@@ -106,4 +106,4 @@ absl::Status OutputFile::Commit() {
   return absl::OkStatus();
 }
 
-}  // namespace merit
+}  // namespace merit::cli

@@ -10,7 +10,7 @@
 
 #include "client/commands/command.h"
 
-namespace merit {
+namespace merit::cli {
 
 enum class Format { kTable, kJson, kCsv };
 
@@ -49,6 +49,6 @@ class OutputFile {
   int error_ = 0;
 };
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_COMMANDS_OUTPUT_H_

@@ -7,7 +7,7 @@
 #include "client/commands/solver_flags.h"
 #include "client/views/names.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 absl::StatusOr<v1::Algorithm> ParseSearch(const std::string& word) {
@@ -99,4 +99,4 @@ absl::StatusOr<std::vector<v1::Options>> PairingOptions(const PairingFlags& flag
   return runs;
 }
 
-}  // namespace merit
+}  // namespace merit::cli

@@ -9,7 +9,7 @@
 #include "client/commands/command.h"
 #include "merit/v1/options.pb.h"
 
-namespace merit {
+namespace merit::cli {
 
 using Pairing = std::pair<v1::Algorithm, v1::ConstraintHandling>;
 
@@ -25,6 +25,6 @@ FlagGroup PairingFlagGroup(PairingFlags& flags);
 absl::StatusOr<std::vector<v1::Options>> PairingOptions(const PairingFlags& flags,
                                                         const v1::Options& shared);
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_COMMANDS_PAIRINGS_H_

@@ -7,7 +7,7 @@
 #include "absl/strings/str_join.h"
 #include "client/files/write.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 using Json = nlohmann::ordered_json;
@@ -119,4 +119,4 @@ std::string ComparisonRecords(const Comparison& comparison, Format format) {
                {"contenders", records}});
 }
 
-}  // namespace merit
+}  // namespace merit::cli

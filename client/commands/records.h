@@ -11,7 +11,7 @@
 #include "client/compare/comparison.h"
 #include "merit/v1/service.pb.h"
 
-namespace merit {
+namespace merit::cli {
 
 // With the API's field names, and with its zeros.
 std::string MessageJson(const google::protobuf::Message& message);
@@ -23,6 +23,6 @@ std::string JobsCsv(const v1::ListJobsResponse& jobs);
 std::string CaseRecords(const std::vector<CaseFacts>& cases, Format format);
 std::string ComparisonRecords(const Comparison& comparison, Format format);
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_COMMANDS_RECORDS_H_

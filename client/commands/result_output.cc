@@ -7,10 +7,10 @@
 #include "client/commands/records.h"
 #include "client/files/write.h"
 #include "client/terminal/figures.h"
-#include "client/views/names.h"
 #include "client/views/result_view.h"
+#include "core/model/wording.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 // CSV has no place for the status, so anything short of a plain optimum is told beside it.
@@ -70,4 +70,4 @@ absl::StatusOr<ExitCode> PrintResult(const v1::Problem& problem, const v1::Resul
   return PrintAndExit(ResultView({problem, result, flags.focus, ScreenOf(STDOUT_FILENO)}), code);
 }
 
-}  // namespace merit
+}  // namespace merit::cli

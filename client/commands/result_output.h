@@ -7,7 +7,7 @@
 #include "client/views/progress_view.h"
 #include "client/views/schedule_view.h"
 
-namespace merit {
+namespace merit::cli {
 
 struct DisplayFlags {
   Format format = Format::kTable;
@@ -23,6 +23,6 @@ absl::Status CheckDisplay(const DisplayFlags& flags, const v1::Problem& problem)
 absl::StatusOr<ExitCode> PrintResult(const v1::Problem& problem, const v1::Result& result,
                                      const DisplayFlags& flags);
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_COMMANDS_RESULT_OUTPUT_H_

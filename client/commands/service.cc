@@ -15,7 +15,7 @@
 #include "client/commands/flag_values.h"
 #include "server/server.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 constexpr char kLocalDaemon[] = "127.0.0.1:50051";
@@ -77,8 +77,8 @@ FlagGroup ServiceFlagGroup(ServiceFlags& flags) {
                          client.retries, "."),
             Parsed([](const std::string& text) { return ParseWhole(text, 0, 1'000'000); },
                    [&client](uint64_t retries) { client.retries = static_cast<int>(retries); })},
-           {"--tls", "", "Use TLS. The next four imply it.", Switch(client.tls),
-            "MERIT_SERVER_TLS", remote},
+           {"--tls", "", "Use TLS. The next four imply it.", Switch(client.tls), "MERIT_SERVER_TLS",
+            remote},
            {"--tls-ca", "FILE", "Trust these authorities, not the system's.",
             Text(client.tls_ca_file), "MERIT_SERVER_CA", remote},
            {"--tls-server-name", "NAME", "The name to expect in the server's certificate.",
@@ -154,4 +154,4 @@ std::string DescribeFailure(const absl::Status& status) {
   }
 }
 
-}  // namespace merit
+}  // namespace merit::cli

@@ -12,8 +12,10 @@
 #include "client/commands/command.h"
 
 namespace merit {
-
 class Server;
+}
+
+namespace merit::cli {
 
 struct ServiceFlags {
   // What to do without --server.
@@ -41,6 +43,6 @@ void CaptureGrpcLog();
 // A failed call in the user's terms, with the flag that may mend it.
 std::string DescribeFailure(const absl::Status& status);
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_COMMANDS_SERVICE_H_

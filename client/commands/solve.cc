@@ -13,7 +13,7 @@
 #include "client/views/names.h"
 #include "client/web/report.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 struct SolveFlags {
@@ -148,4 +148,4 @@ Command SolveCommand() {
           .run = [flags] { return RunSolve(*flags); }};
 }
 
-}  // namespace merit
+}  // namespace merit::cli

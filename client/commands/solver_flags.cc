@@ -7,7 +7,7 @@
 #include "client/commands/flag_values.h"
 #include "client/views/names.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 using google::protobuf::FieldDescriptor;
@@ -146,4 +146,4 @@ std::vector<Flag> SolverFlags(v1::Options& options) {
        [&options](const std::string& assignment) { return SetParameter(assignment, options); }}};
 }
 
-}  // namespace merit
+}  // namespace merit::cli

@@ -9,7 +9,7 @@
 #include "client/commands/command.h"
 #include "merit/v1/options.pb.h"
 
-namespace merit {
+namespace merit::cli {
 
 absl::StatusOr<v1::Algorithm> ParseAlgorithm(const std::string& word);
 absl::StatusOr<v1::ConstraintHandling> ParseConstraints(const std::string& word);
@@ -20,6 +20,6 @@ std::vector<Flag> SolverFlags(v1::Options& options);
 // The fields of `Options` that hold an optimizer's or a handler's own parameters.
 std::vector<const google::protobuf::FieldDescriptor*> ParameterGroups();
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_COMMANDS_SOLVER_FLAGS_H_

@@ -8,7 +8,7 @@
 #include "absl/strings/str_format.h"
 #include "client/terminal/figures.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 // A Braille character is 2 × 4 dots; these are their bits, from the top.
@@ -113,4 +113,4 @@ std::vector<std::string> DrawConvergence(const std::vector<Standing>& history,
   return lines;
 }
 
-}  // namespace merit
+}  // namespace merit::cli

@@ -9,7 +9,7 @@
 
 #include "client/terminal/screen.h"
 
-namespace merit {
+namespace merit::cli {
 
 // The best that a solve knew at one moment, over all its trials.
 struct Standing {
@@ -22,6 +22,6 @@ struct Standing {
 std::vector<std::string> DrawConvergence(const std::vector<Standing>& history,
                                          const Screen& screen);
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_TERMINAL_CHART_H_

@@ -6,7 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 
-namespace merit {
+namespace merit::cli {
 
 std::string Fixed(double value, int decimals) {
   if (!(std::abs(value) < 1e15)) return absl::StrFormat("%.6g", value);
@@ -74,4 +74,4 @@ double RelativeGap(double cost, double lower_bound) {
   return (cost - lower_bound) / std::max(1.0, std::abs(cost));
 }
 
-}  // namespace merit
+}  // namespace merit::cli

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-namespace merit {
+namespace merit::cli {
 
 // "10,500.00", and never "-0.00".
 std::string Fixed(double value, int decimals);
@@ -37,6 +37,6 @@ std::string Ranges(const std::vector<int>& numbers);
 // As `Result.gap` defines it.
 double RelativeGap(double cost, double lower_bound);
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_TERMINAL_FIGURES_H_

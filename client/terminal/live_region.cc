@@ -11,7 +11,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 constexpr std::chrono::milliseconds kFrame{100};
@@ -43,4 +43,4 @@ LiveRegion::LiveRegion(Draw draw) {
   }
 }
 
-}  // namespace merit
+}  // namespace merit::cli

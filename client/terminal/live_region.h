@@ -8,7 +8,7 @@
 
 #include "client/terminal/screen.h"
 
-namespace merit {
+namespace merit::cli {
 
 // Lines at the foot of standard error that are redrawn ten times a second, and erased when this
 // is destroyed. It draws nothing unless standard error is a terminal.
@@ -23,6 +23,6 @@ class LiveRegion {
   std::jthread painter_;
 };
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_TERMINAL_LIVE_REGION_H_

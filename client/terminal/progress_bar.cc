@@ -5,7 +5,7 @@
 #include "absl/strings/str_format.h"
 #include "client/terminal/text.h"
 
-namespace merit {
+namespace merit::cli {
 
 ProgressBar::ProgressBar() : live_([this](const Screen& screen) { return Draw(screen); }) {}
 
@@ -26,4 +26,4 @@ std::vector<std::string> ProgressBar::Draw(const Screen& screen) {
   return {Shorten(line, screen.columns - 3)};
 }
 
-}  // namespace merit
+}  // namespace merit::cli

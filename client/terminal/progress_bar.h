@@ -7,7 +7,7 @@
 
 #include "client/terminal/live_region.h"
 
-namespace merit {
+namespace merit::cli {
 
 // A bar on standard error, if that is a terminal, for as long as this exists.
 class ProgressBar {
@@ -26,6 +26,6 @@ class ProgressBar {
   LiveRegion live_;
 };
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_TERMINAL_PROGRESS_BAR_H_

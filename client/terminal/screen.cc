@@ -11,7 +11,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/terminal/text.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 std::string Variable(const char* name) {
@@ -58,4 +58,4 @@ std::string Footnote(const Screen& screen, const std::string& text) {
   return Paint(screen, Style::kDim, lines) + "\n";
 }
 
-}  // namespace merit
+}  // namespace merit::cli

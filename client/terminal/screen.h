@@ -5,7 +5,7 @@
 
 #include <string>
 
-namespace merit {
+namespace merit::cli {
 
 // The defaults describe a pipe or a file.
 struct Screen {
@@ -30,6 +30,6 @@ std::string Paragraph(const Screen& screen, const std::string& text);
 // A paragraph in the background, such as a table's legend.
 std::string Footnote(const Screen& screen, const std::string& text);
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_TERMINAL_SCREEN_H_

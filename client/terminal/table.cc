@@ -4,7 +4,7 @@
 
 #include "client/terminal/text.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 constexpr int kGutter = 2;
@@ -99,4 +99,4 @@ std::string Render(const Table& table, const Screen& screen) {
   return text + Block(table, block, screen);
 }
 
-}  // namespace merit
+}  // namespace merit::cli

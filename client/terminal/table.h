@@ -6,7 +6,7 @@
 
 #include "client/terminal/screen.h"
 
-namespace merit {
+namespace merit::cli {
 
 struct Column {
   enum class Kind {
@@ -31,6 +31,6 @@ struct Table {
 // Where it is wider than the screen, the table continues below, repeating its first column.
 std::string Render(const Table& table, const Screen& screen);
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_TERMINAL_TABLE_H_

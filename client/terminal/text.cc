@@ -10,7 +10,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 constexpr size_t kMaxSuggestions = 4;
@@ -166,4 +166,4 @@ std::string DidYouMean(std::string_view typed, const std::vector<std::string>& c
                          : absl::StrCat("; did you mean ", absl::StrJoin(nearest, " or "), "?");
 }
 
-}  // namespace merit
+}  // namespace merit::cli

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-namespace merit {
+namespace merit::cli {
 
 // Spells out, as \n, \x1b or \u202e, whatever a terminal would obey or could not show.
 // Everything that a user or a server wrote passes through here on its way to the screen.
@@ -28,6 +28,6 @@ std::string Wrap(std::string_view text, int width);
 // `; did you mean "pso"?` for the candidates that `typed` is likely to mean, or else nothing.
 std::string DidYouMean(std::string_view typed, const std::vector<std::string>& candidates);
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_TERMINAL_TEXT_H_

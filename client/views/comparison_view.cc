@@ -5,7 +5,7 @@
 #include "client/terminal/figures.h"
 #include "client/terminal/table.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 constexpr double kSignificance = 0.05;
@@ -91,4 +91,4 @@ std::string ComparisonView(const Comparison& comparison, const Screen& screen) {
          notes;
 }
 
-}  // namespace merit
+}  // namespace merit::cli

@@ -6,10 +6,10 @@
 #include "client/compare/comparison.h"
 #include "client/terminal/screen.h"
 
-namespace merit {
+namespace merit::cli {
 
 std::string ComparisonView(const Comparison& comparison, const Screen& screen);
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_VIEWS_COMPARISON_VIEW_H_

@@ -8,7 +8,7 @@
 #include "client/terminal/table.h"
 #include "client/views/schedule_view.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 constexpr int kMostUnitsSideBySide = 12;
@@ -178,4 +178,4 @@ std::string HorizonView(const Scene& scene) {
   return (side_by_side ? OutputsView(scene) : FleetView(scene)) + TotalsView(scene);
 }
 
-}  // namespace merit
+}  // namespace merit::cli

@@ -8,7 +8,7 @@
 #include "client/terminal/table.h"
 #include "client/views/names.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 constexpr int kEndedJobsShown = 20;
@@ -72,4 +72,4 @@ std::string JobsView(const v1::ListJobsResponse& listing, bool all, const Screen
   return Render(table, screen) + notes;
 }
 
-}  // namespace merit
+}  // namespace merit::cli

@@ -3,7 +3,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 
-namespace merit {
+namespace merit::cli {
 
 std::string EnumWord(const google::protobuf::EnumDescriptor& type, int number) {
   if (number == 0) return "";
@@ -23,8 +23,4 @@ std::vector<std::string> EnumWords(const google::protobuf::EnumDescriptor& type)
   return words;
 }
 
-std::string NameOrPosition(const std::string& name, int index) {
-  return name.empty() ? absl::StrCat("#", index + 1) : name;
-}
-
-}  // namespace merit
+}  // namespace merit::cli

@@ -1,4 +1,4 @@
-// The words that the command line and the views use for the API's enums and unnamed things.
+// The words that the command line and the views use for the API's enums.
 
 #ifndef MERIT_CLIENT_VIEWS_NAMES_H_
 #define MERIT_CLIENT_VIEWS_NAMES_H_
@@ -10,7 +10,7 @@
 #include <string>
 #include <vector>
 
-namespace merit {
+namespace merit::cli {
 
 // ALGORITHM_CHEMOTACTIC_DE is "chemotactic-de". Words come from the API itself, so a new
 // optimizer needs no change here. An unspecified value is empty.
@@ -31,9 +31,6 @@ std::string EnumPhrase(Enum value) {
 
 std::vector<std::string> EnumWords(const google::protobuf::EnumDescriptor& type);
 
-// `name`, or else "#" and the position counted from 1, as the API has it.
-std::string NameOrPosition(const std::string& name, int index);
-
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_VIEWS_NAMES_H_

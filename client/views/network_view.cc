@@ -5,10 +5,10 @@
 #include "absl/strings/str_cat.h"
 #include "client/terminal/figures.h"
 #include "client/terminal/table.h"
-#include "client/views/names.h"
 #include "client/views/schedule_view.h"
+#include "core/model/wording.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 constexpr int kMostRowsInFull = 50;
@@ -188,4 +188,4 @@ std::string CongestionView(const Scene& scene) {
          "\n";
 }
 
-}  // namespace merit
+}  // namespace merit::cli

@@ -10,7 +10,7 @@
 #include "client/terminal/figures.h"
 #include "client/terminal/text.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 constexpr size_t kMaxHistory = 4096;
@@ -144,4 +144,4 @@ void ProgressView::Finish(const v1::Result& result) {
   if (!chart.empty()) std::fputs("\n", stderr);
 }
 
-}  // namespace merit
+}  // namespace merit::cli

@@ -14,7 +14,7 @@
 #include "client/terminal/live_region.h"
 #include "merit/v1/result.pb.h"
 
-namespace merit {
+namespace merit::cli {
 
 enum class ProgressStyle {
   kNone,
@@ -53,6 +53,6 @@ class ProgressView {
   std::optional<LiveRegion> live_;
 };
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_VIEWS_PROGRESS_VIEW_H_

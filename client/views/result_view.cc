@@ -14,7 +14,7 @@
 #include "client/terminal/text.h"
 #include "client/views/names.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 constexpr int kMostFaultsListed = 20;
@@ -258,4 +258,4 @@ std::string EvaluationView(const v1::Problem& problem, const v1::Evaluation& eva
          PeriodFacts(scene, evaluation.periods()) + ShortageFacts(screen, evaluation.periods());
 }
 
-}  // namespace merit
+}  // namespace merit::cli

@@ -7,7 +7,7 @@
 
 #include "client/views/schedule_view.h"
 
-namespace merit {
+namespace merit::cli {
 
 // The focus must have passed `CheckFocus`.
 std::string ResultView(const Scene& scene);
@@ -21,6 +21,6 @@ std::string ShortageView(const v1::Result& result, const Screen& screen);
 std::string EvaluationView(const v1::Problem& problem, const v1::Evaluation& evaluation, bool all,
                            const Screen& screen);
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_VIEWS_RESULT_VIEW_H_

@@ -12,7 +12,7 @@
 #include "client/terminal/text.h"
 #include "client/views/names.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 constexpr int kMostUnitsInFull = 200;
@@ -172,4 +172,4 @@ std::string UnitView(const Scene& scene, int unit) {
          Render(table, scene.screen) + "\n";
 }
 
-}  // namespace merit
+}  // namespace merit::cli

@@ -12,7 +12,7 @@
 #include "merit/v1/problem.pb.h"
 #include "merit/v1/result.pb.h"
 
-namespace merit {
+namespace merit::cli {
 
 // Which part of a schedule to show. By default long tables keep to their most telling rows.
 struct Focus {
@@ -58,6 +58,6 @@ std::vector<int> TopRows(const std::vector<double>& scores, size_t keep);
 // A cell for one entry of a list that may be empty.
 std::string FixedAt(const google::protobuf::RepeatedField<double>& values, int index, int decimals);
 
-}  // namespace merit
+}  // namespace merit::cli
 
 #endif  // MERIT_CLIENT_VIEWS_SCHEDULE_VIEW_H_

@@ -6,7 +6,7 @@
 #include "client/terminal/table.h"
 #include "client/terminal/text.h"
 
-namespace merit {
+namespace merit::cli {
 namespace {
 
 using testing::HasSubstr;
@@ -80,4 +80,4 @@ TEST(Chart, CopesWithNoFiguresAndWithNoSpread) {
 }
 
 }  // namespace
-}  // namespace merit
+}  // namespace merit::cli
