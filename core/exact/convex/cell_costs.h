@@ -29,6 +29,10 @@ class CellCosts {
     cells_.clear();
     pieces_.clear();
   }
+  void Reserve(size_t cells, size_t pieces) {
+    cells_.reserve(cells);
+    pieces_.reserve(pieces);
+  }
   // Starts the next cell at its least output, which costs `cost` $/h.
   void AddCell(double low_mw, double cost) { cells_.push_back({low_mw, cost, pieces_.size()}); }
   // Extends the last cell up to `high_mw`. Each piece must be convex. A slope that falls from one
@@ -37,6 +41,7 @@ class CellCosts {
     pieces_.push_back({high_mw, slope, quadratic, cubic});
   }
 
+  size_t piece_count() const { return pieces_.size(); }
   // `cell` is period · unit count + unit.
   std::span<const Piece> pieces(size_t cell) const {
     const size_t end = cell + 1 < cells_.size() ? cells_[cell + 1].first_piece : pieces_.size();

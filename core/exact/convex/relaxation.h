@@ -15,6 +15,10 @@
 
 namespace merit {
 
+namespace convex {
+class Solver;
+}  // namespace convex
+
 struct RelaxOptions {
   double relative_gap = 1e-9;
   // The solve ends once its bound reaches this, in $.
@@ -71,8 +75,7 @@ class Relaxation {
   const Relaxed& Solve(const CellCosts& costs, const RelaxOptions& options = {});
 
  private:
-  class Solver;
-  std::unique_ptr<Solver> solver_;
+  std::unique_ptr<convex::Solver> solver_;
 };
 
 }  // namespace merit
