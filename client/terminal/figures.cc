@@ -40,9 +40,11 @@ std::string Percent(double ratio) {
   const double percent = 100 * ratio;
   // Less than this is the rounding of a sum of costs.
   if (std::abs(ratio) < 1e-12) return "0%";
-  if (std::abs(percent) < 1e-4) return absl::StrFormat("%.0e%%", percent);
-  const int leading_zeros = -static_cast<int>(std::floor(std::log10(std::abs(percent))));
-  return Fixed(percent, std::clamp(leading_zeros + 1, 2, 5)) + "%";
+  if (std::abs(percent) < 1e-6) return absl::StrFormat("%.0e%%", percent);
+  if (!(std::abs(percent) < 0.1)) return Fixed(percent, 2) + "%";
+  // Two significant digits, of the value as it will be rounded.
+  const double exponent = std::floor(std::log10(std::abs(percent) / 0.995));
+  return Fixed(percent, 1 - static_cast<int>(exponent)) + "%";
 }
 
 std::string Elapsed(double seconds) {

@@ -58,7 +58,7 @@ def test_the_manuals_name_every_flag():
     ("solve wood-3-850 --set pso.initial_inertai=1", 'did you mean "initial_inertia"?'),
     ("solve wood-3-850 --set penalty.form=cubic", "one of absolute, quadratic"),
     ("solve wood-3-850 --algorithm pso --set pso.initial_inertia=99", "initial_inertia"),
-    ("check - -", "standard input cannot hold both"),
+    ("check wood-3-850 missing.csv", "missing.csv"),
     ("compare wood-3-850 --algorithm exact", "reference"),
     ("compare wood-3-850 --algorithm de --set pso.social_weight=1", "no pairing names pso"),
 ])

@@ -43,6 +43,7 @@ TEST(Figures, ReadAsADispatcherWritesThem) {
   EXPECT_EQ(Amount(6.4e-5), "6.4e-05");
   EXPECT_EQ(Percent(0.0085), "0.85%");
   EXPECT_EQ(Percent(1.2e-5), "0.0012%");
+  EXPECT_EQ(Percent(9.99e-5), "0.010%");
   EXPECT_EQ(Elapsed(200), "3 min 20 s");
   EXPECT_EQ(Ranges({1, 2, 3, 7, 9, 10}), "1-3, 7, 9-10");
 }
