@@ -28,6 +28,7 @@ absl::StatusOr<Source> FindSource(const std::string& name) {
   absl::StatusOr<Source> source = LoadSource(name);
   if (!absl::IsNotFound(source.status())) return source;
   const std::string hint = DidYouMean(name, names);
+  if (hint.empty() && name.find_first_of("./") != std::string::npos) return source;
   return absl::NotFoundError(absl::StrCat("no file or built-in case is named \"", name, "\"",
                                           hint.empty() ? "; `merit cases` lists the cases" : hint));
 }

@@ -20,6 +20,7 @@ class Interrupt {
   std::jthread relay_;
 };
 
+// Whether such a request has come.
 bool WasInterrupted();
 
 }  // namespace merit::cli

@@ -19,7 +19,6 @@ void TellCaveats(const v1::Result& result) {
     Tell(absl::StrCat(Verdict(result), result.has_gap() ? "; gap " + Percent(result.gap()) : ""));
   }
   if (!result.explanation().empty()) Tell(result.explanation());
-  std::fputs(ShortageView(result, ScreenOf(STDERR_FILENO)).c_str(), stderr);
 }
 
 }  // namespace

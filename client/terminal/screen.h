@@ -12,7 +12,7 @@ struct Screen {
   bool interactive = false;
   bool color = false;
   bool unicode = false;
-  int columns = 100;
+  int columns = 132;
   int rows = 40;
 };
 

@@ -83,7 +83,7 @@ std::string ComparisonView(const Comparison& comparison, const Screen& screen) {
                    Counted(comparison.trials, "trial"), " of ",
                    Counted(comparison.max_evaluations, "evaluation"), ", seed ", comparison.seed);
   const std::string legend =
-      "p: two-sided rank-sum test of the trials against the first row's. * marks p < 0.05.";
+      "p: two-sided rank-sum test against the first row; * marks p < 0.05.";
   return Paragraph(screen, title) + "\n" + Render(table, screen) +
          (table.rows.size() > 1 ? Footnote(screen, legend) : "") + "\n" +
          Paragraph(screen,

@@ -26,7 +26,8 @@ std::string State(const v1::Job& job) {
   return job.status() == v1::STATUS_NO_SOLUTION_FOUND ? "not solved" : EnumPhrase(job.status());
 }
 
-std::vector<std::string> Row(const v1::Job& job) {
+std::vector<std::string> Row(const v1::Job& job, const Screen& screen) {
+  const bool roomy = screen.columns >= 100;
   const bool has_gap = job.has_best_cost() && job.has_lower_bound();
   return {job.job_id(),
           Age(job),
@@ -35,8 +36,8 @@ std::vector<std::string> Row(const v1::Job& job) {
           EnumWord(job.algorithm()),
           job.has_best_cost() ? Fixed(job.best_cost(), 2) : "",
           has_gap ? Percent(RelativeGap(job.best_cost(), job.lower_bound())) : "",
-          job.state() == v1::JOB_STATE_QUEUED ? "" : Elapsed(job.elapsed_seconds()),
-          job.client()};
+          roomy && job.state() != v1::JOB_STATE_QUEUED ? Elapsed(job.elapsed_seconds()) : "",
+          roomy ? job.client() : ""};
 }
 
 }  // namespace
@@ -57,13 +58,13 @@ std::string JobsView(const v1::ListJobsResponse& listing, bool all, const Screen
                {"Time"},
                {"Client", "", Column::Kind::kName}}};
   for (const v1::Job& job : listing.jobs()) {
-    if (IsActive(job)) table.rows.push_back(Row(job));
+    if (IsActive(job)) table.rows.push_back(Row(job, screen));
   }
   std::string notes;
   int ended = 0;
   for (const v1::Job& job : listing.jobs()) {
     if (IsActive(job) || (++ended > kEndedJobsShown && !all)) continue;
-    table.rows.push_back(Row(job));
+    table.rows.push_back(Row(job, screen));
     if (!job.error().empty()) notes += Paragraph(screen, job.job_id() + " failed: " + job.error());
   }
   if (ended > kEndedJobsShown && !all) {

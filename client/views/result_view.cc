@@ -13,6 +13,7 @@
 #include "client/terminal/table.h"
 #include "client/terminal/text.h"
 #include "client/views/names.h"
+#include "core/solve.h"
 
 namespace merit::cli {
 namespace {
@@ -220,7 +221,7 @@ std::string ResultView(const Scene& scene) {
   const Style mood = result.status() == v1::STATUS_OPTIMAL ? Style::kGreen
                      : solved                              ? Style::kYellow
                                                            : Style::kRed;
-  const int periods = std::max({result.periods_size(), scene.problem.demand().mw_size(), 1});
+  const int periods = std::max({result.periods_size(), PeriodCount(scene.problem), 1});
   std::string text =
       Title(scene, std::max(result.unit_names_size(), scene.problem.units_size()), periods) +
       Tables(scene) + Fact(screen, "Status", Verdict(result), mood);
@@ -232,10 +233,6 @@ std::string ResultView(const Scene& scene) {
   }
   return text + PeriodFacts(scene, result.periods()) + ShortageFacts(screen, result.periods()) +
          Reasons(scene) + SearchFacts(screen, result) + Fact(screen, "Time", Effort(result));
-}
-
-std::string ShortageView(const v1::Result& result, const Screen& screen) {
-  return ShortageFacts(screen, result.periods());
 }
 
 std::string EvaluationView(const v1::Problem& problem, const v1::Evaluation& evaluation, bool all,

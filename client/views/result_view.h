@@ -15,9 +15,6 @@ std::string ResultView(const Scene& scene);
 // The status in a few words, with what stopped the solve short of a proof.
 std::string Verdict(const v1::Result& result);
 
-// A line for each kind of shortage in the schedule.
-std::string ShortageView(const v1::Result& result, const Screen& screen);
-
 std::string EvaluationView(const v1::Problem& problem, const v1::Evaluation& evaluation, bool all,
                            const Screen& screen);
 
