@@ -1,10 +1,18 @@
 find_package(nlohmann_json CONFIG REQUIRED)
+find_package(pugixml CONFIG REQUIRED)
+find_package(ZLIB REQUIRED)
+pkg_check_modules(libzip REQUIRED IMPORTED_TARGET GLOBAL libzip)
 
 add_library(merit_files
   csv_text.cc demand.cc format.cc json.cc message.cc read.cc read_options.cc refusal.cc schedule.cc
   source.cc text.cc write.cc
-  matpower/algebra.cc matpower/case.cc matpower/interpreter.cc matpower/lexer.cc)
+  matpower/algebra.cc matpower/case.cc matpower/interpreter.cc matpower/lexer.cc
+  matpower/mat_file.cc
+  tables/delimited.cc tables/heading.cc tables/losses.cc tables/number.cc tables/outputs.cc
+  tables/period_length.cc tables/series.cc tables/table.cc tables/timestamp.cc
+  tables/unit_columns.cc tables/units.cc tables/workbook.cc)
 target_include_directories(merit_files PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(merit_files
   PUBLIC merit_proto absl::status absl::statusor
-  PRIVATE absl::strings absl::str_format nlohmann_json::nlohmann_json)
+  PRIVATE absl::strings absl::str_format nlohmann_json::nlohmann_json PkgConfig::libzip
+          pugixml::pugixml ZLIB::ZLIB)

@@ -192,8 +192,7 @@ void RefuseInvalidText(const std::string& file, const Message& message) {
       } else if (field->type() == FieldDescriptor::TYPE_STRING) {
         const std::string text = repeated ? reflection.GetRepeatedString(message, field, i)
                                           : reflection.GetString(message, field);
-        for (std::string_view rest = text; !rest.empty(); rest.remove_prefix(Utf8Length(rest))) {
-          if (Utf8Length(rest) > 0) continue;
+        if (!IsUtf8(text)) {
           Refuse(file, 0, "the " + field->name() + " " + Quoted(text) + " is not valid UTF-8");
         }
       }

@@ -1,68 +1,254 @@
 #include "client/files/read.h"
 
-#include "absl/strings/numbers.h"
-#include "absl/strings/str_split.h"
+#include <algorithm>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
 #include "client/files/demand.h"
 #include "client/files/format.h"
 #include "client/files/matpower/case.h"
 #include "client/files/matpower/interpreter.h"
+#include "client/files/matpower/mat_file.h"
 #include "client/files/message.h"
 #include "client/files/refusal.h"
 #include "client/files/schedule.h"
+#include "client/files/tables/delimited.h"
+#include "client/files/tables/losses.h"
+#include "client/files/tables/outputs.h"
+#include "client/files/tables/series.h"
+#include "client/files/tables/units.h"
+#include "client/files/tables/workbook.h"
 
 namespace merit {
 namespace files {
 namespace {
 
-std::vector<double> NumberList(const char* flag, const std::optional<std::string>& value) {
-  std::vector<double> numbers;
-  if (!value) return numbers;
-  for (const auto part : absl::StrSplit(*value, ',')) {
-    if (!absl::SimpleAtod(part, &numbers.emplace_back())) Refuse(flag, 0, "files are not read yet");
+constexpr size_t kMaxWarnings = 20;
+
+// Calls `read(table, warnings)` on delimited text, or on the one sheet of a workbook that fits.
+template <typename Read>
+auto ReadTable(const Source& source, const Document& document, Warnings& warnings, Read read) {
+  if (document.format == Format::kDelimited) return read(SplitDelimited(document.text), warnings);
+  if (document.format != Format::kWorkbook) {
+    Refuse(source.name, 0, "a table or JSON is needed here, not a MATLAB file; export it as CSV");
   }
-  return numbers;
+  const std::vector<Table> sheets = ReadWorkbook(source);
+  if (sheets.size() == 1) return read(sheets[0], warnings);
+  std::vector<const Table*> fitting;
+  for (const Table& sheet : sheets) {
+    try {
+      Warnings unheard;
+      read(sheet, unheard);
+      fitting.push_back(&sheet);
+    } catch (const WrongKindOfTable&) {
+      continue;
+    } catch (const Refusal&) {
+      fitting.push_back(&sheet);  // Its fault is reported if it is the only one.
+    }
+  }
+  if (fitting.size() > 1) {
+    Refuse(source.name, 0,
+           absl::StrCat("several sheets could be meant; name one, as in ", fitting[0]->file, " or ",
+                        fitting[1]->file));
+  }
+  const auto by_rows = [](const Table& a, const Table& b) { return a.rows.size() < b.rows.size(); };
+  return read(
+      fitting.empty() ? *std::max_element(sheets.begin(), sheets.end(), by_rows) : *fitting[0],
+      warnings);
+}
+
+// False if the document is neither JSON nor text-proto.
+bool ReadMessage(const Document& document, google::protobuf::Message& message, Warnings& warnings) {
+  if (document.format == Format::kJson) {
+    FillFromJson(document.text.file, ParseJson(document.text), message, warnings);
+  } else if (document.format == Format::kTextProto) {
+    FillFromTextProto(document.text, message);
+  } else {
+    return false;
+  }
+  return true;
+}
+
+Source Load(const std::string& path, const std::string& preamble) {
+  absl::StatusOr<Source> source = LoadSource(path);
+  if (!source.ok()) throw Refusal(absl::StrCat(preamble, source.status().message()));
+  return *std::move(source);
+}
+
+Series SeriesFromMessage(const Document& document, Quantity wanted, Warnings& warnings) {
+  v1::Demand demand;
+  if (document.format == Format::kJson && Trim(document.text.content).starts_with('[')) {
+    const Json list = ParseJson(document.text);
+    auto& values =
+        wanted == Quantity::kDemand ? *demand.mutable_mw() : *demand.mutable_reserve_mw();
+    for (const Json& value : *list.As<Json::Array>()) {
+      values.Add(JsonNumber(document.text.file, value, absl::StrCat("value ", values.size() + 1)));
+    }
+  } else {
+    ReadMessage(document, demand, warnings);
+  }
+  Series series{{demand.mw().begin(), demand.mw().end()},
+                {demand.reserve_mw().begin(), demand.reserve_mw().end()}};
+  if (demand.period_minutes() != 0) series.period_minutes = demand.period_minutes();
+  if ((wanted == Quantity::kDemand ? series.demand_mw : series.reserve_mw).empty()) {
+    Refuse(document.text.file, 0, "it has no values");
+  }
+  return series;
+}
+
+Series SeriesOption(const std::string& value, Quantity wanted, const ReadOptions& options,
+                    Warnings& warnings) {
+  const std::string flag = wanted == Quantity::kDemand ? "--demand" : "--reserve";
+  if (auto list = ParseMwList(flag, value, warnings)) {
+    Series series;
+    (wanted == Quantity::kDemand ? series.demand_mw : series.reserve_mw) = *std::move(list);
+    return series;
+  }
+  const Source source =
+      Load(value, flag + " takes MW separated by commas, such as 700,750,820, or a file; ");
+  const Document document = Identify(source, options);
+  if (document.format == Format::kJson || document.format == Format::kTextProto) {
+    return SeriesFromMessage(document, wanted, warnings);
+  }
+  return ReadTable(source, document, warnings, [&](const Table& table, Warnings& heard) {
+    return ReadSeries(table, wanted, options, heard);
+  });
+}
+
+Series SeriesOptions(const ReadOptions& options, Warnings& warnings) {
+  Series series;
+  if (options.demand) series = SeriesOption(*options.demand, Quantity::kDemand, options, warnings);
+  if (options.reserve) {
+    Series reserve = SeriesOption(*options.reserve, Quantity::kReserve, options, warnings);
+    series.reserve_mw = std::move(reserve.reserve_mw);
+    if (!options.period_minutes && series.period_minutes && reserve.period_minutes &&
+        series.period_minutes != reserve.period_minutes) {
+      Refuse(*options.reserve, 0, "its periods differ in length from those of --demand");
+    }
+  }
+  if (options.period_minutes) series.period_minutes = options.period_minutes;
+  return series;
+}
+
+// Validation decides, but it cannot name the flag.
+void WarnIfPerUnit(const std::string& file, const v1::Problem& problem, Warnings& warnings) {
+  const v1::Losses& losses = problem.losses();
+  if (losses.base_mva() != 0 || losses.b_size() != problem.units_size()) return;
+  double capacity_mw = 0;
+  double loss_mw = 0;
+  for (int i = 0; i < losses.b_size(); ++i) {
+    capacity_mw += problem.units(i).max_mw();
+    for (int j = 0; j < std::min(losses.b(i).row_size(), problem.units_size()); ++j) {
+      loss_mw += problem.units(i).max_mw() * losses.b(i).row(j) * problem.units(j).max_mw();
+    }
+  }
+  if (loss_mw <= 0.2 * capacity_mw) return;
+  warnings.push_back(
+      Located(file, 0,
+              "read as 1/MW, B loses over a fifth of full output; if it is per-unit, "
+              "give its base with --loss-base-mva, which is often 100"));
+}
+
+void ApplyLossOptions(const ReadOptions& options, v1::Problem& problem, Warnings& warnings) {
+  if (options.losses) {
+    const Source source = Load(*options.losses, "--losses: ");
+    const Document document = Identify(source, options);
+    v1::Losses losses;
+    if (!ReadMessage(document, losses, warnings)) {
+      losses = ReadTable(source, document, warnings, [&](const Table& table, Warnings& heard) {
+        return ReadLossTable(table, problem, options, heard);
+      });
+    }
+    *problem.mutable_losses() = std::move(losses);
+    if (!options.loss_base_mva) WarnIfPerUnit(source.name, problem, warnings);
+  }
+  if (!options.loss_base_mva) return;
+  if (!problem.has_losses()) Refuse("--loss-base-mva", 0, "there is no B matrix; give --losses");
+  problem.mutable_losses()->set_base_mva(*options.loss_base_mva);
+}
+
+std::string Stem(std::string_view path) {
+  path.remove_prefix(path.rfind('/') + 1);
+  return Printable(path.substr(0, path.rfind('.')));
+}
+
+v1::Problem ProblemFrom(const Source& source, const ReadOptions& options, Warnings& warnings) {
+  const Document document = Identify(source, options);
+  const Series series = SeriesOptions(options, warnings);
+  const bool is_case = document.format == Format::kMatlab || document.format == Format::kMatFile;
+  v1::Problem problem;
+  if (is_case) {
+    problem = ProblemFromCase(source.name,
+                              document.format == Format::kMatlab ? matlab::Run(document.text)
+                                                                 : matlab::LoadMatFile(source),
+                              options.dc_model.value_or(DcModel::kMatpower), warnings);
+    if (problem.name().empty()) problem.set_name(Stem(source.name));
+  } else if (!ReadMessage(document, problem, warnings)) {
+    problem = ReadTable(source, document, warnings, [&](const Table& table, Warnings& heard) {
+      return ReadUnitTable(table, series.period_minutes.value_or(60), options, heard);
+    });
+    problem.set_name(Stem(source.name));
+    if (!options.demand) {
+      warnings.push_back(Located(source.name, 0, "a unit table holds no demand; give --demand"));
+    }
+  }
+  if (options.dc_model == DcModel::kNone) {
+    DropNetwork(problem);
+  } else if (options.dc_model && !is_case) {
+    warnings.push_back(
+        Located(source.name, 0, "it is no MATPOWER case, so --dc-model does nothing"));
+  }
+  ApplySeries(source.name, series, problem);
+  ApplyLossOptions(options, problem, warnings);
+  return problem;
+}
+
+v1::Schedule ScheduleFrom(const Source& source, const v1::Problem& problem,
+                          const ReadOptions& options, Warnings& warnings) {
+  const Document document = Identify(source, options);
+  if (document.format == Format::kJson) return ScheduleFromJson(document.text, problem, warnings);
+  if (document.format == Format::kTextProto) {
+    return ScheduleFromTextProto(document.text, problem, warnings);
+  }
+  return ReadTable(source, document, warnings, [&](const Table& table, Warnings& heard) {
+    return ReadScheduleTable(table, problem, options, heard);
+  });
+}
+
+// Turns a refusal into a status, and keeps the warnings to a number that someone will read.
+template <typename Read>
+auto Guarded(const Source& source, Warnings& warnings, Read read)
+    -> absl::StatusOr<decltype(read())> {
+  const size_t limit = warnings.size() + kMaxWarnings;
+  absl::StatusOr<decltype(read())> result;
+  try {
+    result = read();
+  } catch (const Refusal& refusal) {
+    result = absl::InvalidArgumentError(refusal.what());
+  }
+  if (warnings.size() > limit + 1) {
+    const size_t more = warnings.size() - limit;
+    warnings.resize(limit);
+    warnings.push_back(Located(source.name, 0, "and " + Counted(more, "more warning")));
+  }
+  return result;
 }
 
 }  // namespace
 }  // namespace files
 
 absl::StatusOr<v1::Problem> ReadProblem(const Source& source, const ReadOptions& options,
-                                        Warnings& warnings) try {
-  const files::Document document = files::Identify(source, options);
-  v1::Problem problem;
-  if (document.format == files::Format::kJson) {
-    files::FillFromJson(source.name, files::ParseJson(document.text), problem, warnings);
-  } else if (document.format == files::Format::kTextProto) {
-    files::FillFromTextProto(document.text, problem);
-  } else if (document.format == files::Format::kMatlab) {
-    problem = files::ProblemFromCase(source.name, files::matlab::Run(document.text),
-                                     options.dc_model.value_or(DcModel::kMatpower), warnings);
-  } else {
-    files::Refuse(source.name, 0, "this format is not read yet");
-  }
-  if (options.losses || options.loss_base_mva) files::Refuse("--losses", 0, "not read yet");
-  if (options.dc_model == DcModel::kNone) files::DropNetwork(problem);
-  files::ApplySeries(source.name,
-                     {files::NumberList("--demand", options.demand),
-                      files::NumberList("--reserve", options.reserve), options.period_minutes},
-                     problem);
-  return problem;
-} catch (const files::Refusal& refusal) {
-  return absl::InvalidArgumentError(refusal.what());
+                                        Warnings& warnings) {
+  return files::Guarded(source, warnings,
+                        [&] { return files::ProblemFrom(source, options, warnings); });
 }
 
 absl::StatusOr<v1::Schedule> ReadSchedule(const Source& source, const v1::Problem& problem,
-                                          const ReadOptions& options, Warnings& warnings) try {
-  const files::Document document = files::Identify(source, options);
-  if (document.format == files::Format::kJson) {
-    return files::ScheduleFromJson(document.text, problem, warnings);
-  }
-  if (document.format == files::Format::kTextProto) {
-    return files::ScheduleFromTextProto(document.text, problem, warnings);
-  }
-  files::Refuse(source.name, 0, "this format is not read yet");
-} catch (const files::Refusal& refusal) {
-  return absl::InvalidArgumentError(refusal.what());
+                                          const ReadOptions& options, Warnings& warnings) {
+  return files::Guarded(source, warnings,
+                        [&] { return files::ScheduleFrom(source, problem, options, warnings); });
 }
 
 }  // namespace merit

@@ -18,7 +18,7 @@ namespace merit {
 struct Source {
   std::string name;
   std::string bytes;
-  std::string sheet;  // Of a workbook. If empty, the first sheet that fits is read.
+  std::string sheet;  // Of a workbook. If empty, the one sheet that fits is read.
 };
 
 // The path "-" is standard input, and "BOOK.xlsx#SHEET" is one sheet of a workbook.

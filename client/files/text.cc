@@ -163,6 +163,11 @@ size_t Utf8Length(std::string_view text) {
   return overlong || surrogate || code > 0x10FFFF ? 0 : length;
 }
 
+bool IsUtf8(std::string_view text) {
+  while (const size_t length = Utf8Length(text)) text.remove_prefix(length);
+  return text.empty();
+}
+
 std::string_view Trim(std::string_view text) {
   static constexpr std::array kSpaces = {" "sv,      "\t"sv,     "\n"sv,     "\r"sv,
                                          "\0"sv,     "\u00A0"sv, "\u2009"sv, "\u200B"sv,

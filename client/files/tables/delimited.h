@@ -1,0 +1,17 @@
+// Splits CSV and its kin into cells.
+
+#ifndef MERIT_CLIENT_FILES_TABLES_DELIMITED_H_
+#define MERIT_CLIENT_FILES_TABLES_DELIMITED_H_
+
+#include "client/files/tables/table.h"
+#include "client/files/text.h"
+
+namespace merit::files {
+
+// The separator is the one that a `sep=` line names. Failing that, it is whichever of tab,
+// semicolon, bar, comma and spaces leaves the most text readable as numbers and times.
+Table SplitDelimited(const Text& text);
+
+}  // namespace merit::files
+
+#endif  // MERIT_CLIENT_FILES_TABLES_DELIMITED_H_

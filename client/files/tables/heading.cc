@@ -1,0 +1,141 @@
+#include "client/files/tables/heading.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "absl/strings/str_replace.h"
+#include "client/files/tables/number.h"
+#include "client/files/text.h"
+
+namespace merit::files {
+namespace {
+
+constexpr size_t kMaxHeadingBytes = 120;
+
+std::optional<double> TakePower(std::string_view& unit) {
+  for (const auto& [name, mw] : {std::pair{"mw", 1.0}, {"kw", 1e-3}, {"gw", 1e3}}) {
+    if (Take(unit, name)) return mw;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::string HeadingKey(std::string_view text) {
+  text = text.substr(0, kMaxHeadingBytes);
+  if (std::all_of(text.begin(), text.end(), IsDigit)) {
+    return std::string(text);
+  }
+  std::string key = absl::StrReplaceAll(Lower(text), {{"/", "per"},
+                                                      {"%", "percent"},
+                                                      {"$", "usd"},
+                                                      {"€", "eur"},
+                                                      {"£", "gbp"},
+                                                      {"¥", "yen"},
+                                                      {"₹", "inr"},
+                                                      {"²", "2"},
+                                                      {"³", "3"},
+                                                      {"₀", "0"},
+                                                      {"α", "alpha"},
+                                                      {"β", "beta"},
+                                                      {"γ", "gamma"},
+                                                      {"·", ""},
+                                                      {"⋅", ""},
+                                                      {"\u2013", ""},
+                                                      {"\u00A0", ""}});
+  std::erase_if(key, [](char c) { return (c & 0x80) == 0 && !IsLetter(c) && !IsDigit(c); });
+  return key;
+}
+
+Heading::Heading(std::string_view heading_text)
+    : text(heading_text),
+      key(HeadingKey(heading_text)),
+      name(HeadingKey(heading_text.substr(0, heading_text.find_first_of("([")))) {}
+
+std::optional<std::string> Heading::Match(
+    std::string_view names, const std::function<bool(std::string_view)>& is_unit) const {
+  for (; !names.empty(); Take(names, " ")) {
+    std::string_view rest = key;
+    if (!Take(rest, TakeWhile(names, [](char c) { return c != ' '; }))) continue;
+    if (rest.empty() || is_unit(rest) || (Take(rest, "in") && !rest.empty() && is_unit(rest))) {
+      return std::string(rest);
+    }
+  }
+  return std::nullopt;
+}
+
+std::vector<Heading> HeadingsOf(const Row& header, const Row* units) {
+  std::vector<Heading> headings;
+  for (size_t column = 0; column < header.cells.size(); ++column) {
+    const std::string& text = header[column].text;
+    const std::string unit = units != nullptr ? (*units)[column].text : "";
+    const std::string unit_key = HeadingKey(unit);
+    const bool adds_nothing = unit_key.empty() || HeadingKey(text).ends_with(unit_key);
+    headings.emplace_back(adds_nothing ? text : text + " (" + unit + ")");
+  }
+  return headings;
+}
+
+bool IsRowOfUnits(const Row& row) {
+  const auto is_unit = [](const Cell& cell) {
+    const std::string key = HeadingKey(cell.text);
+    return !key.empty() &&
+           (ParseRampUnit(key) || ParseCostUnit(key) || IsOneOf(key, "mwh kwh gwh pu unit units"));
+  };
+  return !HasNumber(row) && std::any_of(row.cells.begin(), row.cells.end(), is_unit);
+}
+
+std::optional<double> PowerScale(std::string_view unit) {
+  if (unit.empty()) return 1;
+  const std::optional<double> mw = TakePower(unit);
+  return unit.empty() || IsOneOf(unit, "e el") ? mw : std::nullopt;
+}
+
+std::optional<double> MinutesIn(std::string_view unit) {
+  const std::string_view digits = TakeWhile(unit, IsDigit);
+  const double count = digits.empty() ? 1 : ParseNumber(digits, DecimalMark::kPoint).value_or(0);
+  if (count == 0) return std::nullopt;
+  if (IsOneOf(unit, "h hr hrs hour hours")) return count * 60;
+  if (IsOneOf(unit, "min mins minute minutes")) return count;
+  if (IsOneOf(unit, "s sec second seconds")) return count / 60;
+  return std::nullopt;
+}
+
+std::optional<RampUnit> ParseRampUnit(std::string_view unit) {
+  RampUnit ramp;
+  if (Take(unit, "percent")) {
+    Take(unit, "of");
+    Take(unit, "pmax");
+    ramp = {.scale = 0.01, .is_share = true};
+  } else {
+    ramp.scale = TakePower(unit).value_or(1);
+    if (unit.starts_with("eper")) Take(unit, "e");
+  }
+  if (unit.empty()) return ramp;
+  Take(unit, "per");
+  ramp.is_per_period = IsOneOf(unit, "period timeperiod interval step timestep");
+  ramp.minutes = MinutesIn(unit);
+  if (!ramp.is_per_period && !ramp.minutes) return std::nullopt;
+  return ramp;
+}
+
+std::optional<CostUnit> ParseCostUnit(std::string_view unit) {
+  const std::string bare = absl::StrReplaceAll(std::string(unit), {{"per", ""}});
+  unit = bare;
+  for (const char* currency :
+       {"ususd", "ausd", "cusd", "usd", "dollars", "euro", "eur", "gbp", "yen", "yuan", "cny",
+        "rmb", "jpy", "inr", "rs", "chf", "aud", "cad"}) {
+    if (Take(unit, currency)) break;
+  }
+  CostUnit cost;
+  if (const std::optional<double> mw = TakePower(unit)) {
+    if (!Take(unit, "hr")) Take(unit, "h");
+    cost.power = Take(unit, "2") ? 2 : Take(unit, "3") ? 3 : 1;
+    cost.scale = std::pow(1 / *mw, cost.power);
+  }
+  if (!unit.empty() && !IsOneOf(unit, "h hr hour")) return std::nullopt;
+  return cost;
+}
+
+}  // namespace merit::files

@@ -1,0 +1,62 @@
+// Column headings and the units in them, whatever their case, spacing and punctuation.
+
+#ifndef MERIT_CLIENT_FILES_TABLES_HEADING_H_
+#define MERIT_CLIENT_FILES_TABLES_HEADING_H_
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "client/files/tables/table.h"
+
+namespace merit::files {
+
+// Letters and digits only, with symbols as words: "Ramp up ($/MW²)" is "rampupusdpermw2".
+std::string HeadingKey(std::string_view text);
+
+struct Heading {
+  explicit Heading(std::string_view heading_text);
+
+  // If the heading is one of `names` (keys, separated by spaces) and then nothing or something
+  // that `is_unit` takes, returns that rest.
+  std::optional<std::string> Match(std::string_view names,
+                                   const std::function<bool(std::string_view)>& is_unit) const;
+
+  std::string text;
+  std::string key;
+  std::string name;  // The key of the part before any bracket.
+};
+
+// Each column's heading, with its unit if `units` is the row of units below.
+std::vector<Heading> HeadingsOf(const Row& header, const Row* units);
+
+// Whether the row has a unit, such as "MW" or "$/h", and no number.
+bool IsRowOfUnits(const Row& row);
+
+// These take a key, and give nothing if it is no such unit.
+
+// MW in one of the unit.
+std::optional<double> PowerScale(std::string_view unit);
+
+// Minutes in one of the unit, such as "h" or "15min".
+std::optional<double> MinutesIn(std::string_view unit);
+
+struct RampUnit {
+  double scale = 1;  // To MW, or to a share of the unit's maximum.
+  bool is_share = false;
+  bool is_per_period = false;
+  std::optional<double> minutes;  // Absent if it names no time, or the period.
+};
+std::optional<RampUnit> ParseRampUnit(std::string_view unit);
+
+struct CostUnit {
+  int power = 0;     // Of the MW that it is divided by: 2 for $/MW²h.
+  double scale = 1;  // To a cost by MW.
+};
+std::optional<CostUnit> ParseCostUnit(std::string_view unit);
+
+}  // namespace merit::files
+
+#endif  // MERIT_CLIENT_FILES_TABLES_HEADING_H_

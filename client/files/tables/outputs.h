@@ -1,0 +1,19 @@
+// A schedule as a table.
+
+#ifndef MERIT_CLIENT_FILES_TABLES_OUTPUTS_H_
+#define MERIT_CLIENT_FILES_TABLES_OUTPUTS_H_
+
+#include "client/files/read_options.h"
+#include "client/files/tables/table.h"
+#include "merit/v1/problem.pb.h"
+
+namespace merit::files {
+
+// Takes a row for each period and unit, as `ResultCsv` writes it; a column for each unit, under
+// its name; or bare numbers, with a row for each period.
+v1::Schedule ReadScheduleTable(const Table& table, const v1::Problem& problem,
+                               const ReadOptions& options, Warnings& warnings);
+
+}  // namespace merit::files
+
+#endif  // MERIT_CLIENT_FILES_TABLES_OUTPUTS_H_

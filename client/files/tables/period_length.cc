@@ -1,0 +1,285 @@
+#include "client/files/tables/period_length.h"
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+
+#include "absl/strings/str_cat.h"
+#include "client/files/tables/number.h"
+#include "client/files/tables/timestamp.h"
+#include "client/files/text.h"
+#include "client/files/write.h"
+
+namespace merit::files {
+namespace {
+
+constexpr double kDaySeconds = 86400;
+
+constexpr std::string_view kHourNames =
+    "hour hours hr h he hourending hourbeginning hourofday stunde heure hora";
+constexpr std::string_view kMinuteNames = "minute minutes min";
+constexpr std::string_view kCountNames =
+    "period interval step timestep index no nr t slot settlementperiod";
+constexpr std::string_view kTimeNames =
+    "time date datetime timestamp dateandtime datepertime start starttime periodstart "
+    "intervalstart end endtime periodend intervalend from to snapshot zeit datum uhrzeit "
+    "zeitstempel fecha";
+constexpr std::string_view kCalendarNames = "year month day weekday";
+
+// The minutes in one step of the column's numbers, if its heading says.
+std::optional<double> MinutesOf(const Heading& heading) {
+  if (IsOneOf(heading.name, kHourNames)) return 60;
+  if (IsOneOf(heading.name, kMinuteNames)) return 1;
+  const auto is_unit = [](std::string_view unit) { return MinutesIn(unit).has_value(); };
+  const std::optional<std::string> unit = heading.Match("time t zeit", is_unit);
+  return unit ? MinutesIn(*unit) : std::nullopt;
+}
+
+// The seconds in one unit of a number that is a date of our times: in a spreadsheet's days, or in
+// Unix seconds or milliseconds. 0 for any other.
+double EpochUnit(double number) {
+  if (number > 2e4 && number < 8e4) return kDaySeconds;
+  if (number > 5e8 && number < 5e9) return 1;
+  return number > 5e11 && number < 5e12 ? 1e-3 : 0;
+}
+
+struct Spacing {
+  double step_seconds = 0;
+  size_t fault_row = 0;  // 0 if the times are even.
+  double fault_seconds = 0;
+};
+
+// `cycle` is after how many seconds the times may start again; 0 if they may not.
+Spacing Measure(const std::vector<double>& seconds, double cycle) {
+  Spacing spacing;
+  for (size_t r = 1; r < seconds.size(); ++r) {
+    double step = seconds[r] - seconds[r - 1];
+    if (step < 0 && step + cycle <= cycle / 2) step += cycle;
+    // Days or hours written as decimals are a few seconds out.
+    const double minutes = std::round(step / 60);
+    step = minutes != 0 && std::abs(step - 60 * minutes) < 10 ? 60 * minutes : std::round(step);
+    if (r == 1) spacing.step_seconds = step;
+    if (!(step > 0 && step == spacing.step_seconds)) return {spacing.step_seconds, r, step};
+  }
+  return spacing;
+}
+
+class PeriodFinder {
+ public:
+  PeriodFinder(const Table& table, std::span<const Row> rows, const ReadOptions& options,
+               Warnings& warnings)
+      : table_(table), rows_(rows), options_(options), warnings_(warnings) {}
+
+  std::optional<double> Find(const std::vector<TimeColumn>& columns) {
+    std::vector<const TimeColumn*> texts;
+    std::vector<const TimeColumn*> numbers;
+    for (const TimeColumn& column : columns) {
+      if (IsOneOf(column.heading.name, kCalendarNames) &&
+          !ParseTimestamp(rows_[0][column.index].text)) {
+        continue;
+      }
+      (IsNumber(rows_[0][column.index]) ? numbers : texts).push_back(&column);
+    }
+    if (!texts.empty()) {
+      const std::vector<Timestamp> stamps = ReadStamps(texts);
+      const auto has_clock = [](const Timestamp& stamp) { return stamp.clock_seconds.has_value(); };
+      if (!stamps.empty() &&
+          (numbers.empty() || std::any_of(stamps.begin(), stamps.end(), has_clock))) {
+        return FromStamps(stamps, *texts.back());
+      }
+    }
+    return numbers.empty() ? std::nullopt : FromNumbers(numbers);
+  }
+
+ private:
+  Place At(size_t row, const TimeColumn& column) const {
+    return {table_, rows_[row], column.index, column.heading.text};
+  }
+
+  void Fault(const Place& place, const std::string& what) {
+    if (!options_.period_minutes) place.RefuseValue(what);
+    warnings_.push_back(
+        place.Located(Quoted(place.cell().text) + " " + what.substr(0, what.find(';')) +
+                      "; the rows are taken in order, with the length of --period-minutes"));
+  }
+
+  // Each row's date and clock come from the first column that has one. Empty if a cell cannot be
+  // read.
+  std::vector<Timestamp> ReadStamps(const std::vector<const TimeColumn*>& columns) {
+    std::vector<Timestamp> stamps(rows_.size());
+    for (size_t r = 0; r < rows_.size(); ++r) {
+      for (const TimeColumn* column : columns) {
+        const std::optional<Timestamp> part = ParseTimestamp(rows_[r][column->index].text);
+        if (!part) {
+          Fault(At(r, *column),
+                "is not a date or time; write it as 2026-03-02 14:00 or 14:00, or give "
+                "--period-minutes");
+          return {};
+        }
+        if (!stamps[r].has_date()) {
+          stamps[r].day_if_day_first = part->day_if_day_first;
+          stamps[r].day_if_month_first = part->day_if_month_first;
+        }
+        if (!stamps[r].clock_seconds) {
+          stamps[r].clock_seconds = part->clock_seconds;
+          stamps[r].utc_offset_seconds = part->utc_offset_seconds;
+        }
+      }
+    }
+    return stamps;
+  }
+
+  // Nothing if a date is not real in that order.
+  static std::optional<Spacing> MeasureStamps(const std::vector<Timestamp>& stamps,
+                                              DateOrder order) {
+    const bool dated = std::all_of(stamps.begin(), stamps.end(),
+                                   [](const Timestamp& stamp) { return stamp.has_date(); });
+    // An offset that changes on most rows is the end of a range, as in 00:00-01:00.
+    size_t changes = 0;
+    for (size_t r = 1; r < stamps.size(); ++r) {
+      changes += stamps[r].utc_offset_seconds != stamps[r - 1].utc_offset_seconds ? 1 : 0;
+    }
+    const bool zoned = 2 * changes < stamps.size();
+    std::vector<double> seconds;
+    for (const Timestamp& stamp : stamps) {
+      const std::optional<int> day =
+          order == DateOrder::kDayFirst ? stamp.day_if_day_first : stamp.day_if_month_first;
+      if (dated && !day) return std::nullopt;
+      seconds.push_back((dated ? *day * kDaySeconds : 0) + stamp.clock_seconds.value_or(0) -
+                        (zoned ? stamp.utc_offset_seconds : 0));
+    }
+    return Measure(seconds, dated ? 0 : kDaySeconds);
+  }
+
+  // The order of day and month matters only where both orders give even times, and they differ.
+  std::optional<double> FromStamps(const std::vector<Timestamp>& stamps, const TimeColumn& column) {
+    std::vector<Spacing> readings;
+    for (const DateOrder order : {DateOrder::kDayFirst, DateOrder::kMonthFirst}) {
+      if (options_.date_order.value_or(order) != order) continue;
+      if (const auto spacing = MeasureStamps(stamps, order)) readings.push_back(*spacing);
+    }
+    if (readings.empty()) {
+      Fault(At(0, column),
+            options_.date_order
+                ? "begins dates that do not fit --date-order"
+                : "begins dates of which some have the day first and some the month");
+      return std::nullopt;
+    }
+    const Spacing& first = readings.front();
+    const Spacing& second = readings.back();
+    if (first.fault_row == 0 && second.fault_row == 0 &&
+        first.step_seconds != second.step_seconds) {
+      Fault(At(1, column),
+            "can be read with the day or the month first; say which with --date-order dmy or "
+            "--date-order mdy");
+      return std::nullopt;
+    }
+    const bool second_is_better =
+        first.fault_row != 0 && (second.fault_row == 0 || second.fault_row > first.fault_row);
+    return Minutes(second_is_better ? second : first, column);
+  }
+
+  std::optional<double> Minutes(const Spacing& spacing, const TimeColumn& column) {
+    if (spacing.fault_row == 0) return spacing.step_seconds / 60;
+    const std::string fault =
+        spacing.fault_seconds > 0
+            ? absl::StrCat("is ", ExactNumber(spacing.fault_seconds / 60),
+                           " minutes after the row before, but the rows above are ",
+                           ExactNumber(spacing.step_seconds / 60), " apart")
+            : "is not later than the row before";
+    Fault(At(spacing.fault_row, column),
+          fault +
+              "; periods must be in order and of one length. If the clocks changed here, give "
+              "--period-minutes");
+    return std::nullopt;
+  }
+
+  // Empty if a cell cannot be read. Of two readings of 1.250, the one nearer the row before holds.
+  std::vector<double> ReadNumbers(const TimeColumn& column) {
+    std::vector<double> values;
+    for (size_t r = 0; r < rows_.size(); ++r) {
+      const std::string& text = rows_[r][column.index].text;
+      std::optional<double> value;
+      for (const DecimalMark mark : {DecimalMark::kPoint, DecimalMark::kComma}) {
+        const std::optional<double> reading = ParseNumber(text, mark);
+        const auto distance = [&](double x) { return std::abs(x - (r > 0 ? values.back() : 0)); };
+        if (reading && (!value || distance(*reading) < distance(*value))) value = reading;
+      }
+      if (!value) {
+        Fault(At(r, column), "is not a number like those above it");
+        return {};
+      }
+      values.push_back(*value);
+    }
+    return values;
+  }
+
+  std::optional<double> FromNumbers(const std::vector<const TimeColumn*>& columns) {
+    std::vector<double> seconds(rows_.size());
+    const TimeColumn* timed = nullptr;
+    std::vector<double> units_seen;
+    for (const TimeColumn* column : columns) {  // Hours and minutes may have a column each.
+      const std::optional<double> minutes = MinutesOf(column->heading);
+      if (!minutes || std::count(units_seen.begin(), units_seen.end(), *minutes) > 0) continue;
+      units_seen.push_back(*minutes);
+      timed = column;
+      const std::vector<double> values = ReadNumbers(*column);
+      if (values.empty()) return std::nullopt;
+      for (size_t r = 0; r < values.size(); ++r) seconds[r] += values[r] * *minutes * 60;
+    }
+    if (timed != nullptr) return Minutes(Measure(seconds, kDaySeconds), *timed);
+
+    const auto named = std::find_if(columns.rbegin(), columns.rend(), [](const TimeColumn* column) {
+      return IsOneOf(column->heading.name, kTimeNames);
+    });
+    return FromBareNumbers(named != columns.rend() ? **named : *columns.back());
+  }
+
+  // A spreadsheet's day numbers, Unix times, or a count.
+  std::optional<double> FromBareNumbers(const TimeColumn& column) {
+    std::vector<double> values = ReadNumbers(column);
+    if (values.empty()) return std::nullopt;
+    const double first = values[0];
+    const double unit_seconds = IsOneOf(column.heading.name, kCountNames) ? 0 : EpochUnit(first);
+    if (unit_seconds > 0) {
+      for (double& value : values) value *= unit_seconds;
+      return Minutes(Measure(values, 0), column);
+    }
+    for (size_t r = 1; r < values.size(); ++r) {
+      const bool starts_again = r > 1 && values[r] == first && values[r - 1] > first;
+      if (values[r] == values[r - 1] + 1 || starts_again) continue;
+      Fault(At(r, column), absl::StrCat("does not count on from ", ExactNumber(values[r - 1]),
+                                        "; if these are times, head the column hour or minute, or "
+                                        "give --period-minutes"));
+      break;
+    }
+    return std::nullopt;
+  }
+
+  const Table& table_;
+  std::span<const Row> rows_;
+  const ReadOptions& options_;
+  Warnings& warnings_;
+};
+
+}  // namespace
+
+bool IsTimeHeading(const Heading& heading) {
+  return MinutesOf(heading) || IsOneOf(heading.name, kCountNames) ||
+         IsOneOf(heading.name, kTimeNames) || IsOneOf(heading.name, kCalendarNames);
+}
+
+std::optional<double> PeriodLength(const Table& table, std::span<const Row> rows,
+                                   const std::vector<TimeColumn>& columns,
+                                   const ReadOptions& options, Warnings& warnings) {
+  if (rows.size() < 2) return std::nullopt;
+  const std::optional<double> minutes = PeriodFinder(table, rows, options, warnings).Find(columns);
+  if (minutes && options.period_minutes && *minutes != *options.period_minutes) {
+    warnings.push_back(Located(table.file, 0,
+                               absl::StrCat("its rows are ", ExactNumber(*minutes),
+                                            " minutes apart, but --period-minutes holds")));
+  }
+  return minutes;
+}
+
+}  // namespace merit::files

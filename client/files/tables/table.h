@@ -1,0 +1,73 @@
+// Rows of cells, from delimited text or a workbook's sheet.
+
+#ifndef MERIT_CLIENT_FILES_TABLES_TABLE_H_
+#define MERIT_CLIENT_FILES_TABLES_TABLE_H_
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "client/files/refusal.h"
+
+namespace merit::files {
+
+inline constexpr size_t kMaxTableCells = 20'000'000;
+
+struct Cell {
+  std::string text;  // Trimmed.
+  // A workbook stored it as a number, so its decimal mark is a point.
+  bool is_stored_number = false;
+};
+
+struct Row {
+  // Blank beyond the row's end.
+  const Cell& operator[](size_t column) const;
+  size_t Filled() const;
+  size_t FirstFilled() const;
+
+  int line = 0;
+  std::vector<Cell> cells;  // The last is not blank.
+};
+
+struct Table {
+  // Leaves out a row that is blank, or only a rule of dashes.
+  void Add(Row row);
+
+  std::string file;
+  char separator = 0;  // 0 for a sheet, or for text with one column.
+  std::vector<Row> rows;
+};
+
+// A cell, as a message names it.
+struct Place {
+  const Cell& cell() const { return row[column]; }
+  // "FILE, line 3, column 2 (Pmax): what"
+  std::string Located(std::string_view what) const;
+  [[noreturn]] void Refuse(std::string_view what) const;
+  // "...: "VALUE" what"
+  [[noreturn]] void RefuseValue(std::string_view what) const;
+
+  const Table& table;
+  const Row& row;
+  size_t column;
+  std::string_view heading = {};
+};
+
+// A table that is not of the kind wanted, as opposed to one with a fault. The search through a
+// workbook goes on to the next sheet.
+class WrongKindOfTable : public Refusal {
+ public:
+  WrongKindOfTable(const Table& table, int line, std::string_view what)
+      : Refusal(Located(table.file, line, what)) {}
+};
+
+// Whether a cell's text is "Total" or the like.
+bool IsTotalLabel(std::string_view text);
+
+// Refuses a row that runs past its header, as one does where an unquoted comma splits a number.
+void RefuseOverflow(const Table& table, const Row& row, size_t columns);
+
+}  // namespace merit::files
+
+#endif  // MERIT_CLIENT_FILES_TABLES_TABLE_H_

@@ -1,0 +1,59 @@
+// What each column of a unit table means.
+
+#ifndef MERIT_CLIENT_FILES_TABLES_UNIT_COLUMNS_H_
+#define MERIT_CLIENT_FILES_TABLES_UNIT_COLUMNS_H_
+
+#include <cstddef>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "client/files/read_options.h"
+#include "client/files/tables/table.h"
+
+namespace merit::files {
+
+enum class UnitField {
+  kName,
+  kMin,
+  kMax,
+  kConstant,
+  kLinear,
+  kQuadratic,
+  kCubic,
+  kAmplitude,
+  kFrequency,
+  kInitial,
+  kRampUp,
+  kRampDown,
+  kReserve,
+  kZones,
+  kZoneFrom,
+  kZoneTo,
+};
+
+struct UnitColumn {
+  size_t index = 0;
+  std::string heading;
+  double scale = 1;  // To the model's unit.
+  bool is_share_of_max = false;
+};
+
+struct UnitColumns {
+  const UnitColumn* Find(UnitField field) const;
+  std::vector<const UnitColumn*> All(UnitField field) const;
+
+  size_t header_row = 0;
+  size_t first_row = 0;
+  // Only the zones' fields can have several columns; the n-th `kZoneFrom` goes with the n-th
+  // `kZoneTo`.
+  std::multimap<UnitField, UnitColumn> fields;
+};
+
+// Finds the header below any title rows. Warns of each column that it does not know.
+UnitColumns FindUnitColumns(const Table& table, double period_minutes, const ReadOptions& options,
+                            Warnings& warnings);
+
+}  // namespace merit::files
+
+#endif  // MERIT_CLIENT_FILES_TABLES_UNIT_COLUMNS_H_

@@ -1,0 +1,258 @@
+#include "client/files/tables/units.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <optional>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+#include "client/files/csv_text.h"
+#include "client/files/tables/number.h"
+#include "client/files/tables/unit_columns.h"
+#include "client/files/text.h"
+#include "client/files/write.h"
+
+namespace merit::files {
+namespace {
+
+using enum UnitField;
+
+bool SaysNothing(const Cell& cell) {
+  return cell.text.empty() || IsOneOf(Lower(cell.text), "- -- \u2013 \u2014 none na n/a []");
+}
+
+// The edges of zones written as "105-117 165-177" or "[105, 117] [165, 177]"; empty if the text is
+// neither.
+std::vector<std::string_view> ZoneEdges(std::string_view text, bool commas_in_numbers) {
+  const auto skip = [&](std::string_view marks) {
+    return !TakeWhile(text, [&](char c) { return marks.find(c) != marks.npos; }).empty();
+  };
+  std::vector<std::string_view> edges;
+  const auto take_edge = [&] {
+    const char* begin = text.data();
+    Take(text, "-");
+    while (skip("0123456789.") && commas_in_numbers && text.size() > 1 && IsDigit(text[1]) &&
+           Take(text, ",")) {
+    }
+    edges.emplace_back(begin, text.data());
+    return IsNumber({std::string(edges.back())});
+  };
+  for (skip(" \n[("); !text.empty();) {
+    if (!take_edge()) return {};
+    const bool spaced = skip(" ");
+    const bool is_sign = spaced && text.size() > 1 && text[0] == '-' && text[1] != ' ';
+    if (!is_sign && !Take(text, "-") && !Take(text, "to")) skip(",;:~");
+    skip(" ");
+    if (!take_edge()) return {};
+    if (!skip(" \n,;|/&[]()") && !text.empty()) return {};
+  }
+  return edges;
+}
+
+class UnitReader {
+ public:
+  UnitReader(const Table& table, UnitColumns columns, const ReadOptions& options,
+             Warnings& warnings)
+      : table_(table),
+        columns_(std::move(columns)),
+        numbers_(options, warnings),
+        warnings_(warnings) {}
+
+  v1::Problem Read() {
+    const std::vector<const Row*> rows = DataRows();
+    for (const Row* row : rows) {
+      for (const auto& [field, column] : columns_.fields) {
+        if (field != kName && field != kZones) numbers_.Observe((*row)[column.index]);
+      }
+    }
+    v1::Problem problem;
+    for (const Row* row : rows) {
+      if (row == rows.back() && IsTotal(*row, problem)) {
+        warnings_.push_back(Located(table_.file, row->line, "the row of totals is left out"));
+      } else {
+        CheckWidth(*row);
+        *problem.add_units() = ReadUnit(*row);
+      }
+    }
+    if (problem.units().empty()) Refuse(table_.file, header().line, "no unit follows the header");
+    return problem;
+  }
+
+ private:
+  const Row& header() const { return table_.rows[columns_.header_row]; }
+
+  Place At(const Row& row, const UnitColumn& column) const {
+    return {table_, row, column.index, column.heading};
+  }
+
+  // Without repeated headers, and without the notes below the table.
+  std::vector<const Row*> DataRows() {
+    size_t end = table_.rows.size();
+    while (end > columns_.first_row && table_.rows[end - 1].Filled() <= 2 &&
+           !HasNumber(table_.rows[end - 1])) {
+      --end;
+    }
+    if (end < table_.rows.size()) {
+      const Row& note = table_.rows[end];
+      warnings_.push_back(Located(table_.file, note.line,
+                                  Quoted(note[note.FirstFilled()].text) +
+                                      " has no numbers, so the table is taken to end above it"));
+    }
+    const auto same = [](const Cell& a, const Cell& b) { return a.text == b.text; };
+    std::vector<const Row*> rows;
+    for (size_t r = columns_.first_row; r < end; ++r) {
+      const std::vector<Cell>& cells = table_.rows[r].cells;
+      if (!std::equal(cells.begin(), cells.end(), header().cells.begin(), header().cells.end(),
+                      same)) {
+        rows.push_back(&table_.rows[r]);
+      }
+    }
+    return rows;
+  }
+
+  // A unit may be called Total too, so the figure decides.
+  bool IsTotal(const Row& row, const v1::Problem& problem) {
+    const auto is_label = [](const Cell& cell) { return IsTotalLabel(cell.text); };
+    if (problem.units().empty() || std::none_of(row.cells.begin(), row.cells.end(), is_label)) {
+      return false;
+    }
+    for (const UnitField field : {kMin, kMax, kConstant, kLinear, kQuadratic}) {
+      const UnitColumn* column = columns_.Find(field);
+      if (column != nullptr && !IsNumber(row[column->index])) return true;
+    }
+    double total_mw = 0;
+    for (const v1::Unit& unit : problem.units()) total_mw += unit.max_mw();
+    return std::abs(Required(row, kMax) - total_mw) <= 1e-3 * std::abs(total_mw);
+  }
+
+  void CheckWidth(const Row& row) const {
+    RefuseOverflow(table_, row, header().cells.size());
+    if (table_.separator == ' ' && row.cells.size() != header().cells.size()) {
+      Refuse(table_.file, row.line,
+             "spaces separate the cells here, and this row has fewer than the header; separate "
+             "them with commas or tabs");
+    }
+  }
+
+  double Number(const Row& row, const UnitColumn& column) {
+    std::string_view text = row[column.index].text;
+    if (column.scale == 1 && text.ends_with("MW")) text = Trim(text.substr(0, text.size() - 2));
+    return Scaled(numbers_.Read(At(row, column), text), column.scale);
+  }
+
+  // 0 if the table has no such column.
+  double Required(const Row& row, UnitField field) {
+    const UnitColumn* column = columns_.Find(field);
+    return column != nullptr ? Number(row, *column) : 0;
+  }
+
+  std::optional<double> Optional(const Row& row, UnitField field) {
+    const UnitColumn* column = columns_.Find(field);
+    if (column == nullptr || SaysNothing(row[column->index])) return std::nullopt;
+    return Number(row, *column);
+  }
+
+  // A ramp or a reserve cap.
+  std::optional<double> Limit(const Row& row, UnitField field, double max_mw) {
+    const UnitColumn* column = columns_.Find(field);
+    if (column == nullptr || IsOneOf(Lower(row[column->index].text), "inf infinity unlimited ∞")) {
+      return std::nullopt;
+    }
+    const std::optional<double> limit = Optional(row, field);
+    if (!limit) return std::nullopt;
+    if (*limit < 0) At(row, *column).RefuseValue("must not be negative");
+    return column->is_share_of_max ? *limit * std::abs(max_mw) : *limit;
+  }
+
+  std::string Name(const Row& row) {
+    const UnitColumn* column = columns_.Find(kName);
+    if (column == nullptr || row[column->index].text.empty()) return "";
+    std::string name = row[column->index].text;
+    if (SpreadsheetText(name.substr(1)) == name) name.erase(0, 1);
+    const auto [first, is_new] = name_lines_.emplace(name, row.line);
+    if (!is_new) {
+      At(row, *column).RefuseValue(absl::StrCat("already names the unit on line ", first->second));
+    }
+    return name;
+  }
+
+  v1::Unit ReadUnit(const Row& row) {
+    v1::Unit unit;
+    unit.set_name(Name(row));
+    unit.set_min_mw(Required(row, kMin));
+    unit.set_max_mw(Required(row, kMax));
+    if (unit.min_mw() > unit.max_mw()) {
+      At(row, *columns_.Find(kMax))
+          .RefuseValue(absl::StrCat("is below the minimum, ", ExactNumber(unit.min_mw()), " MW",
+                                    unit.name().empty() ? "" : ", of unit " + Quoted(unit.name())));
+    }
+    v1::Polynomial& cost = *unit.mutable_polynomial();
+    cost.set_constant(Required(row, kConstant));
+    cost.set_linear(Required(row, kLinear));
+    cost.set_quadratic(Required(row, kQuadratic));
+    cost.set_cubic(Optional(row, kCubic).value_or(0));
+    if (Optional(row, kAmplitude).value_or(0) != 0 || Optional(row, kFrequency).value_or(0) != 0) {
+      cost.mutable_valve_point()->set_amplitude(Required(row, kAmplitude));
+      cost.mutable_valve_point()->set_frequency(Required(row, kFrequency));
+    }
+    if (const auto mw = Optional(row, kInitial)) unit.set_initial_mw(*mw);
+    if (const auto mw = Limit(row, kRampUp, unit.max_mw())) unit.set_ramp_up_mw_per_hour(*mw);
+    if (const auto mw = Limit(row, kRampDown, unit.max_mw())) unit.set_ramp_down_mw_per_hour(*mw);
+    if (const auto mw = Limit(row, kReserve, unit.max_mw())) unit.set_max_reserve_mw(*mw);
+    for (const UnitColumn* column : columns_.All(kZones)) ReadZoneList(row, *column, unit);
+    const std::vector<const UnitColumn*> from = columns_.All(kZoneFrom);
+    const std::vector<const UnitColumn*> to = columns_.All(kZoneTo);
+    for (size_t i = 0; i < from.size(); ++i) {
+      if (SaysNothing(row[from[i]->index]) && SaysNothing(row[to[i]->index])) continue;
+      AddZone(At(row, *to[i]), Number(row, *from[i]), Number(row, *to[i]), unit);
+    }
+    return unit;
+  }
+
+  void ReadZoneList(const Row& row, const UnitColumn& column, v1::Unit& unit) {
+    const Place place = At(row, column);
+    if (SaysNothing(place.cell())) return;
+    const std::string text = absl::StrReplaceAll(place.cell().text, {{"\u2013", "-"},
+                                                                     {"\u2014", "-"},
+                                                                     {"\u2212", "-"},
+                                                                     {"..", ":"},
+                                                                     {"\u00A0", " "},
+                                                                     {"and", "&"}});
+    std::vector<std::string_view> edges = ZoneEdges(text, /*commas_in_numbers=*/false);
+    if (edges.empty()) edges = ZoneEdges(text, /*commas_in_numbers=*/true);
+    if (edges.empty()) place.RefuseValue("is not a list of zones such as 105-117 165-177");
+    for (size_t i = 0; i < edges.size(); i += 2) {
+      AddZone(place, numbers_.Read(place, edges[i]) * column.scale,
+              numbers_.Read(place, edges[i + 1]) * column.scale, unit);
+    }
+  }
+
+  static void AddZone(const Place& place, double from_mw, double to_mw, v1::Unit& unit) {
+    if (to_mw < from_mw) {
+      place.RefuseValue(absl::StrCat("gives a zone from ", ExactNumber(from_mw), " down to ",
+                                     ExactNumber(to_mw), " MW; put the lower edge first"));
+    }
+    v1::ProhibitedZone& zone = *unit.add_prohibited_zones();
+    zone.set_from_mw(from_mw);
+    zone.set_to_mw(to_mw);
+  }
+
+  const Table& table_;
+  const UnitColumns columns_;
+  NumberReader numbers_;
+  Warnings& warnings_;
+  std::map<std::string, int> name_lines_;
+};
+
+}  // namespace
+
+v1::Problem ReadUnitTable(const Table& table, double period_minutes, const ReadOptions& options,
+                          Warnings& warnings) {
+  return UnitReader(table, FindUnitColumns(table, period_minutes, options, warnings), options,
+                    warnings)
+      .Read();
+}
+
+}  // namespace merit::files

@@ -1,0 +1,64 @@
+// Delimited text and workbooks, as units, demand, losses and schedules.
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "client/files/format.h"
+#include "client/files/tables/delimited.h"
+#include "client/files/tables/losses.h"
+#include "client/files/tables/series.h"
+#include "client/files/tables/workbook.h"
+#include "tests/files/fuzz/checks.h"
+
+namespace merit::files {
+namespace {
+
+template <typename Read>
+void CheckReader(Read read) {
+  Warnings messages;
+  try {
+    read(messages);
+  } catch (const Refusal& refusal) {
+    messages.emplace_back(refusal.what());
+  }
+  CheckMessages(absl::OkStatus(), messages);
+}
+
+// `ReadProblem` takes these two from paths, so their readers are called directly.
+void CheckDemandAndLosses(const Source& source, const ReadOptions& options) {
+  std::vector<Table> tables;
+  CheckReader([&](Warnings& /*warnings*/) {
+    const Document document = Identify(source, options);
+    tables = document.format == Format::kWorkbook ? ReadWorkbook(source)
+                                                  : std::vector{SplitDelimited(document.text)};
+  });
+  for (const Table& table : tables) {
+    CheckReader([&](Warnings& warnings) {
+      const Series series = ReadSeries(table, Quantity::kDemand, options, warnings);
+      Require(!series.demand_mw.empty() && series.period_minutes.value_or(60) > 0,
+              "a demand has periods of some length", source.bytes);
+    });
+    CheckReader([&](Warnings& warnings) {
+      const v1::Losses losses = ReadLossTable(table, SmallProblem(), options, warnings);
+      Require(losses.b_size() == 2 && losses.b(0).row_size() == 2 && losses.b(1).row_size() == 2,
+              "B has a row and a column for each unit", source.bytes);
+    });
+  }
+}
+
+}  // namespace
+}  // namespace merit::files
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  const merit::Source source{"table.csv", {data, data + size}};
+  merit::ReadOptions options;
+  if (size % 2 == 0) options.a_is = merit::CostTerm::kQuadratic;
+  if (size % 3 == 0) options.decimal = merit::DecimalMark::kComma;
+  if (size % 5 == 0) options.period_minutes = 15;
+  if (size % 7 == 0) options.date_order = merit::DateOrder::kMonthFirst;
+  merit::CheckProblem(source, options);
+  merit::CheckSchedule(source);
+  merit::files::CheckDemandAndLosses(source, options);
+  return 0;
+}
