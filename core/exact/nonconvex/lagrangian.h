@@ -1,0 +1,60 @@
+// A bound for the whole horizon that keeps every unit's ramps and true cost. Balance, reserve and
+// lines are priced, which leaves each unit its own plan; by weak duality the plans and the priced
+// limits add up to a bound at any prices. Smoothed subgradient steps improve the prices in stages,
+// with shorter steps and finer grids in each.
+
+#ifndef MERIT_CORE_EXACT_NONCONVEX_LAGRANGIAN_H_
+#define MERIT_CORE_EXACT_NONCONVEX_LAGRANGIAN_H_
+
+#include <vector>
+
+#include "core/exact/nonconvex/unit_grid.h"
+#include "core/model/control.h"
+
+namespace merit::nonconvex {
+
+class Lagrangian {
+ public:
+  // Starts from a rough schedule and its prices, which may be absent.
+  Lagrangian(const Horizon& horizon, Dispatch rough, const std::vector<PeriodPrices>& prices);
+
+  // Plans every unit once and moves the prices, unless `control` stops it first.
+  void Step(const Control& control);
+  bool done() const;
+  double bound() const { return bound_; }
+  int steps() const { return steps_; }
+
+ private:
+  // A period's prices are those of its islands, then of its reserve, then of its branches.
+  int ReserveColumn() const { return horizon_.island_count(); }
+  void StartPrices(int period, const PeriodPrices& given);
+  void LayGrids();
+  double SetCredits(int period);
+  double PlanUnits(const Control& control);
+  void AddSubgradient(int period);
+  void MovePrices();
+  void EndStage();
+
+  const Horizon& horizon_;
+  const Model& model_;
+  std::vector<UnitGrid> grids_;
+  UnitGrid::Workspace workspace_;
+  double bins_per_unit_;
+
+  Table<double> prices_;
+  Table<double> direction_;
+  Table<double> stage_start_;
+  Table<double> stage_mean_;
+  double step_size_;
+  int steps_ = 0;
+  int shortenings_ = 0;
+
+  Table<Credit> credits_;
+  Dispatch plans_;
+  Dispatch anchor_;  // The plans' running mean, at which losses are linearized.
+  double bound_ = -kInfinity;
+};
+
+}  // namespace merit::nonconvex
+
+#endif  // MERIT_CORE_EXACT_NONCONVEX_LAGRANGIAN_H_
