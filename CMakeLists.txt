@@ -23,3 +23,6 @@ endif()
 if(MERIT_BUILD_BENCHMARKS)
   add_subdirectory(bench)
 endif()
+
+include(cmake/install.cmake)
+include(cmake/package.cmake)

@@ -28,6 +28,14 @@ def environment(extra=None):
     return kept | (extra or {})
 
 
+def run(*command, env=None, **options):
+    """Runs any program, which must succeed, and returns its standard output."""
+    done = subprocess.run([str(word) for word in command], capture_output=True, text=True,
+                          stdin=subprocess.DEVNULL, env=environment(env), **options)
+    assert done.returncode == 0, f"{command} failed:\n{done.stdout}{done.stderr}"
+    return done.stdout
+
+
 def run_merit(*args, expect=0, env=None, **options):
     """Runs `merit` and checks its exit code, unless `expect` is None.
 
@@ -68,9 +76,9 @@ def free_port():
         return listener.getsockname()[1]
 
 
-def is_listening(port):
+def is_listening(port, host="127.0.0.1"):
     with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
+        return probe.connect_ex((host, port)) == 0
 
 
 def http_get(url):
@@ -83,7 +91,8 @@ def http_get(url):
 class Daemon:
     """A program in the background, ready once it listens on all of `ports`."""
 
-    def __init__(self, command, log_path, ports, env=None):
+    def __init__(self, command, log_path, ports, env=None, host="127.0.0.1"):
+        self.host = host
         self.log_path = Path(log_path)
         with self.log_path.open("wb") as log:
             self.process = subprocess.Popen([str(word) for word in command], env=environment(env),
@@ -97,7 +106,7 @@ class Daemon:
 
     def _listens(self, port):
         assert self.process.poll() is None, f"{self.process.args[0]} exited:\n{self.log()}"
-        return is_listening(port)
+        return is_listening(port, self.host)
 
     def log(self):
         """Standard output and error so far."""
@@ -125,12 +134,12 @@ class Daemon:
 class Meritd(Daemon):
     """A real `meritd` on free loopback ports."""
 
-    def __init__(self, log_path, *flags, env=None, program=MERITD):
-        self.port, self.metrics_port = free_port(), free_port()
-        self.address = f"127.0.0.1:{self.port}"
-        self.metrics_address = f"127.0.0.1:{self.metrics_port}"
+    def __init__(self, log_path, *flags, env=None, program=MERITD, host="127.0.0.1", ports=None):
+        self.port, self.metrics_port = ports or (free_port(), free_port())
+        self.address = f"{host}:{self.port}"
+        self.metrics_address = f"{host}:{self.metrics_port}"
         command = [program, "--listen", self.address, "--metrics-listen", self.metrics_address]
-        super().__init__([*command, *flags], log_path, [self.port, self.metrics_port], env)
+        super().__init__([*command, *flags], log_path, [self.port, self.metrics_port], env, host)
 
     def metrics(self):
         """The metrics page, in Prometheus's text format."""
