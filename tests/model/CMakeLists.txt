@@ -1,0 +1,1 @@
+merit_test(model_test SOURCES audit_test.cc validate_test.cc)

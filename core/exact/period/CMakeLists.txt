@@ -2,6 +2,9 @@ target_sources(merit_core PRIVATE
   clearing.cc
   dominance.cc
   envelope.cc
+  families.cc
+  family_relaxation.cc
+  family_tree.cc
   frontier.cc
   loss_bend.cc
   loss_descent.cc
@@ -9,4 +12,6 @@ target_sources(merit_core PRIVATE
   period.cc
   roster.cc
   score.cc
+  seating.cc
+  task.cc
   tree.cc)

@@ -52,6 +52,17 @@ Tangent CommonTangent(const Arc& left, const Arc& right) {
 
 }  // namespace
 
+double EnvelopeAt(Arcs envelope, double mw) {
+  for (const Arc& segment : envelope) {
+    if (mw > segment.high.mw) continue;
+    if (mw == segment.high.mw) return segment.high.cost;
+    return IsStraight(segment) || mw == segment.low.mw
+               ? segment.low.cost + segment.low.slope * (mw - segment.low.mw)
+               : segment.At(mw).cost;
+  }
+  return kInfinity;
+}
+
 void EnvelopeBuilder::Push(const Arc& arc) {
   while (!pieces_.empty()) {
     const Piece& last = pieces_.back();

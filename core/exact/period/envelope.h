@@ -28,6 +28,8 @@ class EnvelopeBuilder {
   std::vector<Piece> pieces_;
 };
 
+double EnvelopeAt(Arcs envelope, double mw);
+
 inline bool IsStraight(const Arc& segment) { return !(segment.low.slope < segment.high.slope); }
 
 }  // namespace merit::period

@@ -7,8 +7,8 @@ namespace merit::period {
 namespace {
 
 // Past the first, the search goes depth first; past the second, it gives up on new nodes.
-constexpr size_t kOrderedBytes = size_t{128} << 20;
-constexpr size_t kMostBytes = size_t{256} << 20;
+constexpr size_t kOrderedBytes = size_t{96} << 20;
+constexpr size_t kMostBytes = size_t{192} << 20;
 
 bool ComesLater(const Node& a, const Node& b) { return a.bound > b.bound; }
 

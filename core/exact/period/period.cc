@@ -8,6 +8,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/exact/imbalance.h"
+#include "core/exact/period/family_tree.h"
 #include "core/exact/period/marginal_price.h"
 #include "core/exact/period/score.h"
 #include "core/exact/period/tree.h"
@@ -31,6 +32,19 @@ Findings FromWarmStart(const Model& model, const Control& control) {
   if (!cost) return {};
   const std::span<const double> outputs = control.warm_start.row(0);
   return {{outputs.begin(), outputs.end()}, *cost / model.period_hours};
+}
+
+// Neither tree is the better one on every fleet, so on a hard problem they take turns.
+void Search(period::Task& task) {
+  constexpr int64_t kArcsPerTurn = 100'000;
+  period::Tree tree(task);
+  std::optional<period::FamilyTree> family_tree;
+  bool families_go_on = !task.model.losses;
+  while (tree.Advance(kArcsPerTurn)) {
+    if (!families_go_on || task.found.output_mw.empty()) continue;
+    if (!family_tree) family_tree.emplace(task);
+    families_go_on = family_tree->Advance(4 * kArcsPerTurn);
+  }
 }
 
 Cause ExplainZones(const Model& model, int t, std::vector<int> units, double shortfall_mw,
@@ -86,11 +100,13 @@ Outcome SolvePeriod(const Model& model, int period, std::span<const Interval> wi
   const double demand_mw = model.demand_mw[period];
   period::Task task{model,    control, windows, arcs, demand_mw, StrictToleranceMw(demand_mw),
                     max_nodes};
-  Findings found = period::SearchTree(task, FromWarmStart(model, control));
+  Findings& found = task.found = FromWarmStart(model, control);
+  Search(task);
   if (found.output_mw.empty() &&
       std::min(found.least_shortfall_mw, found.least_surplus_mw) <= kLooseToleranceMw) {
     task.tolerance_mw = kLooseToleranceMw;
-    found = period::SearchTree(task, {});
+    found = {};
+    Search(task);
   }
 
   Outcome outcome{.evaluations = found.nodes, .nodes = found.nodes};

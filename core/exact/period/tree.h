@@ -1,42 +1,71 @@
-// Branch and bound for one period. Costs and bounds here are in $/h.
+// Branch and bound on the outputs of single units.
 
 #ifndef MERIT_CORE_EXACT_PERIOD_TREE_H_
 #define MERIT_CORE_EXACT_PERIOD_TREE_H_
 
 #include <cstdint>
-#include <span>
+#include <optional>
 #include <vector>
 
-#include "core/exact/period/arc_sets.h"
-#include "core/model/control.h"
-#include "core/model/model.h"
+#include "core/exact/period/envelope.h"
+#include "core/exact/period/frontier.h"
+#include "core/exact/period/loss_bend.h"
+#include "core/exact/period/loss_descent.h"
+#include "core/exact/period/roster.h"
+#include "core/exact/period/score.h"
+#include "core/exact/period/task.h"
 
 namespace merit::period {
 
-struct Task {
-  const Model& model;
-  const Control& control;
-  std::span<const Interval> windows;
-  const ArcSets& arcs;  // By unit; none is empty.
-  double demand_mw = 0;
-  double tolerance_mw = 0;  // How far the balance may be off.
-  int64_t max_nodes = 0;
-};
+class Tree {
+ public:
+  // Explores the root.
+  explicit Tree(Task& task);
 
-struct Findings {
-  std::vector<double> output_mw;  // Empty if no schedule is known.
-  double cost = kInfinity;
-  double bound = -kInfinity;  // +∞ if it is proven that there is no schedule.
-  int64_t nodes = 0;
-  // Where there is none: how near the fleet comes from below and from above, and the units whose
-  // zones stand in the way.
-  double least_shortfall_mw = kInfinity;
-  double least_surplus_mw = kInfinity;
-  std::vector<int> blocking_units;
-};
+  // Explores nodes until they have held about this many arcs. Returns whether to go on.
+  bool Advance(int64_t arcs);
 
-// `known` may hold a feasible schedule and its cost.
-Findings SearchTree(const Task& task, Findings known);
+ private:
+  struct Branch {
+    double share = 0;
+    int position = -1;
+    double at_mw = 0;
+  };
+
+  void ReportBound();
+  bool Closes(double bound);
+  bool Load(const Node& node);
+  void Explore(const ArcSets& arcs, double parent_bound);
+  std::optional<double> Balance(bool is_root);
+  double BalanceWithLosses(bool is_root);
+  std::vector<double> Absorbable(const ArcSets& arcs) const;
+  Score ScoreOf(int k, double price) const;
+  double ScoreAll(const ArcSets& arcs, double price);
+  Branch CostAndChoose(const ArcSets& arcs);
+  void ExploreUnbalanced(const ArcSets& arcs, bool is_short, double parent_bound);
+  void Divide(ArcSets arcs, const Branch& branch, double bound);
+  void NoteBlocking(int unit);
+
+  Task& task_;
+  const Model& model_;
+  Findings& found_;
+  Roster roster_;
+  Frontier frontier_;
+  std::optional<LossDescent> descent_;
+  LossBend bend_;
+  double root_bound_ = -kInfinity;
+  double closed_bound_ = kInfinity;  // The least bound among the nodes that were closed.
+
+  // The node being explored, by active unit.
+  ArcSets arcs_;
+  EnvelopeBuilder builder_;
+  ArcSets envelopes_;
+  std::vector<double> mw_;
+  std::vector<Score> scores_;
+  std::vector<Floor> floors_;
+  double price_ = 0;
+  double shortfall_mw_ = 0;
+};
 
 }  // namespace merit::period
 

@@ -1,0 +1,172 @@
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <vector>
+
+#include "core/model/arc.h"
+#include "core/model/compile.h"
+#include "core/solve.h"
+#include "core/verdict.h"
+#include "tests/support/problems.h"
+
+namespace merit {
+namespace {
+
+using testing::DoubleNear;
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+v1::Evaluation Audited(const std::string& problem, const std::vector<std::vector<double>>& mw,
+                       std::optional<double> tolerance_mw = std::nullopt) {
+  v1::Schedule schedule;
+  for (const auto& row : mw)
+    schedule.add_periods()->mutable_output_mw()->Add(row.begin(), row.end());
+  return Evaluate(ProblemFromText(problem), schedule, tolerance_mw).value();
+}
+
+std::vector<std::pair<v1::ViolationKind, double>> Faults(const v1::Evaluation& evaluation) {
+  std::vector<std::pair<v1::ViolationKind, double>> faults;
+  for (const v1::Violation& violation : evaluation.violations()) {
+    faults.emplace_back(violation.kind(), std::round(violation.mw() * 1e6) / 1e6);
+  }
+  return faults;
+}
+
+TEST(Audit, ListsEveryViolationWorstFirst) {
+  const v1::Evaluation evaluation = Audited(R"pb(
+                                              units {
+                                                max_mw: 50
+                                                polynomial { linear: 2 }
+                                                prohibited_zones { from_mw: 10 to_mw: 30 }
+                                                initial_mw: 0
+                                                ramp_up_mw_per_hour: 20
+                                              }
+                                              units {
+                                                max_mw: 50
+                                                polynomial { constant: 8 }
+                                                max_reserve_mw: 0
+                                                availability { online: [ true, false ] }
+                                              }
+                                              demand {
+                                                mw: [ 70, 16 ]
+                                                reserve_mw: [ 44, 0 ]
+                                                period_minutes: 30
+                                              })pb",
+                                            {{13, 52}, {10, 6}});
+  EXPECT_FALSE(evaluation.feasible());
+  EXPECT_EQ(evaluation.cost(), 27);
+  EXPECT_THAT(
+      Faults(evaluation),
+      ElementsAre(std::pair(v1::VIOLATION_KIND_RESERVE, 9),
+                  std::pair(v1::VIOLATION_KIND_OFFLINE, 6),
+                  std::pair(v1::VIOLATION_KIND_BALANCE, 5), std::pair(v1::VIOLATION_KIND_ZONE, 3),
+                  std::pair(v1::VIOLATION_KIND_RAMP, 3), std::pair(v1::VIOLATION_KIND_LIMIT, 2)));
+  EXPECT_EQ(evaluation.violations(5).text(),
+            "In period 1, unit \"#2\" is above its maximum by 2 MW.");
+}
+
+TEST(Audit, ATolerancePassesSmallMissesButStillReportsThem) {
+  const std::string problem = "units { max_mw: 50 polynomial {} } demand { mw: 10 }";
+  EXPECT_FALSE(Audited(problem, {{10.005}}).feasible());
+  const v1::Evaluation lenient = Audited(problem, {{10.005}}, 0.01);
+  EXPECT_TRUE(lenient.feasible());
+  EXPECT_NEAR(lenient.worst_violation_mw(), 0.005, 1e-12);
+}
+
+TEST(Audit, RecomputesFlowsWithPhaseShiftsAndAngleLimits) {
+  // Two lines of 1000 MW/rad; the shift of 0.02 rad moves 10 MW from the second to the first.
+  const v1::Evaluation evaluation =
+      Audited(R"pb(
+                units {
+                  bus: "a"
+                  max_mw: 200
+                  polynomial {}
+                }
+                network {
+                  buses { name: "a" }
+                  buses { name: "b" load_mw: 100 }
+                  buses { name: "isle" load_mw: 1 }
+                  branches { from_bus: "a" to_bus: "b" reactance_pu: 0.1 limit_mw: 55 }
+                  branches {
+                    from_bus: "a"
+                    to_bus: "b"
+                    reactance_pu: 0.1
+                    phase_shift_degrees: 1.1459155902616465
+                    max_angle_degrees: 2.291831180523293
+                  }
+                })pb",
+              {{100}});
+  EXPECT_THAT(evaluation.periods(0).flow_mw(),
+              ElementsAre(DoubleNear(60, 1e-9), DoubleNear(40, 1e-9)));
+  EXPECT_THAT(Faults(evaluation), ElementsAre(std::pair(v1::VIOLATION_KIND_BRANCH_ANGLE, 20),
+                                              std::pair(v1::VIOLATION_KIND_BRANCH_LIMIT, 5),
+                                              std::pair(v1::VIOLATION_KIND_BALANCE, 1)));
+  EXPECT_EQ(evaluation.violations(2).bus(), "isle");
+}
+
+v1::Result Judged(double output_mw, double lower_bound) {
+  const v1::Problem problem =
+      ProblemFromText("units { max_mw: 50 polynomial { linear: 1 } } demand { mw: 10 }");
+  const Topology topology = TopologyOf(problem);
+  v1::Result result;
+  Judge(Compile(problem, topology).model, Auditor::Create(problem, topology).value(), {},
+        {.dispatch = Dispatch(1, 1, output_mw), .lower_bound = lower_bound}, {},
+        v1::STOP_REASON_STALLED, result);
+  return result;
+}
+
+TEST(Verdict, NeverPassesOnWhatAFaultySolverClaims) {
+  EXPECT_EQ(Judged(10, 10).status(), v1::STATUS_OPTIMAL);
+  EXPECT_EQ(Judged(10, 9.9999).status(), v1::STATUS_FEASIBLE);
+  for (const double output_mw : {9.0, std::nan("")}) {
+    const v1::Result unbalanced = Judged(output_mw, 9);
+    EXPECT_EQ(unbalanced.status(), v1::STATUS_NO_SOLUTION_FOUND);
+    EXPECT_THAT(unbalanced.explanation(), HasSubstr("failed the audit"));
+  }
+  const v1::Result overbound = Judged(10, 11);
+  EXPECT_EQ(overbound.status(), v1::STATUS_FEASIBLE);
+  EXPECT_FALSE(overbound.has_lower_bound());
+}
+
+TEST(Arcs, CoverTheAllowedOutputsAndEachBendsOneWay) {
+  for (const double quadratic : {-0.01, 0.0, 0.05, 0.4}) {
+    for (const double cubic : {-1e-3, 0.0, 4e-4}) {
+      const Curve curve{5, 8, quadratic, cubic, 90, 0.08, 10};
+      const UnitModel unit{
+          .limits = {10, 200}, .ranges = {{{10, 200}, curve}}, .zones = {{50, 70}}};
+      std::vector<Arc> arcs;
+      AppendArcs(unit, {20, 190}, arcs);
+      double reached_mw = 20;
+      for (const Arc& arc : arcs) {
+        ASSERT_EQ(arc.low.mw, reached_mw == 50 ? 70 : reached_mw);
+        reached_mw = arc.high.mw;
+        for (const double share : {0.01, 0.3, 0.7, 0.99}) {
+          const double mw = arc.low.mw + share * (arc.high.mw - arc.low.mw);
+          EXPECT_NEAR(arc.At(mw).cost, curve.Cost(mw), 1e-9);
+          EXPECT_EQ(arc.CurvatureAt(mw) >= 0, arc.convex) << quadratic << " " << cubic << " " << mw;
+        }
+      }
+      EXPECT_EQ(reached_mw, 190);
+    }
+  }
+}
+
+TEST(Reach, ARampCannotCarryAUnitAcrossAWiderZone) {
+  const v1::Problem problem = ProblemFromText(R"pb(
+    units {
+      max_mw: 100
+      polynomial {}
+      initial_mw: 30
+      ramp_up_mw_per_hour: 10
+      prohibited_zones { from_mw: 35 to_mw: 60 }
+      availability { online: [ true, true, false, true ] }
+    }
+    demand { mw: [ 0, 0, 0, 0 ] })pb");
+  const Model model = Compile(problem, TopologyOf(problem)).model;
+  EXPECT_THAT(std::vector(model.windows.cells().begin(), model.windows.cells().end()),
+              ElementsAre(Interval{0, 35}, Interval{0, 35}, Interval{0, 0}, Interval{0, 100}));
+}
+
+}  // namespace
+}  // namespace merit
