@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "core/model/field_check.h"
-#include "core/model/topology.h"
+
 #include "core/model/validate.h"
 #include "core/search/search.h"
 
@@ -65,8 +65,7 @@ absl::StatusOr<v1::Options> ResolveForAlgorithm(const Field& field, const v1::Pr
       check.Refuse(field / "warm_start", "is for the exact solver: a search starts at random");
       return check.status();
     }
-    if (absl::Status status = CheckSearchable(problem, options); !status.ok()) return status;
-    return ResolveSearchOptions(options, problem.units_size(), PeriodCount(problem), limits);
+    return ResolveSearchOptions(problem, options, limits);
   }
   if (!CheckExact(field, options, check)) return check.status();
   if (options.has_warm_start()) {

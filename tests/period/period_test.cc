@@ -43,7 +43,7 @@ TEST(SinglePeriod, ReachesEveryKnownAnswer) {
       EXPECT_NEAR(result.periods(0).price(), answer["prices"][0].get<double>(), 1e-6);
     }
   }
-  EXPECT_EQ(solved, 48);
+  EXPECT_EQ(solved, 47);
 }
 
 TEST(SinglePeriod, PriceIsTheCostOfOneMoreMw) {

@@ -84,7 +84,7 @@ void Nudge(Dice& dice, v1::Unit& twin) {
 }
 
 void FillLosses(Dice& dice, int units, LossKind kind, v1::Losses& losses) {
-  const double scale = (kind == LossKind::kHeavy ? 0.7 : 0.06) / units;
+  const double scale = (kind == LossKind::kHeavy ? 0.9 : 0.06) / units;
   std::vector<std::vector<double>> factors(units, std::vector<double>(units));
   for (auto& row : factors)
     std::generate(row.begin(), row.end(), [&] { return dice.Between(-0.5, 1); });
@@ -171,7 +171,7 @@ v1::Problem RandomFleet(uint64_t seed, int units, LossKind losses) {
     }
     demand_mw += unit.min_mw() + loading * (unit.max_mw() - unit.min_mw());
   }
-  if (losses == LossKind::kHeavy) demand_mw /= 3;
+  if (losses == LossKind::kHeavy) demand_mw *= 0.55;
   problem.mutable_demand()->add_mw(dice.Chance(0.5) ? std::round(demand_mw) : demand_mw);
   if (dice.Chance(0.2)) problem.mutable_demand()->set_period_minutes(30);
   if (losses != LossKind::kNone) FillLosses(dice, units, losses, *problem.mutable_losses());
