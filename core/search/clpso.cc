@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 
 #include "core/search/optimizer.h"
 
@@ -74,13 +75,14 @@ void Run(const v1::Options& options, Trial& trial) {
   Population swarm(size, trial.width());
   Rows velocities(size, trial.width());
   repair::RowsOf<int64_t> exemplars(size, trial.width());
-  std::vector<double> probabilities(size);
-  std::vector<int> idle_iterations(size, parameters.refresh_gap());
+  const auto probabilities = std::make_unique_for_overwrite<double[]>(size);
+  const auto idle_iterations = std::make_unique_for_overwrite<int[]>(size);
   for (int i = 0; i < size && trial.Running(); ++i) {
     std::ranges::copy(best.members[i], swarm.members[i].begin());
     trial.moves().scatter(velocities[i], min_velocity[0].data(), max_velocity[0].data(),
                           trial.random().Take(trial.width()).data());
     probabilities[i] = LearningProbability(parameters, i, size);
+    idle_iterations[i] = parameters.refresh_gap();
   }
 
   while (trial.NextIteration()) {

@@ -43,6 +43,7 @@ class GlobalizedSimplex {
         simplex_(std::max(static_cast<int>(cells_.size()) + 1, 2), trial.width()),
         rows_(kRowCount, trial.width()),
         visited_(kRemembered, trial.width()) {
+    std::ranges::fill(simplex_.fitness, kInfinity);
     std::ranges::fill(rows_[kScale], 0);
     for (const int cell : cells_) rows_[kScale][cell] = 1 / std::max(Range(cell).width(), 1e-100);
     Restart();

@@ -38,11 +38,12 @@ void Run(const v1::Options& options, Trial& trial) {
   Population best = trial.RandomPopulation();
   Population swarm(size, trial.width());
   Rows velocities(size, trial.width());
+  int leader = 0;
   for (int i = 0; i < size && trial.Running(); ++i) {
     std::ranges::copy(best.members[i], swarm.members[i].begin());
     std::ranges::fill(velocities[i], 0);
+    if (best.fitness[i] < best.fitness[leader]) leader = i;
   }
-  auto leader = std::ranges::min_element(best.fitness) - best.fitness.begin();
 
   while (trial.NextIteration()) {
     const Flight flight = {

@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <cstdint>
 #include <optional>
-#include <vector>
 
 #include "core/model/control.h"
 #include "core/repair/fleet.h"
@@ -21,9 +20,10 @@ struct Budget {
   int64_t evaluations = 0;
 };
 
-// Candidates and their fitness, which is infinite until they are scored.
+// Candidates and their fitness; both start unset.
 struct Population {
-  Population(int count, size_t width) : members(count, width), fitness(count, kInfinity) {}
+  Population(int count, size_t width)
+      : members(count, width), fitness_row(1, count), fitness(fitness_row[0]) {}
 
   int size() const { return static_cast<int>(fitness.size()); }
   // Replaces member i by the other population's if that is fitter.
@@ -35,7 +35,8 @@ struct Population {
   }
 
   Rows members;
-  std::vector<double> fitness;
+  Rows fitness_row;
+  Row fitness;
 };
 
 struct TrialOutcome {
