@@ -117,7 +117,8 @@ absl::StatusOr<ExitCode> RunCompare(const CompareFlags& flags) {
   if (const absl::Status status = report.Open(flags.report, InputPaths(flags.problem));
       !status.ok())
     return status;
-  const absl::StatusOr<Service> service = OpenService(flags.service);
+  const absl::StatusOr<Service> service =
+      OpenService(flags.service, /*every_iteration=*/report.is_open());
   if (!service.ok()) return service.status();
 
   const absl::StatusOr<Comparison> comparison = Compare(flags, service->client, *problem, *runs);

@@ -96,10 +96,12 @@ FlagGroup ServiceFlagGroup(ServiceFlags& flags) {
             Switch(client.insecure), "", remote}}};
 }
 
-absl::StatusOr<Service> OpenService(const ServiceFlags& flags) {
+absl::StatusOr<Service> OpenService(const ServiceFlags& flags, bool every_iteration) {
   ClientOptions options = flags.client;
   if (options.addresses.empty() && flags.fallback == ServiceFlags::Fallback::kInProcess) {
-    absl::StatusOr<std::unique_ptr<Server>> server = Server::Start(EmbeddedServerOptions());
+    ServerOptions hosted = EmbeddedServerOptions();
+    if (!every_iteration) hosted.stream_backlog = 0;
+    absl::StatusOr<std::unique_ptr<Server>> server = Server::Start(std::move(hosted));
     if (!server.ok()) return absl::InternalError(server.status().message());
     const Client client = Client::OverChannel((*server)->InProcessChannel(), "this process");
     return Service{*std::move(server), client};

@@ -35,7 +35,9 @@ struct Service {
   Client client;
 };
 
-absl::StatusOr<Service> OpenService(const ServiceFlags& flags);
+// Streaming an iteration costs more than a small search takes to run it, so a hosted service sends
+// only a sample of them unless `every_iteration` is set.
+absl::StatusOr<Service> OpenService(const ServiceFlags& flags, bool every_iteration = false);
 
 // Keeps gRPC's own log off the terminal, unless GRPC_VERBOSITY asks for it.
 void CaptureGrpcLog();

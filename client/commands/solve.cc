@@ -34,6 +34,11 @@ struct Recording {
   int64_t skipped = 0;
 };
 
+// A sample of the progress is too sparse to draw each of many trials.
+bool NeedsEveryIteration(const SolveFlags& flags) {
+  return !flags.trace.empty() || (!flags.report.empty() && flags.options.trials() > 1);
+}
+
 absl::Status OpenFiles(const SolveFlags& flags, Recording& recording) {
   std::vector<std::string> in_use = InputPaths(flags.problem);
   in_use.push_back(flags.warm_start);
@@ -81,7 +86,7 @@ absl::StatusOr<ExitCode> RunSolve(const SolveFlags& flags) {
   absl::Status status = CheckDisplay(flags.display, *problem);
   if (status.ok()) status = OpenFiles(flags, recording);
   if (!status.ok()) return status;
-  const absl::StatusOr<Service> service = OpenService(flags.service);
+  const absl::StatusOr<Service> service = OpenService(flags.service, NeedsEveryIteration(flags));
   if (!service.ok()) return service.status();
 
   const absl::StatusOr<v1::Result> result =

@@ -82,8 +82,7 @@ std::string ComparisonView(const Comparison& comparison, const Screen& screen) {
       absl::StrCat(comparison.problem_name, comparison.problem_name.empty() ? "" : ": ",
                    Counted(comparison.trials, "trial"), " of ",
                    Counted(comparison.max_evaluations, "evaluation"), ", seed ", comparison.seed);
-  const std::string legend =
-      "p: two-sided rank-sum test against the first row; * marks p < 0.05.";
+  const std::string legend = "p: two-sided rank-sum test against the first row; * marks p < 0.05.";
   return Paragraph(screen, title) + "\n" + Render(table, screen) +
          (table.rows.size() > 1 ? Footnote(screen, legend) : "") + "\n" +
          Paragraph(screen,
