@@ -1,4 +1,5 @@
 merit_benchmark(solve_timer SOURCES solve_timer.cc LIBRARIES merit_core)
+merit_benchmark(service_timer SOURCES service_timer.cc LIBRARIES merit_grpc)
 
 if(MERIT_BUILD_PEERS)
   pkg_check_modules(IPOPT REQUIRED IMPORTED_TARGET ipopt)

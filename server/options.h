@@ -52,8 +52,8 @@ struct ServerOptions {
 
   // Open `SolveStream` and `WatchJob` calls. One client may use three quarters of them.
   int max_streams = 1024;
-  // How many progress messages a job's owner may fall behind before its stream is thinned.
-  int64_t stream_backlog = 250'000;
+  // Progress messages held for a job's owner; a quarter as many for one that is not reading.
+  int64_t stream_backlog = 500'000;
   // The longest that a stream stays silent.
   std::chrono::milliseconds heartbeat = std::chrono::seconds(5);
 

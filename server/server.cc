@@ -8,6 +8,7 @@
 
 #include <limits>
 #include <mutex>
+#include <thread>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -20,7 +21,9 @@ namespace merit {
 namespace {
 
 // How long the last answers may take to reach their readers at shutdown.
-constexpr std::chrono::seconds kFlushTime(1);
+constexpr std::chrono::seconds kFlushTime(2);
+// gRPC waits for every client to acknowledge its goodbye, which an idle one may never do.
+constexpr std::chrono::milliseconds kGoodbyeTime(200);
 
 void SetTransportOptions(const ServerOptions& options, grpc::ServerBuilder& builder) {
   builder.SetMaxReceiveMessageSize(options.max_message_bytes);
@@ -120,9 +123,7 @@ void Server::StopAdmitting() {
   parts_->grpc_server->GetHealthCheckService()->Shutdown();
 }
 
-bool Server::Idle() const {
-  return parts_->backend.pool.Idle() && parts_->backend.streams.size() == 0;
-}
+bool Server::Idle() const { return parts_->backend.open_calls == 0; }
 
 void Server::StopSolves() {
   parts_->backend.stopping = true;
@@ -135,7 +136,11 @@ void Server::Shutdown() {
     StopAdmitting();
     StopSolves();
     parts_->backend.pool.WaitUntilIdle();
-    parts_->grpc_server->Shutdown(std::chrono::system_clock::now() + kFlushTime);
+    const serving::Clock::time_point give_up = serving::Clock::now() + kFlushTime;
+    while (!Idle() && serving::Clock::now() < give_up) {
+      std::this_thread::sleep_for(std::chrono::microseconds(200));
+    }
+    parts_->grpc_server->Shutdown(std::chrono::system_clock::now() + kGoodbyeTime);
   });
 }
 

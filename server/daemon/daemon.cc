@@ -95,6 +95,10 @@ class Daemon final : private ServerObserver {
         library_logs_(log_),
         metrics_(std::make_shared<Metrics>([this] { return Read(); })) {}
 
+  ~Daemon() override {
+    if (exposer_ != nullptr) exposer_->RemoveCollectable(metrics_);
+  }
+
   int Run() {
     const absl::Status started = Start();
     if (!started.ok()) {
@@ -162,8 +166,8 @@ class Daemon final : private ServerObserver {
     if (absl::Status free = CheckPort("--metrics-listen", address); !free.ok()) return free;
     const std::string numeric = absl::StrCat(address.numeric_hosts.front(), ":", address.port);
     try {
-      exposer_.emplace(std::vector<std::string>{"listening_ports", numeric, "num_threads", "4",
-                                                "request_timeout_ms", "2000"});
+      exposer_ = new prometheus::Exposer(std::vector<std::string>{
+          "listening_ports", numeric, "num_threads", "4", "request_timeout_ms", "2000"});
     } catch (const std::exception&) {
       return absl::UnavailableError(absl::StrCat("cannot serve metrics on ", numeric));
     }
@@ -268,7 +272,8 @@ class Daemon final : private ServerObserver {
   const std::shared_ptr<Metrics> metrics_;
   std::unique_ptr<Security> security_;
   std::unique_ptr<Server> server_;
-  std::optional<prometheus::Exposer> exposer_;
+  // Never destroyed, because its web server takes seconds to stop.
+  static inline prometheus::Exposer* exposer_ = nullptr;
   std::unique_ptr<grpc::Server> health_server_;
 };
 

@@ -62,21 +62,36 @@ std::string CertificateName(const grpc::ServerContextBase& context) {
 
 // The library's reflection service has no hook for a check, and an interceptor cannot answer a
 // call, but it can end one before the service sees it.
-class ReflectionGuard final : public grpc::experimental::ServerInterceptorFactoryInterface {
+class ReflectionGuard final : public grpc::experimental::Interceptor {
  public:
-  explicit ReflectionGuard(Authenticator authenticate) : authenticate_(std::move(authenticate)) {}
+  ReflectionGuard(const Authenticator& authenticate, grpc::ServerContextBase& call)
+      : authenticate_(authenticate), call_(call) {}
+
+  void Intercept(grpc::experimental::InterceptorBatchMethods* batch) override {
+    if (batch->QueryInterceptionHookPoint(
+            grpc::experimental::InterceptionHookPoints::POST_RECV_INITIAL_METADATA)) {
+      if (const absl::Status status = authenticate_(call_).status(); !status.ok()) {
+        grpc_call_cancel_with_status(call_.c_call(), GRPC_STATUS_UNAUTHENTICATED,
+                                     std::string(status.message()).c_str(), nullptr);
+      }
+    }
+    batch->Proceed();
+  }
+
+ private:
+  const Authenticator& authenticate_;
+  grpc::ServerContextBase& call_;
+};
+
+class ReflectionGuards final : public grpc::experimental::ServerInterceptorFactoryInterface {
+ public:
+  explicit ReflectionGuards(Authenticator authenticate) : authenticate_(std::move(authenticate)) {}
 
   grpc::experimental::Interceptor* CreateServerInterceptor(
       grpc::experimental::ServerRpcInfo* call) override {
-    if (call->method() == nullptr || !absl::StartsWith(call->method(), "/grpc.reflection.")) {
-      return nullptr;
-    }
-    const absl::Status status = authenticate_(*call->server_context()).status();
-    if (!status.ok()) {
-      grpc_call_cancel_with_status(call->server_context()->c_call(), GRPC_STATUS_UNAUTHENTICATED,
-                                   std::string(status.message()).c_str(), nullptr);
-    }
-    return nullptr;
+    const bool reflects =
+        absl::StartsWith(absl::NullSafeStringView(call->method()), "/grpc.reflection.");
+    return reflects ? new ReflectionGuard(authenticate_, *call->server_context()) : nullptr;
   }
 
  private:
@@ -174,7 +189,7 @@ void AddReflection(const Authenticator& authenticate, grpc::ServerBuilder& build
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   if (!authenticate) return;
   std::vector<std::unique_ptr<grpc::experimental::ServerInterceptorFactoryInterface>> guards;
-  guards.push_back(std::make_unique<ReflectionGuard>(authenticate));
+  guards.push_back(std::make_unique<ReflectionGuards>(authenticate));
   builder.experimental().SetInterceptorCreators(std::move(guards));
 }
 

@@ -14,6 +14,15 @@ constexpr size_t kPointsPerSample = 2;
 constexpr size_t kCatchUpPoints = 128;
 constexpr std::chrono::minutes kLongestRetryDelay(1);
 
+// A client's gRPC library buffers 4 MiB, about this many messages, and asks for more only when its
+// program has read half. Until then a reader that keeps up looks the same as one that has stopped.
+constexpr int64_t kTransportMessages = 100'000;
+constexpr std::chrono::microseconds kPromptReadTime(100);
+constexpr std::chrono::microseconds kSlowReadTime(250);
+constexpr std::chrono::seconds kShortestStall(1);
+// From this long before the deadline, nothing may stand in the result's way.
+constexpr std::chrono::milliseconds kLastStretch(300);
+
 // Keeps `count` evenly spaced points, the last among them.
 void KeepEvenly(std::vector<FeedPoint>& points, size_t count) {
   if (points.size() <= count) return;
@@ -102,6 +111,11 @@ void Feed::CloseBacklog() {
   freed_after_unlocking.swap(backlog_);
 }
 
+size_t Feed::BacklogSize() const {
+  const std::lock_guard lock(mutex_);
+  return backlog_ ? backlog_->size() : 0;
+}
+
 std::optional<std::vector<FeedPoint>> Feed::TakeBacklog(size_t most) {
   const std::lock_guard lock(mutex_);
   if (!backlog_) return std::nullopt;
@@ -111,8 +125,11 @@ std::optional<std::vector<FeedPoint>> Feed::TakeBacklog(size_t most) {
   return points;
 }
 
-FeedReader::FeedReader(Feed& feed, size_t backlog_capacity)
-    : feed_(feed), backlog_capacity_(backlog_capacity), complete_(backlog_capacity > 0) {
+FeedReader::FeedReader(Feed& feed, size_t backlog_capacity, Clock::time_point deadline)
+    : feed_(feed),
+      backlog_capacity_(backlog_capacity),
+      deadline_(deadline),
+      complete_(backlog_capacity > 0) {
   if (complete_) feed_.OpenBacklog(backlog_capacity_);
 }
 
@@ -121,9 +138,13 @@ FeedReader::~FeedReader() {
 }
 
 std::optional<v1::Progress> FeedReader::Next(Clock::time_point now, bool ended) {
+  if (deadline_ - now < kLastStretch) Thin(now);
   if (!HasMore()) Refill(now, ended);
   if (!HasMore()) return std::nullopt;
   sent_ = batch_[position_++];
+  sent_at_ = now;
+  read_by_ =
+      std::min(std::max(read_by_, now) + kSlowReadTime, now + kTransportMessages * kSlowReadTime);
   v1::Progress progress = Unpack(sent_);
   progress.set_skipped(sent_.index - next_index_);
   skipped_ += progress.skipped();
@@ -131,9 +152,27 @@ std::optional<v1::Progress> FeedReader::Next(Clock::time_point now, bool ended) 
   return progress;
 }
 
+void FeedReader::NoteBlocked(Clock::time_point now, Clock::duration blocked) {
+  const int64_t unread = std::min(next_index_ - skipped_, kTransportMessages / 2);
+  if (blocked > kShortestStall + unread * kPromptReadTime ||
+      (blocked > kSampleInterval && feed_.BacklogSize() > backlog_capacity_ / 4)) {
+    Thin(now);
+  }
+}
+
+// A call fails at its deadline even if its result is in the client's buffer, behind the progress.
+bool FeedReader::MayMissDeadline() const {
+  return read_by_ + kBatchPoints * kSlowReadTime + kLastStretch > deadline_;
+}
+
 void FeedReader::Refill(Clock::time_point now, bool ended) {
   batch_.clear();
   position_ = 0;
+  // A job that ends soon by itself may still be sent whole.
+  if (complete_ && !ended && MayMissDeadline()) {
+    if (now - sent_at_ < kShortestStall) return;
+    Thin(now);
+  }
   if (complete_) {
     std::optional<std::vector<FeedPoint>> points = feed_.TakeBacklog(kBatchPoints);
     if (points) batch_ = *std::move(points);
@@ -147,7 +186,7 @@ void FeedReader::Refill(Clock::time_point now, bool ended) {
   batch_ = feed_.Outline(next_index_);
   KeepEvenly(batch_, allowance_);
   allowance_ -= batch_.size();
-  if (backlog_capacity_ > 0 && !ended && now >= retry_at_) {
+  if (backlog_capacity_ > 0 && !ended && now >= retry_at_ && !MayMissDeadline()) {
     feed_.OpenBacklog(backlog_capacity_);
     complete_ = true;
   }

@@ -51,6 +51,7 @@ class Feed {
   // The backlog collects points until it is closed or overflows, which both empty it.
   void OpenBacklog(size_t capacity);
   void CloseBacklog();
+  size_t BacklogSize() const;
   // The oldest points of the backlog, or nothing if it is not open.
   std::optional<std::vector<FeedPoint>> TakeBacklog(size_t most);
 
@@ -72,7 +73,8 @@ class Feed {
 class FeedReader {
  public:
   // A watcher has no backlog. An owner's reader must exist before the first point does.
-  FeedReader(Feed& feed, size_t backlog_capacity);
+  FeedReader(Feed& feed, size_t backlog_capacity,
+             Clock::time_point deadline = Clock::time_point::max());
   ~FeedReader();
   FeedReader(const FeedReader&) = delete;
   FeedReader& operator=(const FeedReader&) = delete;
@@ -81,6 +83,8 @@ class FeedReader {
   std::optional<v1::Progress> Next(Clock::time_point now, bool ended);
   // Whether `Next` has another message at hand.
   bool HasMore() const { return position_ < batch_.size(); }
+  // Tells it that the stream has taken nothing for a while.
+  void NoteBlocked(Clock::time_point now, Clock::duration blocked);
   // Gives up the backlog for a while, because the reader is slow or the result is urgent.
   void Thin(Clock::time_point now);
   // Repeats the latest message.
@@ -89,14 +93,19 @@ class FeedReader {
   int64_t skipped() const { return skipped_; }
 
  private:
+  bool MayMissDeadline() const;
   void Refill(Clock::time_point now, bool ended);
 
   Feed& feed_;
   const size_t backlog_capacity_;
+  const Clock::time_point deadline_;
   bool complete_;
   std::vector<FeedPoint> batch_;
   size_t position_ = 0;
   FeedPoint sent_;
+  Clock::time_point sent_at_ = Clock::now();
+  // When a slow reader will have read all that was sent.
+  Clock::time_point read_by_;
   int64_t next_index_ = 0;
   int64_t skipped_ = 0;
   size_t allowance_ = Feed::kOutlinePoints + 1;

@@ -131,11 +131,6 @@ void Pool::Close() {
   closed_ = true;
 }
 
-bool Pool::Idle() const {
-  const std::lock_guard lock(mutex_);
-  return unfinished_ == 0;
-}
-
 void Pool::WaitUntilIdle() {
   std::unique_lock lock(mutex_);
   all_finished_.wait(lock, [this] { return unfinished_ == 0; });

@@ -40,8 +40,7 @@ class Pool {
   // Refuses new tasks from now on.
   void Close();
   void HurryAll();
-  // Whether every task has been finished or dropped.
-  bool Idle() const;
+  // Returns once every task has been finished or dropped.
   void WaitUntilIdle();
 
   PoolLoad Load() const;

@@ -26,6 +26,8 @@ struct Backend {
   std::atomic<bool> admitting = true;
   // Set when the grace period is over.
   std::atomic<bool> stopping = false;
+  // Calls whose answer has not yet been handed to the network.
+  std::atomic<int> open_calls = 0;
   JobTable jobs;
   StreamSet streams;
   Pool pool;

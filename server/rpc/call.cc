@@ -42,7 +42,11 @@ absl::Status StatusOfException() {
 }
 
 Call::Call(Backend& backend, RpcMethod method, const grpc::CallbackServerContext& context)
-    : backend_(backend), method_(method), deadline_(DeadlineOf(context)) {}
+    : backend_(backend), method_(method), deadline_(DeadlineOf(context)) {
+  ++backend_.open_calls;
+}
+
+Call::~Call() { --backend_.open_calls; }
 
 absl::Status Call::Authorize(const grpc::CallbackServerContext& context) {
   if (backend_.options.authenticate) {

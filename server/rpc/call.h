@@ -26,7 +26,7 @@ absl::Status StatusOfException();
 class Call {
  public:
   Call(Backend& backend, RpcMethod method, const grpc::CallbackServerContext& context);
-  virtual ~Call() = default;
+  virtual ~Call();
 
   Backend& backend() const { return backend_; }
   RpcMethod method() const { return method_; }

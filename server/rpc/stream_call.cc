@@ -13,11 +13,6 @@ static_assert(int{Response::kAcceptedFieldNumber} == v1::WatchJobResponse::kAcce
               int{Response::kProgressFieldNumber} == v1::WatchJobResponse::kProgressFieldNumber &&
               int{Response::kResultFieldNumber} == v1::WatchJobResponse::kResultFieldNumber);
 
-// A reader that takes nothing for this long has fallen behind.
-constexpr std::chrono::seconds kStallTime(2);
-// From this long before the deadline, no backlog may stand in the result's way.
-constexpr std::chrono::milliseconds kLastStretch(300);
-
 }  // namespace
 
 std::shared_ptr<StreamCall> StreamCall::Open(Backend& backend, RpcMethod method,
@@ -39,7 +34,7 @@ void StreamCall::Follow(std::shared_ptr<Job> job) {
   const std::lock_guard lock(mutex_);
   job_ = std::move(job);
   const bool owner = method() == RpcMethod::kSolveStream;
-  reader_.emplace(job_->feed(), owner ? backend().options.stream_backlog : 0);
+  reader_.emplace(job_->feed(), owner ? backend().options.stream_backlog : 0, deadline());
 }
 
 void StreamCall::Poll() {
@@ -50,7 +45,7 @@ void StreamCall::Poll() {
     const std::lock_guard lock(mutex_);
     const Clock::time_point now = Clock::now();
     if (busy_) {
-      if (reader_ && now - last_write_ > kStallTime) reader_->Thin(now);
+      if (reader_) reader_->NoteBlocked(now, now - last_write_);
       return;
     }
     try {
@@ -83,7 +78,7 @@ StreamCall::Step StreamCall::NextStep(Clock::time_point now) {
   const bool ended = job_->ended();
   if (!accepted_ && job_->admitted()) return Accept();
   if (accepted_) {
-    if (ResultIsUrgent(now)) reader_->Thin(now);
+    if (job_->urgent() || backend().stopping) reader_->Thin(now);
     std::optional<v1::Progress> progress = reader_->Next(now, ended);
     if (!progress && !ended && now - last_write_ >= backend().options.heartbeat) {
       progress = reader_->Heartbeat();
@@ -113,10 +108,6 @@ StreamCall::Step StreamCall::Accept() {
   }
   message_ = ToBuffer(Response(), Response::kAcceptedFieldNumber, std::move(serialized));
   return {.write = true};
-}
-
-bool StreamCall::ResultIsUrgent(Clock::time_point now) const {
-  return job_->urgent() || backend().stopping || deadline() - now < kLastStretch;
 }
 
 void StreamCall::OnWriteDone(bool ok) {

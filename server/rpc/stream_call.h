@@ -40,7 +40,6 @@ class StreamCall final : public Call,
   // These need `mutex_`.
   Step NextStep(Clock::time_point now);
   Step Accept();
-  bool ResultIsUrgent(Clock::time_point now) const;
 
   void OnWriteDone(bool ok) override;
   void OnCancel() override;

@@ -1,0 +1,113 @@
+// Times `Solve` over a socket, and provides the server to compare with.
+//
+//   service_timer idle                                    prints its port, and serves until killed
+//   service_timer ADDRESS PROBLEM.json CLIENTS SECONDS    prints figures as JSON
+
+#include <google/protobuf/util/json_util.h>
+#include <grpcpp/grpcpp.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cstdio>
+#include <cstdlib>
+#include <fstream>
+#include <sstream>
+#include <thread>
+#include <vector>
+
+#include "merit/v1/service.grpc.pb.h"
+
+namespace merit {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+// Takes the request and does nothing with it.
+class IdleService final : public v1::DispatchService::CallbackService {
+  grpc::ServerUnaryReactor* Solve(grpc::CallbackServerContext* context, const v1::SolveRequest*,
+                                  v1::SolveResponse*) override {
+    grpc::ServerUnaryReactor* reactor = context->DefaultReactor();
+    reactor->Finish(grpc::Status::OK);
+    return reactor;
+  }
+};
+
+void ServeIdly() {
+  IdleService service;
+  int port = 0;
+  const auto server = grpc::ServerBuilder()
+                          .AddListeningPort("127.0.0.1:0", grpc::InsecureServerCredentials(), &port)
+                          .RegisterService(&service)
+                          .BuildAndStart();
+  std::printf("%d\n", port);
+  std::fflush(stdout);
+  server->Wait();
+}
+
+struct ClientRun {
+  std::vector<double> call_seconds;
+  double cost = 0;
+};
+
+// One call after another on a connection of its own. Calls that end before `start` only warm up.
+ClientRun Call(const std::string& address, const v1::SolveRequest& request, Clock::time_point start,
+               Clock::time_point end) {
+  grpc::ChannelArguments arguments;
+  arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
+  arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  const auto stub = v1::DispatchService::NewStub(
+      grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments));
+  ClientRun run;
+  v1::SolveResponse response;
+  for (Clock::time_point sent = Clock::now(); sent < end;) {
+    grpc::ClientContext context;
+    if (const grpc::Status status = stub->Solve(&context, request, &response); !status.ok()) {
+      std::fprintf(stderr, "%s\n", status.error_message().c_str());
+      std::_Exit(1);
+    }
+    const Clock::time_point now = Clock::now();
+    if (now > start) run.call_seconds.push_back(std::chrono::duration<double>(now - sent).count());
+    sent = now;
+  }
+  run.cost = response.result().cost();
+  return run;
+}
+
+int Time(const std::string& address, const char* problem_path, int clients, int seconds) {
+  std::stringstream json;
+  json << std::ifstream(problem_path).rdbuf();
+  v1::SolveRequest request;
+  if (!google::protobuf::util::JsonStringToMessage(json.str(), request.mutable_problem()).ok()) {
+    std::fprintf(stderr, "%s is not a problem\n", problem_path);
+    return 2;
+  }
+  const Clock::time_point start = Clock::now() + std::chrono::milliseconds(300);
+  const Clock::time_point end = start + std::chrono::seconds(seconds);
+  std::vector<ClientRun> runs(clients);
+  std::vector<std::jthread> threads;
+  for (ClientRun& run : runs) {
+    threads.emplace_back([&, request] { run = Call(address, request, start, end); });
+  }
+  threads.clear();
+  std::vector<double> all;
+  for (const ClientRun& run : runs)
+    all.insert(all.end(), run.call_seconds.begin(), run.call_seconds.end());
+  std::sort(all.begin(), all.end());
+  std::printf(R"({"calls_per_second": %g, "p99_seconds": %g, "cost": %.17g})"
+              "\n",
+              static_cast<double>(all.size()) / seconds, all.at(all.size() * 99 / 100),
+              runs[0].cost);
+  return 0;
+}
+
+}  // namespace
+}  // namespace merit
+
+int main(int argc, char** argv) {
+  if (argc == 5) return merit::Time(argv[1], argv[2], std::atoi(argv[3]), std::atoi(argv[4]));
+  if (argc != 2) {
+    std::fprintf(stderr, "usage: service_timer idle | ADDRESS PROBLEM.json CLIENTS SECONDS\n");
+    return 2;
+  }
+  merit::ServeIdly();
+}

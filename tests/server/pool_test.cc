@@ -1,0 +1,291 @@
+#include "server/pool/pool.h"
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <atomic>
+#include <filesystem>
+#include <fstream>
+#include <future>
+#include <random>
+#include <stdexcept>
+#include <thread>
+
+#include "server/pool/cpu_quota.h"
+
+namespace merit::serving {
+namespace {
+
+using ::testing::HasSubstr;
+
+template <typename Condition>
+void WaitFor(Condition condition) {
+  const Clock::time_point give_up = Clock::now() + std::chrono::minutes(1);
+  while (!condition()) {
+    ASSERT_LT(Clock::now(), give_up);
+    std::this_thread::sleep_for(std::chrono::microseconds(200));
+  }
+}
+
+class TestTask : public Task {
+ public:
+  using Body = std::function<bool(const Turn&)>;
+  TestTask(TaskTraits traits, Body body) : Task(std::move(traits)), body_(std::move(body)) {}
+
+  bool Run(const Turn& turn) override {
+    ++(turn.express ? express_turns : worker_turns);
+    return body_(turn);
+  }
+  // A second call of either throws, and so fails the test.
+  void Finish() override { end_.set_value(absl::OkStatus()); }
+  void Drop(const absl::Status& why) override { end_.set_value(why); }
+  absl::Status Wait() { return end_.get_future().get(); }
+
+  std::atomic<int> express_turns = 0;
+  std::atomic<int> worker_turns = 0;
+
+ private:
+  Body body_;
+  std::promise<absl::Status> end_;
+};
+
+// Slices count CPU time, so an express turn has to spin.
+bool RunUntilStopped(const Turn& turn) {
+  while (!turn.stop.stop_requested()) {
+    if (!turn.express) std::this_thread::sleep_for(std::chrono::microseconds(200));
+  }
+  return false;
+}
+
+std::shared_ptr<TestTask> Study(const std::string& client = "a", double least_seconds = 100) {
+  return std::make_shared<TestTask>(TaskTraits{client, least_seconds}, RunUntilStopped);
+}
+
+std::shared_ptr<TestTask> Quick(TaskTraits traits = {"a"}) {
+  return std::make_shared<TestTask>(std::move(traits), [](const Turn&) { return true; });
+}
+
+std::shared_ptr<TestTask> Submit(Pool& pool, std::shared_ptr<TestTask> task) {
+  EXPECT_EQ(pool.Submit(task).status(), absl::OkStatus());
+  return task;
+}
+
+TEST(Pool, AShortTaskPassesStudiesThatHoldEveryWorker) {
+  Pool pool({.workers = 2});
+  for (int i = 0; i < 5; ++i) Submit(pool, Study());
+  const auto quick = Submit(pool, Quick());
+  EXPECT_TRUE(quick->Wait().ok());
+  EXPECT_EQ(quick->express_turns, 1);
+  EXPECT_EQ(pool.Load().waiting, 3);
+  EXPECT_EQ(pool.Load().busy_workers, 2);
+}
+
+TEST(Pool, AStudyThatLooksShortLosesTwoSlicesAndThenWaitsForAWorker) {
+  Pool pool({.workers = 1});
+  const auto first = Submit(pool, Study());
+  const auto second = Submit(pool, Study("a", 0));
+  WaitFor([&] { return second->express_turns == 2 && pool.Load().busy_extra_threads == 0; });
+  EXPECT_EQ(second->worker_turns, 0);
+  pool.Hurry(first.get());
+  WaitFor([&] { return second->worker_turns == 1; });
+  EXPECT_EQ(second->express_turns, 2);
+}
+
+TEST(Pool, ABriefTaskGetsATurnThatIsNotCutShort) {
+  Pool pool({.workers = 1});
+  Submit(pool, Study());
+  int turns = 0;
+  const auto brief = std::make_shared<TestTask>(
+      TaskTraits{.client = "a", .brief = true},
+      [&](const Turn& turn) { return ++turns == 3 || RunUntilStopped(turn); });
+  EXPECT_TRUE(Submit(pool, brief)->Wait().ok());
+  EXPECT_EQ(brief->express_turns, 3);
+}
+
+TEST(Pool, AFullQueueRefusesAStudyByTheLimitsName) {
+  Pool pool({.workers = 1, .max_queue = 2});
+  for (int i = 0; i < 3; ++i) Submit(pool, Study());
+  const absl::Status refusal = pool.Submit(Study()).status();
+  EXPECT_TRUE(absl::IsResourceExhausted(refusal));
+  EXPECT_THAT(std::string(refusal.message()), HasSubstr("max_queue is 2"));
+}
+
+TEST(Pool, AFullQueueGivesWhatMayBeShortOneSlice) {
+  Pool pool({.workers = 1, .max_queue = 0});
+  Submit(pool, Study());
+  const auto quick = Quick();
+  EXPECT_EQ(*pool.Submit(quick), Admission::kOnTrial);
+  EXPECT_TRUE(quick->Wait().ok());
+  const auto study = Submit(pool, Study("a", 0));
+  EXPECT_TRUE(absl::IsResourceExhausted(study->Wait()));
+  EXPECT_EQ(study->express_turns, 1);
+}
+
+TEST(Pool, TheQueueIsBoundedInBytes) {
+  Pool pool({.workers = 1, .max_queue_bytes = 1000, .express = false});
+  Submit(pool, Study());
+  Submit(pool, Quick({.client = "a", .bytes = 700}));
+  EXPECT_THAT(pool.Submit(Quick({.client = "a", .bytes = 100})).status().ToString(),
+              HasSubstr("max_queue_bytes"));
+}
+
+TEST(Pool, OneClientKeepsOthersFromNeitherWorkersNorQueue) {
+  Pool pool({.workers = 2, .max_queue = 4});
+  for (int i = 0; i < 2 + 3; ++i) Submit(pool, Study("greedy"));
+  EXPECT_THAT(pool.Submit(Study("greedy")).status().ToString(), HasSubstr("client's share"));
+  const auto other = Submit(pool, Study("other"));
+  WaitFor([&] { return other->worker_turns == 1; });
+  Submit(pool, Study("other"));
+  EXPECT_EQ(pool.Load().waiting, 4);
+  EXPECT_EQ(pool.Load().busy_extra_threads, 1);
+}
+
+TEST(Pool, AFreeWorkerGoesToTheClientThatHoldsFewest) {
+  Pool pool({.workers = 2});
+  Submit(pool, Study("a"));
+  const auto ending = Submit(pool, Study("b"));
+  const auto earlier = Submit(pool, Study("a"));
+  const auto later = Submit(pool, Study("c"));
+  EXPECT_EQ(pool.Load().waiting, 2);
+  pool.Hurry(ending.get());
+  WaitFor([&] { return later->worker_turns == 1; });
+  EXPECT_EQ(earlier->worker_turns, 0);
+}
+
+TEST(Pool, ATaskWhoseDeadlinePassedIsNotRun) {
+  Pool pool({.workers = 1, .express = false});
+  const auto study = Submit(pool, Study());
+  const auto late = Submit(pool, Quick({.client = "a", .deadline = Clock::now()}));
+  pool.Hurry(study.get());
+  EXPECT_TRUE(absl::IsDeadlineExceeded(late->Wait()));
+  EXPECT_EQ(late->worker_turns + late->express_turns, 0);
+}
+
+TEST(Pool, WithdrawingDropsAWaitingTaskAndHurryingAnswersIt) {
+  Pool pool({.workers = 1});
+  Submit(pool, Study());
+  const auto withdrawn = Submit(pool, Study());
+  const auto hurried = Submit(pool, Study());
+  pool.Withdraw(withdrawn.get(), absl::CancelledError());
+  pool.Hurry(hurried.get());
+  EXPECT_TRUE(absl::IsCancelled(withdrawn->Wait()));
+  EXPECT_TRUE(hurried->Wait().ok());
+  EXPECT_EQ(withdrawn->express_turns, 0);
+  EXPECT_EQ(hurried->express_turns, 1);
+}
+
+TEST(Pool, AClosedPoolRefusesNewTasksAndAnswersOldOnes) {
+  Pool pool({.workers = 1});
+  const auto running = Submit(pool, Study());
+  const auto waiting = Submit(pool, Study());
+  pool.Close();
+  EXPECT_TRUE(absl::IsUnavailable(pool.Submit(Quick()).status()));
+  pool.HurryAll();
+  pool.WaitUntilIdle();
+  EXPECT_TRUE(running->Wait().ok());
+  EXPECT_TRUE(waiting->Wait().ok());
+}
+
+TEST(Pool, ALoneTaskSpreadsOverIdleWorkersAndDoesNotBlockTheNext) {
+  Pool pool({.workers = 3, .express = false});
+  std::atomic<int> inside = 0;
+  std::atomic<bool> leave = false;
+  const auto wide = std::make_shared<TestTask>(TaskTraits{"a"}, [&](const Turn& turn) {
+    turn.parallel_for(10, 8, [&](int) {
+      ++inside;
+      WaitFor([&] { return leave.load(); });
+    });
+    return true;
+  });
+  Submit(pool, wide);
+  WaitFor([&] { return inside == 3; });
+  EXPECT_TRUE(Submit(pool, Quick())->Wait().ok());
+  EXPECT_EQ(inside, 3);
+  leave = true;
+  EXPECT_TRUE(wide->Wait().ok());
+  EXPECT_EQ(inside, 10);
+}
+
+TEST(Pool, AnExceptionOnAHelperReachesTheTask) {
+  Pool pool({.workers = 2});
+  std::atomic<int> inside = 0;
+  const auto task = std::make_shared<TestTask>(TaskTraits{"a"}, [&](const Turn& turn) {
+    const auto step = [&, caller = std::this_thread::get_id()](int) {
+      ++inside;
+      WaitFor([&] { return inside == 2; });
+      if (std::this_thread::get_id() != caller) throw std::bad_alloc();
+    };
+    EXPECT_THROW(turn.parallel_for(2, 2, step), std::bad_alloc);
+    return true;
+  });
+  EXPECT_TRUE(Submit(pool, task)->Wait().ok());
+}
+
+void SubmitAtRandom(Pool& pool, int seed) {
+  std::mt19937 random(seed);
+  const TestTask::Body spread = [](const Turn& turn) {
+    std::vector<int> runs(20);
+    turn.parallel_for(20, 3, [&](int index) { ++runs[index]; });
+    EXPECT_THAT(runs, ::testing::Each(1));
+    return true;
+  };
+  for (int i = 0; i < 150; ++i) {
+    const std::string client = std::to_string(random() % 3);
+    const bool endless = random() % 3 == 0;
+    const auto task = endless ? Study(client, random() % 2 * 100.0)
+                              : std::make_shared<TestTask>(TaskTraits{client}, spread);
+    if (!pool.Submit(task).ok()) continue;
+    if (random() % 2 == 0) std::this_thread::yield();
+    if (random() % 4 == 0) pool.Withdraw(task.get(), absl::CancelledError());
+    if (endless) pool.Hurry(task.get());
+    task->Wait().IgnoreError();
+  }
+}
+
+TEST(Pool, EveryTaskEndsExactlyOnceUnderAStorm) {
+  Pool pool({.workers = 2, .max_queue = 3});
+  {
+    std::vector<std::jthread> clients;
+    for (int seed = 0; seed < 8; ++seed)
+      clients.emplace_back([&, seed] { SubmitAtRandom(pool, seed); });
+  }
+  pool.WaitUntilIdle();
+  const PoolLoad load = pool.Load();
+  EXPECT_EQ(load.waiting + load.busy_workers + load.busy_extra_threads, 0);
+}
+
+std::optional<double> QuotaWith(const std::vector<std::pair<std::string, std::string>>& files) {
+  const std::string root = ::testing::TempDir() + "merit-cgroup-" + std::to_string(getpid());
+  for (const auto& [path, text] : files) {
+    std::filesystem::create_directories(std::filesystem::path(root + path).parent_path());
+    std::ofstream(root + path) << text;
+  }
+  const std::optional<double> quota = CpuQuota(root);
+  std::filesystem::remove_all(root);
+  return quota;
+}
+
+TEST(CpuQuota, IsTheTightestOfAGroupAndItsParents) {
+  EXPECT_EQ(QuotaWith({{"/proc/self/cgroup", "0::/pod/box\n"},
+                       {"/sys/fs/cgroup/cpu.max", "800000 100000\n"},
+                       {"/sys/fs/cgroup/pod/cpu.max", "250000 100000\n"},
+                       {"/sys/fs/cgroup/pod/box/cpu.max", "max 100000\n"}}),
+            2.5);
+}
+
+TEST(CpuQuota, IsReadFromVersionOneInsideAContainer) {
+  EXPECT_EQ(QuotaWith({{"/proc/self/cgroup", "5:cpuset:/x\n4:cpu,cpuacct:/docker/abc\n"},
+                       {"/sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "50000\n"},
+                       {"/sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us", "100000\n"}}),
+            0.5);
+}
+
+TEST(CpuQuota, IsAbsentWithoutALimit) {
+  EXPECT_EQ(QuotaWith({{"/proc/self/cgroup", "1:cpu:/\n0::/\n"},
+                       {"/sys/fs/cgroup/cpu/cpu.cfs_quota_us", "-1\n"},
+                       {"/sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n"}}),
+            std::nullopt);
+}
+
+}  // namespace
+}  // namespace merit::serving

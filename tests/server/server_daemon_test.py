@@ -1,0 +1,149 @@
+"""Flags, start-up errors, logs and metrics."""
+
+import json
+import os
+import socket
+import subprocess
+
+import pytest
+
+from serving import Code, metric, read_to_end, refusal, request, search
+from support.programs import (MERITD, PATIENCE_SECONDS, connect, environment, free_port,
+                              wait_until)
+
+ANY_PORTS = ["--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0"]
+
+
+def run(*flags, env=None):
+    return subprocess.run([MERITD, *ANY_PORTS, *map(str, flags)], env=environment(env), text=True,
+                          capture_output=True, timeout=PATIENCE_SECONDS)
+
+
+def test_help_has_examples_and_version_has_a_number():
+    assert "Examples:" in run("--help").stdout and "MERIT_MAX_QUEUE" in run("--help").stdout
+    assert run("--version").stdout.startswith("meritd 1.")
+
+
+@pytest.mark.parametrize("flags, cause", [
+    (["--wrokers", 2], "--wrokers"),
+    (["--workers", 0], "--workers"),
+    (["--max-queue", -1], "--max-queue"),
+    (["--grace-period", "soon"], "--grace-period"),
+    (["--max-message-bytes", "3GiB"], "--max-message-bytes"),
+    (["--log-format", "xml"], "text|json"),
+    (["--listen", "50051"], "HOST:PORT"),
+    (["--listen", "127.0.0.1:65536"], "HOST:PORT"),
+    (["--tls-cert", __file__], "--tls-key"),
+    (["--tls-client-ca", __file__], "--tls-cert"),
+    (["--tls-cert", __file__, "--tls-key", __file__], "PEM"),
+    (["--operator", "desk"], "--tls-client-ca"),
+    (["--tokens-file", "/no/such/file"], "No such file"),
+    (["--tokens-file", "/"], "directory"),
+    (["--tokens-file", ""], "--tokens-file"),
+    (["--tokens-file", os.devnull], "no token"),
+])
+def test_bad_usage_is_named(flags, cause):
+    done = run(*flags)
+    assert done.returncode == 2 and cause in done.stderr
+
+
+@pytest.mark.parametrize("text, cause", [
+    ("a short", "16 characters"),
+    ("a 0123456789abcdef admin", "NAME TOKEN"),
+    ("a 0123456789abcdef\nb 0123456789abcdef", "line 2"),
+])
+def test_a_bad_token_file_is_named_but_not_quoted(tmp_path, text, cause):
+    (tmp_path / "tokens").write_text(text)
+    done = run("--tokens-file", tmp_path / "tokens")
+    assert done.returncode == 2 and cause in done.stderr and "0123456789" not in done.stderr
+
+
+def test_listening_beyond_loopback_needs_tls_and_authentication_or_a_true_insecure():
+    # The port is held, so a server that passes the guard fails to bind and exposes nothing.
+    with socket.create_server(("127.0.0.1", 0)) as holder:
+        everywhere = ["--listen", f"0.0.0.0:{holder.getsockname()[1]}"]
+        for flags in ([], ["--insecure=false"], ["--tokens-file", __file__],
+                      ["--tls-cert", __file__, "--tls-key", __file__]):
+            done = run(*everywhere, *flags)
+            assert done.returncode == 2 and "pass --insecure" in done.stderr
+        for no in ("0", "false", "", "perhaps"):
+            assert run(*everywhere, env={"MERIT_INSECURE": no}).returncode == 2
+        assert "already in use" in run(*everywhere, "--insecure").stderr
+        assert "already in use" in run(*everywhere, env={"MERIT_INSECURE": "true"}).stderr
+
+
+@pytest.mark.parametrize("flag", ["--listen", "--metrics-listen", "--health-listen"])
+def test_a_taken_port_is_a_clear_error(flag):
+    with socket.create_server(("127.0.0.1", 0), reuse_port=True) as holder:
+        address = f"127.0.0.1:{holder.getsockname()[1]}"
+        done = run(flag, address)
+    assert done.returncode == 1
+    assert all(part in done.stderr for part in (address, "already in use", flag))
+
+
+def test_a_flag_beats_its_variable(start_meritd):
+    server = start_meritd("--workers", 3, env={"MERIT_WORKERS": "5", "MERIT_MAX_QUEUE": "7"})
+    assert (metric(server, "merit_workers"), metric(server, "merit_queue_capacity")) == (3, 7)
+
+
+def make_calls(server):
+    stub, private = server.stub(), request()
+    private.problem.name = private.problem.units[0].name = "Secret\x1b[2J\n"
+    stub.Solve(private)
+    result = read_to_end(stub.SolveStream(search(10)))[1]
+    private.problem.units[0].min_mw = 987654
+    assert refusal(stub.Solve, private).code() == Code.INVALID_ARGUMENT
+    return result
+
+
+def test_metrics_count_calls_and_solves_and_pass_promtool(start_meritd):
+    server = start_meritd()
+    searched = make_calls(server)
+    for series, value in {
+        'merit_calls_total{code="OK",method="Solve"}': 1,
+        'merit_calls_total{code="INVALID_ARGUMENT",method="Solve"}': 1,
+        'merit_call_duration_seconds_count{method="Solve"}': 2,
+        'merit_solves_total{algorithm="exact",status="optimal"}': 1,
+        'merit_solve_duration_seconds_count{algorithm="pso"}': 1,
+        'merit_evaluations_total{algorithm="pso"}': searched.evaluations,
+        "merit_queue_wait_seconds_count": 2,
+        "merit_build_info.*": 1,
+    }.items():
+        assert metric(server, series) == value, series
+    assert "Secret" not in server.metrics()
+    check = subprocess.run(["promtool", "check", "metrics"], input=server.metrics(), text=True,
+                           capture_output=True)
+    assert (check.returncode, check.stdout + check.stderr) == (0, "")
+
+
+@pytest.mark.parametrize("form", ["text", "json"])
+def test_each_call_is_one_log_line_without_the_users_data(start_meritd, form):
+    server = start_meritd("--log-format", form)
+    make_calls(server)
+    server.stop()
+    lines = server.log().splitlines()
+    events = [json.loads(line) if form == "json" else dict(pair.split("=") for pair in line.split())
+              for line in lines]
+    assert [event["event"] for event in events] == [
+        "listening", "call", "call", "call", "draining", "stopped"]
+    assert events[0]["address"] == server.address
+    assert [(event["method"], event["code"]) for event in events[1:4]] == [
+        ("Solve", "OK"), ("SolveStream", "OK"), ("Solve", "INVALID_ARGUMENT")]
+    assert events[1]["status"] == "optimal"
+    assert "Secret" not in server.log() and "987654" not in server.log()
+
+
+def test_a_log_that_nobody_reads_stops_neither_calls_nor_shutdown():
+    address = f"127.0.0.1:{free_port()}"
+    with subprocess.Popen([MERITD, *ANY_PORTS, "--listen", address], env=environment(),
+                          stderr=subprocess.PIPE, pipesize=4096) as server:
+        try:
+            assert b"listening" in server.stderr.readline()
+            stub, short = connect(address), request()
+            for _ in range(100):
+                stub.Solve(short, timeout=PATIENCE_SECONDS)
+            server.terminate()
+            wait_until(lambda: server.poll() is not None, "the exit")
+            assert server.returncode == 0
+        finally:
+            server.kill()

@@ -1,0 +1,86 @@
+"""Listing, watching and cancelling jobs."""
+
+import itertools
+import time
+
+import pytest
+from merit.v1 import options_pb2, result_pb2, service_pb2
+
+from serving import (Code, begin, cancel, jobs, metric, read_to_end, refusal, request, search,
+                     study, watch)
+from support.programs import wait_until
+
+
+def running_job(stub):
+    return wait_until(lambda: [job for job in jobs(stub) if job.HasField("best_cost")
+                               and job.state == service_pb2.JOB_STATE_RUNNING], "a running job")[0]
+
+
+def test_a_finished_unary_solve_is_listed_and_can_be_replayed(meritd):
+    stub, asked = meritd.stub(), request("sinha-40-10500")
+    response = stub.Solve(asked)
+    job = jobs(stub)[0]
+    assert (job.job_id, job.state) == (response.job_id, service_pb2.JOB_STATE_FINISHED)
+    assert (job.problem_name, job.units, job.periods) == (asked.problem.name, 40, 1)
+    assert (job.client, job.algorithm) == ("127.0.0.1", options_pb2.ALGORITHM_EXACT)
+    assert (job.status, job.best_cost) == (result_pb2.STATUS_OPTIMAL, response.result.cost)
+    assert abs(job.submit_time.seconds - time.time()) < 600
+
+    replay = watch(stub, job.job_id, include_problem=True)
+    assert next(replay).accepted == service_pb2.Accepted(job_id=job.job_id, problem=asked.problem)
+    progress, result = read_to_end(replay)
+    assert progress and result == response.result
+    assert not next(watch(stub, job.job_id)).accepted.HasField("problem")
+    assert cancel(stub, job.job_id) == job == jobs(stub)[0]
+
+
+def test_a_watcher_of_a_short_search_gets_what_its_owner_got(meritd):
+    stub = meritd.stub()
+    stream, job_id = begin(stub, search(300, trials=3))
+    assert read_to_end(stream) == read_to_end(watch(stub, job_id))
+
+
+def test_a_late_watcher_gets_the_curve_then_live_progress_and_cancel_answers_everyone(meritd):
+    stub = meritd.stub()
+    owner = stub.Solve.future(study())
+    job = running_job(stub)
+    watcher = watch(stub, job.job_id)
+    assert next(watcher).HasField("accepted") and next(watcher).progress.iteration == 1
+    joined_at = running_job(stub).elapsed_seconds
+    list(itertools.takewhile(lambda event: event.progress.elapsed_seconds <= joined_at, watcher))
+
+    assert cancel(stub, job.job_id).state == service_pb2.JOB_STATE_RUNNING
+    result = owner.result().result
+    assert result.stop_reason == result_pb2.STOP_REASON_CANCELLED and result.cost <= job.best_cost
+    assert read_to_end(watcher)[1] == result
+
+
+def test_a_watcher_that_leaves_does_not_stop_the_job(meritd):
+    stub = meritd.stub()
+    owner = stub.Solve.future(study())
+    job = running_job(stub)
+    watcher = watch(stub, job.job_id)
+    next(watcher)
+    watcher.cancel()
+    wait_until(lambda: metric(meritd, "merit_streams_open") == 0, "the watcher to go")
+    assert running_job(stub).job_id == job.job_id
+    watcher = watch(stub, job.job_id)
+    owner.cancel()
+    assert read_to_end(watcher)[1].stop_reason == result_pb2.STOP_REASON_CANCELLED
+
+
+@pytest.mark.parametrize("call", [watch, cancel])
+def test_a_wrong_id_is_not_found(meritd, call):
+    assert refusal(call, meritd.stub(), "no\nsuch").code() == Code.NOT_FOUND
+    assert refusal(call, meritd.stub(), "").code() == Code.INVALID_ARGUMENT
+
+
+@pytest.mark.parametrize("flags", [("--max-history-jobs", 3), ("--max-history-bytes", "16KiB")])
+def test_history_keeps_only_the_newest_jobs(start_meritd, flags):
+    server = start_meritd(*flags)
+    stub = server.stub()
+    ids = [stub.Solve(request()).job_id for _ in range(40)]
+    kept = [job.job_id for job in jobs(stub)]
+    assert 3 <= len(kept) < 20 and kept == ids[::-1][:len(kept)]
+    assert metric(server, "merit_history_bytes") <= 16 << 10
+    assert refusal(watch, stub, ids[0]).code() == Code.NOT_FOUND
