@@ -1,0 +1,5 @@
+merit_test(web_progress_filter_test SOURCES progress_filter_test.cc LIBRARIES merit_web)
+merit_pytest(web_monitor_test monitor_page_test.py)
+merit_pytest(web_monitor_http_test monitor_http_test.py)
+merit_pytest(web_report_test report_page_test.py)
+merit_pytest(web_examples_test examples_test.py)

@@ -1,13 +1,15 @@
 // What `merit compare` found: the ranking, the spread of each pairing's trials, and their pace.
 
-/** @import { Axis } from './figure.js' */
+/** @import { Axis, Plot } from './figure.js' */
 /** @import { Comparison, Contender, Problem, TrialSummary } from './types.js' */
+import { axis, logAxis } from './axes.js';
 import { card, element, note } from './dom.js';
-import { Figure, axis, dots, line, logAxis } from './figure.js';
+import { Figure } from './figure.js';
 import { costUnit } from './fleet.js';
 import { MISSING, count, duration, fixed, percent, significant } from './format.js';
 import { describeGap, gapAxis, gapPosition } from './gap_axis.js';
 import { greatest, least } from './numbers.js';
+import { dots, line } from './series.js';
 import { callout, tile, tiles } from './summary.js';
 import { Table, nameColumn, numberColumn } from './table.js';
 import { color, seriesColor } from './theme.js';
@@ -109,9 +111,10 @@ function spreadCard(ran, measure) {
   const means = ran.flatMap(({ result: { trials } }, row) =>
     trials?.feasible ? { x: measure.position(trials.mean), y: row } : [],
   );
-  const figure = new Figure('The final cost of each trial of each pairing', () => ({
+  /** @returns {Plot} */
+  const plot = () => ({
     series: [
-      dots('Mean', means, color('ink'), { pointStyle: 'line', pointRotation: 90, pointRadius: 11 }),
+      dots('', means, color('ink'), { pointStyle: 'line', pointRotation: 90, pointRadius: 11 }),
       ...rows.map((points, row) =>
         dots('', points, seriesColor(lookOf(ran[row], ran).hue, 0.7), { borderWidth: 0 }),
       ),
@@ -122,16 +125,21 @@ function spreadCard(ran, measure) {
       reverse: true,
       min: -0.5,
       max: ran.length - 0.5,
-      ticks: { autoSkip: false, callback: (/** @type {number} */ row) => pairing(ran[row]) },
+      ticks: {
+        autoSkip: false,
+        callback: (/** @type {number} */ row) => pairing(ran[row]).split(/(?=\+)/),
+      },
       afterBuildTicks: (/** @type {{ ticks: unknown }} */ scale) => {
         scale.ticks = ran.map((_, value) => ({ value }));
       },
     }),
     title: (item) => pairing(ran[Math.round(item.parsed.y)]),
-    describe: (item) => `${item.dataset.label || 'Trial'}: ${measure.describe(item.parsed.x)}`,
-  }));
-  figure.element.style.height = `${100 + 32 * ran.length}px`;
-  return card('spread', 'Spread of trials', note('Each dot is one trial.'), figure.element);
+    describe: (item) =>
+      `${item.datasetIndex ? 'Trial' : 'Mean'}: ${measure.describe(item.parsed.x)}`,
+  });
+  const figure = new Figure('The final cost of each trial', plot, 70 + 38 * ran.length);
+  const remark = note('Each dot is one trial, and each stroke is their mean.');
+  return card('spread', 'Spread of trials', remark, figure.element);
 }
 
 /**
@@ -145,17 +153,18 @@ function paceCard(ran, measure) {
     convergence.map((point) => ({ x: point.evaluations, y: measure.position(point.median_cost) })),
   );
   const spent = curves.flat().map(({ x }) => Math.max(1, x));
-  const figure = new Figure('The median cost of each pairing as evaluations are spent', () => ({
+  /** @returns {Plot} */
+  const plot = () => ({
     series: traced.map((contender, index) => {
       const { hue, dash } = lookOf(contender, ran);
       return line(pairing(contender), curves[index], seriesColor(hue), { borderDash: dash });
     }),
-    x: logAxis('Evaluations (per trial, log scale)', least(spent), greatest(spent)),
+    x: logAxis('Evaluations (per trial, log scale)', least(spent), 1.05 * greatest(spent)),
     y: measure.axis(curves.flat().map(({ y }) => y)),
     title: (item) => `After ${count(item.parsed.x, 'evaluation')}`,
     describe: (item) => `${item.dataset.label}: ${measure.describe(item.parsed.y)}`,
-  }));
-  figure.element.classList.add('tall');
+  });
+  const figure = new Figure('The median cost of each pairing as it spends its budget', plot, 360);
   const remark = note('The median trial, from when more than half of them have a schedule.');
   return card('convergence', 'Convergence', remark, figure.element);
 }

@@ -3,14 +3,16 @@
 
 /** @import { Curve } from './curve.js' */
 /** @import { Plot, Point } from './figure.js' */
+import { axis, logAxis } from './axes.js';
 import { card, columns } from './dom.js';
-import { Figure, axis, boundLine, line, logAxis } from './figure.js';
+import { Figure } from './figure.js';
 import { count, duration, fixed } from './format.js';
 import { describeGap, gapAxis, gapPosition } from './gap_axis.js';
 import { greatest, least, relativeGap } from './numbers.js';
+import { boundLine, line } from './series.js';
 import { color } from './theme.js';
 
-/** @typedef {{ label: string, leading: boolean, costs: Point[], gaps: Point[] }} Run */
+/** @typedef {{ label: string, leading: boolean, stepped: boolean, costs: Point[], gaps: Point[] }} Run */
 /** @typedef {Pick<Plot, 'x' | 'title'> & { runs: Run[], bound: Point[] }} Traces */
 
 /**
@@ -38,9 +40,12 @@ function gapIfKnown(cost, bound) {
 function progressAxis(quantity, unit, values) {
   const [first, last] = [least(values), greatest(values)];
   if (first > 0 && last > 30 * first) {
-    return logAxis(`${quantity} (${unit}, log scale)`, first, last);
+    return logAxis(`${quantity} (${unit}, log scale)`, first, last * (last / first) ** 0.02);
   }
-  return axis(`${quantity} (${unit})`, last > 0 ? { min: 0, max: last } : { min: 0 });
+  return axis(
+    `${quantity} (${unit})`,
+    last > first ? { min: first, max: last + 0.02 * (last - first) } : { min: 0 },
+  );
 }
 
 /**
@@ -49,7 +54,7 @@ function progressAxis(quantity, unit, values) {
  */
 function overTime(curve) {
   const [unit, perSecond] = curve.latest.seconds < 1 ? ['ms', 1000] : ['s', 1];
-  const moments = curve.moments
+  const moments = [...curve.moments, curve.latest]
     .filter(({ cost, bound }) => cost !== undefined || bound !== undefined)
     .map((moment) => ({ ...moment, x: moment.seconds * perSecond }));
   const costs = moments.flatMap(({ x, cost }) => pointIfKnown(x, cost));
@@ -58,7 +63,7 @@ function overTime(curve) {
   return {
     x: progressAxis('Time', unit, times),
     title: (item) => `After ${duration(item.parsed.x / perSecond)}`,
-    runs: [{ label: 'Best cost', leading: true, costs, gaps }],
+    runs: [{ label: 'Best cost', leading: true, stepped: true, costs, gaps }],
     bound: moments.flatMap(({ x, bound }) => pointIfKnown(x, bound)),
   };
 }
@@ -72,13 +77,12 @@ function overEvaluations(curve) {
   const finalCost = (/** @type {{ cost: number }[]} */ points) => points[points.length - 1].cost;
   const trials = [...curve.trials].sort(([, a], [, b]) => finalCost(a) - finalCost(b));
   const shown = trials.length < curve.trialsSeen ? ` of the ${trials.length} shown` : '';
-  const labels = [
-    curve.trialsSeen > 1 ? `Best trial${shown} (no. ${trials[0]?.[0] ?? 1})` : 'Best cost',
-    'Other trials',
-  ];
+  const best = curve.trialsSeen > 1 ? `Best trial${shown} (no. ${trials[0]?.[0]})` : 'Best cost';
   const runs = trials.map(([, points], rank) => ({
-    label: labels[rank] ?? '',
+    label: rank ? 'Other trials' : best,
     leading: rank === 0,
+    // These are samples of a finer curve, which steps would overstate.
+    stepped: false,
     costs: points.map(({ evaluations, cost }) => ({ x: evaluations, y: cost })),
     gaps: points.flatMap((point) => pointIfKnown(point.evaluations, gapIfKnown(point.cost, bound))),
   }));
@@ -97,9 +101,10 @@ function overEvaluations(curve) {
  * @param {string} label
  * @param {Point[]} points
  */
-function runLine({ leading }, label, points) {
-  const ink = leading ? color('cost') : color('muted', 0.35);
-  return line(label, points, ink, { stepped: true, borderWidth: leading ? 2.5 : 1 });
+function runLine({ leading, stepped }, label, points) {
+  const ink = leading ? color('cost') : color('muted', 0.5);
+  const pointRadius = points.map((_, index) => (leading && index === points.length - 1 ? 3 : 0));
+  return line(label, points, ink, { stepped, borderWidth: leading ? 2.5 : 1, pointRadius });
 }
 
 /**
@@ -145,7 +150,9 @@ export function convergenceCard(curve, { isSearch, costUnit }) {
     const { x, title, runs } = traces();
     const positions = runs.flatMap((run) => run.gaps.map(({ y }) => Number(y)));
     return {
-      series: runs.map((run) => runLine(run, run.leading ? 'Gap to the bound' : '', run.gaps)),
+      series: runs.map((run) =>
+        runLine(run, run.leading ? 'Gap to the bound' : run.label, run.gaps),
+      ),
       x,
       y: gapAxis('Gap', positions),
       title,

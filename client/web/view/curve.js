@@ -30,10 +30,13 @@ export class Curve {
   /** @type {Map<number, TrialPoint[]>} The first trials' own best costs. */
   trials = new Map();
   trialsSeen = 0;
+  /** How long the solve is known to have run; a quiet one reports nothing for a while. */
+  runSeconds = 0;
 
   /** @returns {Moment} */
   get latest() {
-    return this.moments.at(-1) ?? { seconds: 0 };
+    const last = this.moments.at(-1);
+    return { ...last, seconds: Math.max(last?.seconds ?? 0, this.runSeconds) };
   }
 
   /** @param {Progress} progress */
@@ -47,6 +50,7 @@ export class Curve {
    * @param {Result} result
    */
   finish(result) {
+    this.runSeconds = 0;
     if (!result.periods.length) return;
     const seconds = Math.max(this.latest.seconds, result.solve_seconds);
     this.moments.push({ seconds, cost: result.cost, bound: result.lower_bound });
@@ -57,7 +61,7 @@ export class Curve {
 
   /** @param {Moment} moment */
   #addMoment(moment) {
-    const last = this.latest;
+    const last = this.moments.at(-1) ?? { seconds: 0 };
     const seconds = Math.max(last.seconds, moment.seconds);
     const cost = (moment.cost ?? Infinity) < (last.cost ?? Infinity) ? moment.cost : last.cost;
     const bound = moment.bound ?? last.bound;

@@ -32,14 +32,33 @@ export function fixed(value, decimals = 2) {
  * @param {number} digits
  */
 export function significant(value, digits = 3) {
-  const tiny = typeof value === 'number' && value !== 0 && Math.abs(value) < 1e-4;
-  if (tiny) return Number(value.toPrecision(Math.min(digits, 2))).toExponential();
-  return format(value, { maximumSignificantDigits: digits });
+  if (value === 0) return '0';
+  if (typeof value === 'number' && Math.abs(value) < 1e-4) {
+    return value.toExponential(Math.min(digits, 2) - 1);
+  }
+  return format(value, { minimumSignificantDigits: digits, maximumSignificantDigits: digits });
 }
+
+/**
+ * A round value, such as a tick's, without an exponent: 0.00001, 20, 500K.
+ * @param {number} value
+ */
+export function decimal(value) {
+  return format(value, { maximumSignificantDigits: 3, notation: 'compact' });
+}
+
+// The solver's default tolerance, below which a gap is rounding.
+export const NEGLIGIBLE_PERCENT = 1e-6;
 
 /** @param {number | null | undefined} fraction */
 export function percent(fraction) {
-  return typeof fraction === 'number' ? `${significant(100 * fraction)}%` : MISSING;
+  if (typeof fraction !== 'number') return MISSING;
+  if (fraction === 0) return '0%';
+  const size = Math.abs(100 * fraction);
+  if (size <= NEGLIGIBLE_PERCENT) return `≤ ${decimal(NEGLIGIBLE_PERCENT)}%`;
+  const digits = size < 1e-3 ? 1 : 3;
+  const options = { minimumSignificantDigits: digits, maximumSignificantDigits: digits };
+  return `${format(100 * fraction, options)}%`;
 }
 
 /** @param {number} seconds */
@@ -49,6 +68,16 @@ export function duration(seconds) {
   const minutes = Math.floor(seconds / 60);
   if (minutes < 120) return `${minutes} min ${Math.floor(seconds % 60)} s`;
   return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+/**
+ * With its day, unless that is today.
+ * @param {Date} time
+ */
+export function clockTime(time) {
+  const clock = time.toLocaleTimeString('en-GB');
+  if (time.toDateString() === new Date().toDateString()) return clock;
+  return `${time.toLocaleDateString('en-GB', { day: 'numeric', month: 'short' })} ${clock}`;
 }
 
 /**
@@ -80,10 +109,12 @@ export function enumWords(value, prefix) {
 }
 
 /**
- * For a canvas, which cannot cut text short by itself.
+ * For a canvas, which cannot cut text short by itself. Names tend to differ at their ends.
  * @param {string} text
  */
 export function shorten(text, length = 24) {
   const letters = [...text];
-  return letters.length > length ? `${letters.slice(0, length - 1).join('')}…` : text;
+  if (letters.length <= length) return text;
+  const half = Math.floor(length / 2);
+  return [...letters.slice(0, half - 1), '…', ...letters.slice(-half)].join('');
 }

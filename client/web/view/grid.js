@@ -1,12 +1,16 @@
 // The network in one period: the lines that bind, and the price at each bus.
 
 /** @import { Network, Period, Solved } from './types.js' */
+import { axis, rankAxis } from './axes.js';
 import { card, columns, element, fill, note } from './dom.js';
-import { Figure, axis, categoryAxis, line } from './figure.js';
+import { Figure } from './figure.js';
 import { count, fixed, shorten } from './format.js';
+import { line } from './series.js';
 import { badge } from './summary.js';
 import { Table, nameColumn, numberColumn } from './table.js';
 import { color } from './theme.js';
+
+const MAX_NAMES_ON_AXIS = 30;
 
 /** @typedef {ReturnType<typeof branchRows>[number]} BranchRow */
 /** @typedef {ReturnType<typeof busRows>[number]} BusRow */
@@ -72,7 +76,7 @@ function branchesCard(network) {
     nameColumn('To', (row) => row.to),
     { ...numberColumn('Flow (MW)', (row) => row.flowMw), kind: 'number strong' },
     numberColumn('Limit (MW)', (row) => row.limitMw),
-    { title: 'Loading', value: (row) => row.loading, cell: loadingBar, kind: 'wide' },
+    { title: 'Loading', value: (row) => row.loading, cell: loadingBar, kind: 'gauge' },
     {
       title: 'State',
       value: (row) => (row.binds ? 'Binding' : undefined),
@@ -100,16 +104,19 @@ function branchesCard(network) {
 function busPriceFigure(rows) {
   return new Figure('The price at each bus, dearest first', () => {
     const buses = rows();
-    const few = buses.length <= 30;
+    const names = buses.map(({ name }) => name);
+    const ends = [0, buses.length - 1];
+    const pointRadius = buses.map((_, rank) =>
+      buses.length <= MAX_NAMES_ON_AXIS || ends.includes(rank) ? 3 : 0,
+    );
     const prices = buses.map(({ price }) => price?.price ?? null);
     const energy = buses.map(({ price }) => price?.energy ?? null);
     return {
-      labels: buses.map(({ name }, rank) => (few ? shorten(name, 10) : String(rank + 1))),
       series: [
-        line('Bus price', prices, color('cost'), { stepped: 'middle', pointRadius: few ? 3 : 0 }),
+        line('Bus price', prices, color('cost'), { stepped: 'middle', pointRadius, clip: false }),
         line('Energy price', energy, color('bound'), { stepped: 'middle', borderDash: [6, 4] }),
       ],
-      x: categoryAxis('Buses, dearest first', few ? { ticks: { autoSkipPadding: 2 } } : {}),
+      ...rankAxis('Buses, dearest first', names, MAX_NAMES_ON_AXIS),
       // From zero, or rounding noise in equal prices would look like congestion.
       y: axis('Price ($/MWh)', { beginAtZero: true, grace: '3%' }),
       wholeColumn: true,

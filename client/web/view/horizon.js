@@ -1,17 +1,22 @@
 // The whole horizon: output stacked under the demand line, and prices.
 
-/** @import { Hovered } from './figure.js' */
+/** @import { Hovered, Plot } from './figure.js' */
 /** @import { Period, Solved } from './types.js' */
+import { axis, categoryAxis } from './axes.js';
 import { card, note } from './dom.js';
-import { Figure, axis, bars, categoryAxis, line } from './figure.js';
+import { Figure } from './figure.js';
 import { periodAxisTitle } from './fleet.js';
 import { fixed } from './format.js';
 import { greatest, indices, least, sum } from './numbers.js';
+import { bars, line } from './series.js';
 import { stackLayers } from './stack_layers.js';
 import { color } from './theme.js';
 
 // Thinner bars than this many give cannot be told apart.
 const MAX_BARS = 400;
+const MAX_DOTS = 48;
+// Means over other lengths would beat against the daily cycle, and show waves that are not there.
+const PERIODS_A_BAR = [1, 2, 3, 4, 6, 12, 24, 48, 96, 288];
 
 /**
  * @param {string} unit
@@ -26,16 +31,21 @@ const describeIn = (unit) => (item) => `${item.dataset.label}: ${fixed(item.pars
 export function scheduleCard(solved, onPick) {
   const { periods } = solved.result;
   const { layers, banded } = stackLayers(solved);
-  const stride = Math.ceil(periods.length / MAX_BARS);
+  const fewest = Math.ceil(periods.length / MAX_BARS);
+  const stride = PERIODS_A_BAR.find((length) => length >= fewest) ?? fewest;
   const starts = indices(Math.ceil(periods.length / stride)).map((bar) => bar * stride);
   const means = (/** @type {number[]} */ mw) =>
     starts.map((start) => mw.slice(start, start + stride)).map((part) => sum(part) / part.length);
   const demand = means(periods.map((period) => period.demand_mw));
 
-  const figure = new Figure('Output in each period, stacked under the demand', () => ({
+  /** @returns {Plot} */
+  const plot = () => ({
     labels: starts.map((start) => String(start + 1)),
     series: [
-      line('Demand', demand, color('ink'), { stepped: 'middle', stack: 'demand' }),
+      line('Demand', demand, color('ink'), {
+        stack: 'demand',
+        pointRadius: demand.length <= MAX_DOTS ? 2 : 0,
+      }),
       ...layers.map(({ label, mw, colorName }) => bars(label, means(mw), color(colorName))),
     ],
     x: categoryAxis(periodAxisTitle(solved.problem), { stacked: true }),
@@ -44,8 +54,8 @@ export function scheduleCard(solved, onPick) {
     title: (item) => `${stride > 1 ? `Mean of ${stride} from period` : 'Period'} ${item.label}`,
     describe: describeIn('MW'),
     onPick: (bar) => onPick(starts[bar]),
-  }));
-  figure.element.classList.add('tall');
+  });
+  const figure = new Figure('Output in each period, stacked under the demand', plot, 340);
 
   const remarks = [
     banded
@@ -86,11 +96,11 @@ export function pricesCard({ problem, result: { periods } }, onPick) {
     series: known.map(({ label, ink, dash, prices }) => {
       const points = prices.map((price) => price ?? null);
       // A price between two periods without one would otherwise not show.
-      const pointRadius = points.length <= 48 || points.includes(null) ? 2 : 0;
+      const pointRadius = points.length <= MAX_DOTS || points.includes(null) ? 2 : 0;
       return line(label, points, color(ink), { stepped: 'middle', borderDash: dash, pointRadius });
     }),
     x: categoryAxis(periodAxisTitle(problem)),
-    y: axis('Price ($/MWh)', { beginAtZero: true }),
+    y: axis('Price ($/MWh)', { beginAtZero: true, grace: '3%' }),
     wholeColumn: true,
     title: (item) => `Period ${item.label}`,
     describe: describeIn('$/MWh'),

@@ -1,14 +1,21 @@
 // Why there is no schedule, and how demand stands against what the fleet can do.
 
+/** @import { Plot } from './figure.js' */
 /** @import { Range } from './fleet.js' */
 /** @import { Cause, Problem, Result } from './types.js' */
+import { axis, categoryAxis } from './axes.js';
 import { card, element, note } from './dom.js';
-import { Figure, axis, bars, categoryAxis, dots } from './figure.js';
+import { Figure } from './figure.js';
 import { demandMw, limits, periodAxisTitle, reachableRanges } from './fleet.js';
 import { MISSING, enumWords, fixed } from './format.js';
 import { sum } from './numbers.js';
+import { bars, dots } from './series.js';
+import { badge } from './summary.js';
 import { Table, numberColumn } from './table.js';
 import { color } from './theme.js';
+
+// So few upright bars would stand lost in a wide chart.
+const MAX_PERIODS_SIDEWAYS = 4;
 
 /** @param {Result} result */
 export function causesCard({ infeasibility: causes }) {
@@ -19,7 +26,7 @@ export function causesCard({ infeasibility: causes }) {
   const table = new Table(
     [
       numberColumn('Period', (cause) => cause.period || undefined, wholeNumber),
-      { title: 'Cause', value: kind, cell: kind, kind: 'strong' },
+      { title: 'Cause', value: kind, cell: (cause) => badge(kind(cause), 'bad') },
       numberColumn('Short (MW)', (cause) => cause.shortfall_mw || undefined),
       numberColumn('Over (MW)', (cause) => cause.surplus_mw || undefined),
       {
@@ -59,22 +66,31 @@ export function capabilityCard(problem, result, onPick) {
   const faulty = new Set(result.infeasibility.map((cause) => cause.period - 1));
   const demandWhere = (/** @type {boolean} */ atFault) =>
     demand.map((mw, period) => (faulty.has(period) === atFault ? mw : null));
-  const overlaid = { grouped: false, maxBarThickness: 120 };
+  const overlaid = { grouped: false, barPercentage: 0.8 };
 
-  const figure = new Figure('Demand against the range of output of the fleet', () => ({
+  const sideways = demand.length <= MAX_PERIODS_SIDEWAYS;
+  const periodAxis = () => categoryAxis(sideways ? 'Period' : periodAxisTitle(problem));
+  const powerAxis = () => axis('Power (MW)', { beginAtZero: true, grace: '5%' });
+
+  /** @returns {Plot} */
+  const plot = () => ({
     labels: demand.map((_, period) => String(period + 1)),
     series: [
-      dots('Demand that cannot be met', demandWhere(true), color('shortage'), {
+      dots('Demand in a period at fault', demandWhere(true), color('shortage'), {
         pointStyle: 'crossRot',
         pointRadius: 8,
         borderWidth: 3,
       }),
       dots('Demand', demandWhere(false), color('ink')),
-      bars('Within reach of the ramps', rampsMatter ? reachable : [], color('cost', 0.5), overlaid),
+      bars('Within reach of the ramps', rampsMatter ? reachable : [], color('cost-soft'), {
+        ...overlaid,
+        barPercentage: 0.5,
+      }),
       bars('Sum of the limits', allowed, color('muted', 0.3), overlaid),
     ].filter((series) => series.data.some((value) => value !== null)),
-    x: categoryAxis(periodAxisTitle(problem)),
-    y: axis('Power (MW)', { beginAtZero: true, grace: '5%' }),
+    x: sideways ? powerAxis() : periodAxis(),
+    y: sideways ? periodAxis() : powerAxis(),
+    sideways,
     wholeColumn: true,
     title: (item) => `Period ${item.label}`,
     describe: ({ dataset, raw }) => {
@@ -82,7 +98,9 @@ export function capabilityCard(problem, result, onPick) {
       return raw === null ? '' : `${dataset.label}: ${amounts.join(' to ')} MW`;
     },
     onPick,
-  }));
+  });
+  const height = sideways ? 70 + 44 * demand.length : 300;
+  const figure = new Figure('Demand against the range of output of the fleet', plot, height);
   const remark = note('Losses, zones, reserve and line limits narrow these ranges further.');
   return card('capability', 'Demand and what the fleet can produce', remark, figure.element);
 }

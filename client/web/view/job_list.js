@@ -2,7 +2,7 @@
 
 /** @import { Job, PlacedJob, Replica } from './types.js' */
 import { element, fill, note, userName } from './dom.js';
-import { count, duration, fixed, flagSpelling, percent } from './format.js';
+import { clockTime, count, duration, fixed, flagSpelling, percent } from './format.js';
 import { relativeGap } from './numbers.js';
 import { badge, problemTitle, statusBadge } from './summary.js';
 
@@ -56,7 +56,7 @@ function entryLines(job) {
     element('span', { class: 'row' }, ...parts.map((part) => element('span', {}, part)));
   return [
     row(userName(problemTitle(job.problem_name)), jobBadge(job)),
-    row(`${algorithmOf(job)} · ${size}`, submitTime(job).toLocaleTimeString()),
+    row(`${algorithmOf(job)} · ${size}`, clockTime(submitTime(job))),
     row(userName(job.client), standing.filter(Boolean).join(' · ')),
   ];
 }

@@ -6,10 +6,10 @@ import { Curve } from './curve.js';
 import { button, element, fill } from './dom.js';
 import { drawFigures } from './figure.js';
 import { costUnit } from './fleet.js';
-import { count, duration, fixed, percent } from './format.js';
+import { clockTime, count, duration, fixed, percent } from './format.js';
 import { algorithmOf, isActive, jobBadge, submitTime } from './job_list.js';
 import { cancelJob, watchJob } from './monitor_api.js';
-import { relativeGap } from './numbers.js';
+import { least, relativeGap } from './numbers.js';
 import { resultView } from './result_view.js';
 import { badge, callout, heading, statusBadge, tile, tiles } from './summary.js';
 
@@ -42,7 +42,7 @@ export class JobView {
       count(job.units, 'unit'),
       count(job.periods, 'period'),
       algorithmOf(job),
-      `from ${job.client} at ${submitTime(job).toLocaleTimeString()}`,
+      `from ${job.client} at ${clockTime(submitTime(job))}`,
       `on ${job.address}`,
       `job ${job.job_id}`,
     ];
@@ -67,11 +67,12 @@ export class JobView {
     this.#job = job;
     fill(this.#state, jobBadge(job));
     this.#cancel.hidden = !isActive(job);
+    this.#drawSoon();
     this.#stream ??= watchJob(job, {
       accepted: ({ problem }) => this.#start(problem),
       progress: (progress) => {
         this.#curve.add(progress);
-        this.#redraw ??= setTimeout(() => this.#drawProgress(), REDRAW_MILLISECONDS);
+        this.#drawSoon();
       },
       result: (result) => this.#finish(result),
       failure: (failure) => this.#fail(failure),
@@ -85,10 +86,12 @@ export class JobView {
     this.#interrupt('Lost', text);
   }
 
-  /** @param {string} reason */
-  markUnreachable(reason) {
+  markUnreachable() {
     if (this.#ended) return;
-    this.#interrupt('No contact', `Contact is lost, and will be tried again: ${reason}`);
+    this.#interrupt(
+      'No contact',
+      'These figures are no longer live. They resume when contact does.',
+    );
   }
 
   /** Stops watching until the next `update`. */
@@ -123,9 +126,19 @@ export class JobView {
     drawFigures();
   }
 
+  #drawSoon() {
+    this.#redraw ??= setTimeout(() => {
+      this.#redraw = undefined;
+      this.#drawProgress();
+    }, REDRAW_MILLISECONDS);
+  }
+
   #drawProgress() {
-    this.#redraw = undefined;
-    const { cost, bound, seconds } = this.#curve.latest;
+    this.#curve.runSeconds = this.#job.elapsed_seconds;
+    const { bound, seconds } = this.#curve.latest;
+    // The stream is thinned, and may have left out the best of many trials.
+    const costs = [this.#curve.latest.cost, this.#job.best_cost].filter((one) => one !== undefined);
+    const cost = costs.length ? least(costs) : undefined;
     const unit = costUnit(this.#problem);
     const trials = this.#curve.trialsSeen;
     const live = tiles(
@@ -153,7 +166,7 @@ export class JobView {
   #fail({ code, message }) {
     // The stream ends before the listing says why, so only a listed failure is final.
     const failed = this.#job.state === 'JOB_STATE_FAILED';
-    if (code === 'UNAVAILABLE' && !failed) return this.markUnreachable(message);
+    if (code === 'UNAVAILABLE' && !failed) return this.markUnreachable();
     this.#interrupt(failed ? 'Failed' : 'No result', failed ? this.#job.error : message);
     this.#ended = !isActive(this.#job);
   }

@@ -37,6 +37,8 @@ function chooseJob(jobs) {
 
 /** @param {JobView | undefined} next */
 function replaceView(next) {
+  // A followed job gives way unasked, and the page should not jump while the next one loads.
+  stage.style.minHeight = pinnedId() || !window.scrollY ? '' : `${stage.offsetHeight}px`;
   view?.pause();
   view = next;
   const [title, hint] = pinnedId()
@@ -47,12 +49,21 @@ function replaceView(next) {
   drawFigures();
 }
 
+/**
+ * gRPC tells of a failed connection at length, with the cause last.
+ * @param {Replica} replica
+ */
+function outageText({ address, error }) {
+  const cause = error.replace(`${address}: `, '').replace(/^.*last error: .*: /, '');
+  return `Cannot list the jobs of ${address}: ${cause}`;
+}
+
 function showConnections() {
   const known = replicas ?? [];
   const pill = (/** @type {Replica} */ { address, up }) =>
     badge(`${address} ${up ? 'up' : 'down'}`, up ? 'good' : 'bad');
   fill(connections, ...known.map(pill));
-  const down = known.filter(({ up }) => !up).map(({ address, error }) => `${address}: ${error}`);
+  const down = known.filter(({ up }) => !up).map(outageText);
   fill(outages, ...(replicas ? down : [MONITOR_GONE]).map((text) => callout(text, 'bad')));
 }
 
@@ -64,9 +75,8 @@ function render() {
     if (job.job_id !== view?.jobId) replaceView(new JobView(job));
     view?.update(job);
   } else if (view && viewIsWanted) {
-    const replica = replicas?.[view.replica];
-    if (replica?.up) view.markUnlisted();
-    else view.markUnreachable(replica ? `${replica.address} is down.` : 'the monitor is down.');
+    if (replicas?.[view.replica]?.up) view.markUnlisted();
+    else view.markUnreachable();
   } else {
     replaceView(undefined);
   }

@@ -10,13 +10,16 @@ import { fixed } from './format.js';
 const span = ({ low, high }) => `${fixed(low)} to ${fixed(high)} MW`;
 
 /**
- * The ramp window as far as it matters: within the limits, or else its edge nearest to them.
+ * The part of the ramp window that matters: none if it spans the limits, all if it misses them.
  * @param {Room} room
  */
-function visibleRamp({ limits, ramp }) {
-  if (!ramp) return undefined;
-  const clamp = (/** @type {number} */ mw) => Math.min(ramp.high, Math.max(ramp.low, mw));
-  return { low: clamp(limits.low), high: clamp(limits.high) };
+export function visibleRamp({ limits, ramp }) {
+  if (!ramp || (ramp.low <= limits.low && ramp.high >= limits.high)) return undefined;
+  const shared = { low: Math.max(ramp.low, limits.low), high: Math.min(ramp.high, limits.high) };
+  if (shared.low <= shared.high) return shared;
+  const edge = ramp.high < limits.low ? ramp.high : ramp.low;
+  const finite = (/** @type {number} */ mw) => (Number.isFinite(mw) ? mw : edge);
+  return { low: finite(ramp.low), high: finite(ramp.high) };
 }
 
 /** @param {Room} room */
@@ -71,6 +74,6 @@ export function rangeLegend({ output, zones, ramps }) {
     output && key('marker', 'Output'),
     key('track', 'Minimum to maximum'),
     zones && key('zone', 'Prohibited zone'),
-    ramps && key('ramp', 'Ramp window from the output before'),
+    ramps && key('ramp', 'Ramp window, where it narrows the range'),
   );
 }

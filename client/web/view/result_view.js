@@ -38,16 +38,20 @@ export function resultView(solved, curve) {
   const { problem, result } = solved;
   const { periods, explanation } = result;
   const details = periodDetails(solved);
-  const pick = (/** @type {number} */ period) => details?.pick(period);
+  const pick = (/** @type {number} */ period) => {
+    details?.pick(period);
+    details?.element.scrollIntoView({ behavior: 'smooth' });
+  };
   const scheduled = periods.length > 0;
   const progressed = curve.moments.length > 1 && result.status !== 'STATUS_INFEASIBLE';
+  const saysMore = explanation !== result.infeasibility.map((cause) => cause.text).join(' ');
   curve.finish(result);
   const solve = { isSearch: result.trials !== undefined, costUnit: costUnit(problem) };
 
   return element(
     'div',
     { class: 'stack', id: 'result' },
-    Boolean(explanation) && callout(explanation, scheduled ? 'fair' : 'bad'),
+    saysMore && callout(explanation, scheduled ? 'fair' : 'bad'),
     scheduled && resultTiles(solved),
     shortageTiles(solved),
     causesCard(result),

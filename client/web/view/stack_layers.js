@@ -2,7 +2,7 @@
 
 /** @import { Solved } from './types.js' */
 import { periodMinutes } from './fleet.js';
-import { count, shorten, significant } from './format.js';
+import { count, fixed, shorten } from './format.js';
 import { sum } from './numbers.js';
 import { SERIES_COLORS } from './theme.js';
 
@@ -68,7 +68,7 @@ export function stackLayers(solved) {
     const units = count(band.length, 'unit');
     // Without the problem the periods' length is unknown, and so only the order of the costs.
     if (!solved.problem) return units;
-    const ends = [band[0], band[band.length - 1]].map(({ meanCost }) => significant(meanCost));
+    const ends = [band[0], band[band.length - 1]].map(({ meanCost }) => fixed(meanCost));
     return `${[...new Set(ends)].join(' to ')} $/MWh (${units})`;
   }
 

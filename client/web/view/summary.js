@@ -4,8 +4,7 @@
 /** @import { Problem, Result, Solved } from './types.js' */
 import { element, userName } from './dom.js';
 import { costUnit, demandMw, periodMinutes } from './fleet.js';
-import { count, duration, enumWords, fixed, flagSpelling, percent } from './format.js';
-import { MISSING, significant } from './format.js';
+import { MISSING, count, duration, enumWords, fixed, flagSpelling, percent } from './format.js';
 import { greatest, sum } from './numbers.js';
 
 /** @type {Record<string, string>} */
@@ -123,7 +122,7 @@ export function resultTiles({ problem, result }) {
   return tiles(
     tile('Cost', fixed(result.cost), {
       unit,
-      remark: `audited to ${significant(result.worst_violation_mw, 1)} MW`,
+      remark: 'audited',
     }),
     tile('Lower bound', fixed(bound), {
       unit,

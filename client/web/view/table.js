@@ -4,7 +4,7 @@
 import { button, element, fill, userName } from './dom.js';
 import { fixed } from './format.js';
 
-const MAX_ROWS_UNPAGED = 40;
+export const MAX_ROWS_UNPAGED = 40;
 const PAGE_ROWS = 15;
 
 /**
@@ -118,7 +118,8 @@ export class Table {
   }
 
   #render() {
-    const paged = this.#rows.length > MAX_ROWS_UNPAGED;
+    // The search box stays for as long as it holds rows back.
+    const paged = this.#rows.length > MAX_ROWS_UNPAGED || this.#search.value !== '';
     const size = paged ? PAGE_ROWS : MAX_ROWS_UNPAGED;
     const rows = this.#matchingRows();
     const lastPage = Math.max(0, Math.ceil(rows.length / size) - 1);

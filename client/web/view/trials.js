@@ -1,10 +1,12 @@
 // The spread of a search's trials.
 
 /** @import { Solved, TrialSummary } from './types.js' */
+import { axis } from './axes.js';
 import { card } from './dom.js';
-import { Figure, axis, boundLine, dots } from './figure.js';
+import { Figure } from './figure.js';
 import { costUnit } from './fleet.js';
 import { duration, fixed } from './format.js';
+import { boundLine, dots } from './series.js';
 import { tile, tiles } from './summary.js';
 import { color } from './theme.js';
 
@@ -38,7 +40,8 @@ export function trialsCard({ problem, result: { trials: summary, lower_bound: bo
       ticks: { precision: 0, includeBounds: false },
     }),
     y: axis(`Cost (${unit})`, { grace: '5%' }),
-    title: (item) => (item.datasetIndex ? 'Lower bound' : `Trial ${ranked[item.dataIndex].trial}`),
+    title: (item) =>
+      item.dataset.data === costs ? `Trial ${ranked[item.dataIndex].trial}` : 'Lower bound',
     describe: (item) => `${fixed(item.parsed.y)} ${unit}`,
   }));
 

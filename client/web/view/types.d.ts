@@ -35,7 +35,6 @@ export interface Result {
   periods: Period[];
   unit_names: string[];
   solve_seconds: number;
-  worst_violation_mw: number;
   explanation: string;
   infeasibility: Cause[];
   trials?: TrialSummary;

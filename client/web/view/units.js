@@ -3,19 +3,19 @@
 /** @import { Room } from './range_bar.js' */
 /** @import { Column } from './table.js' */
 /** @import { Solved } from './types.js' */
-import { card, element, fill } from './dom.js';
-import { Figure, axis, bars, categoryAxis, dots } from './figure.js';
+import { button, card, element, fill } from './dom.js';
 import { limits, rampFrom } from './fleet.js';
-import { enumWords, fixed, shorten } from './format.js';
+import { fleetOverview } from './fleet_overview.js';
+import { enumWords, fixed } from './format.js';
 import { indices } from './numbers.js';
-import { rangeBar, rangeLegend } from './range_bar.js';
-import { Table, nameColumn, numberColumn } from './table.js';
-import { color } from './theme.js';
+import { rangeBar, rangeLegend, visibleRamp } from './range_bar.js';
+import { badge } from './summary.js';
+import { MAX_ROWS_UNPAGED, Table, nameColumn, numberColumn } from './table.js';
 
 // The table alone shows a smaller fleet at a glance.
 const MIN_UNITS_FOR_OVERVIEW = 16;
-const MAX_NAMES_ON_AXIS = 60;
 
+const AT_FAULT = 'Named as a cause';
 /** @type {Record<string, string>} */
 const HOLDS = {
   BINDING_MIN: 'At minimum',
@@ -75,7 +75,7 @@ function unitRows(solved, period) {
     const name = result.unit_names[index] ?? (problem?.units[index].name || `#${index + 1}`);
     const room = unitRoom(solved, index, period);
     const binding = figures?.binding[index];
-    const unsolvedState = blamed.has(name) ? 'Named as a cause' : room ? 'Online' : 'Offline';
+    const unsolvedState = blamed.has(name) ? AT_FAULT : room ? 'Online' : 'Offline';
     return {
       name,
       room,
@@ -113,51 +113,47 @@ function unitColumns({ problem, result }) {
       cell: ({ room }) => room && rangeBar(room),
       kind: 'wide',
     },
-    known && numberColumn('Max (MW)', (row) => row.room?.limits.high),
-    { title: 'State', value: (row) => row.state, cell: (row) => row.state },
+    known && {
+      ...numberColumn('Max (MW)', (row) => row.room?.limits.high),
+      kind: 'number after-bar',
+    },
+    {
+      title: 'State',
+      value: (row) => row.state,
+      cell: ({ state }) => (state === AT_FAULT ? badge(state, 'bad') : state),
+    },
     Boolean(figures?.reserve_mw.length) && numberColumn('Reserve (MW)', (row) => row.reserveMw),
     solved && numberColumn('Cost ($)', (row) => row.cost),
   ];
 }
 
-/** @param {() => UnitRow[]} rows */
-function overview(rows) {
-  return new Figure('The output and limits of every online unit, largest output first', () => {
-    const units = rows()
-      .flatMap(({ name, room, outputMw = 0 }) => (room ? { name, outputMw, ...room.limits } : []))
-      .sort((a, b) => b.outputMw - a.outputMw || b.high - a.high);
-    const named = units.length <= MAX_NAMES_ON_AXIS;
-    const outputs = units.map((unit) => unit.outputMw);
-    const ranges = units.map(({ low, high }) => [low, high]);
-    return {
-      labels: units.map(({ name }, rank) => (named ? shorten(name, 10) : String(rank + 1))),
-      series: [
-        dots('Output', outputs, color('cost'), { pointRadius: named ? 3 : 1, borderWidth: 1 }),
-        bars('Minimum to maximum', ranges, color('muted', 0.35)),
-      ],
-      x: categoryAxis(
-        'Online units, largest output first',
-        named ? { ticks: { autoSkipPadding: 2 } } : {},
-      ),
-      y: axis('Output (MW)', { beginAtZero: true }),
-      wholeColumn: true,
-      title: (item) => shorten(units[item.dataIndex].name, 60),
-      describe: ({ datasetIndex, dataIndex }) => {
-        const { outputMw, low, high } = units[dataIndex];
-        return `${datasetIndex ? `${fixed(low)} to ${fixed(high)}` : fixed(outputMw)} MW`;
-      },
-    };
-  });
-}
-
-/** @param {UnitRow[]} rows */
-function stateCounts(rows) {
-  /** @type {Map<string, number>} */
-  const counts = new Map();
+/**
+ * How many units are in each state. A click on one lists only those.
+ * @param {UnitRow[]} rows
+ * @param {string | undefined} chosen
+ * @param {(state: string | undefined) => void} onChoose
+ */
+function stateChips(rows, chosen, onChoose) {
+  const counts = new Map(chosen ? [[chosen, 0]] : []);
   for (const { state } of rows) counts.set(state, (counts.get(state) ?? 0) + 1);
   return [...counts]
-    .sort(([, a], [, b]) => b - a)
-    .map(([state, units]) => element('li', {}, element('b', {}, fixed(units, 0)), ` ${state}`));
+    .sort(([stateA, a], [stateB, b]) => b - a || stateA.localeCompare(stateB))
+    .map(([state, units]) => {
+      const pressed = { 'aria-pressed': String(state === chosen) };
+      const chip = button('', () => onChoose(state === chosen ? undefined : state), pressed);
+      return fill(chip, element('b', {}, fixed(units, 0)), ` ${state}`);
+    });
+}
+
+/**
+ * Units at fault lead. In a table with pages, so do the largest outputs.
+ * @param {UnitRow[]} rows
+ */
+function inOrderOfInterest(rows) {
+  const size = (/** @type {UnitRow} */ row) =>
+    rows.length > MAX_ROWS_UNPAGED ? Math.abs(row.outputMw ?? 0) : 0;
+  const fault = (/** @type {UnitRow} */ row) => Number(row.state === AT_FAULT);
+  return [...rows].sort((a, b) => fault(b) - fault(a) || size(b) - size(a));
 }
 
 /** @param {Solved} solved */
@@ -166,21 +162,33 @@ export function unitsCard(solved) {
   const hasSchedule = solved.result.periods.length > 0;
   /** @type {UnitRow[]} */
   let rows = [];
+  /** @type {string | undefined} */
+  let chosenState;
   const table = new Table(unitColumns(solved));
-  const counts = element('ul', { class: 'chips' });
+  const chips = element('div', { class: 'chips' });
   const legend = element('div');
-  const figure = hasSchedule && units.length >= MIN_UNITS_FOR_OVERVIEW && overview(() => rows);
+  const overview = hasSchedule && units.length >= MIN_UNITS_FOR_OVERVIEW && fleetOverview();
+
+  /** @param {string | undefined} state */
+  function list(state) {
+    chosenState = state;
+    table.show(inOrderOfInterest(rows).filter((row) => !state || row.state === state));
+    const hadFocus = [...chips.children].indexOf(document.activeElement ?? chips);
+    const buttons = stateChips(rows, state, list);
+    fill(chips, ...buttons);
+    buttons[hadFocus]?.focus();
+  }
+
   return {
-    element: card('units', 'Units', counts, figure && figure.element, legend, table.element),
+    element: card('units', 'Units', overview && overview.element, chips, legend, table.element),
     /** @param {number} period */
     showPeriod(period) {
       rows = unitRows(solved, period);
-      table.show(rows);
-      fill(counts, ...stateCounts(rows));
+      list(chosenState);
       const zones = rows.some(({ room }) => room?.zones.length);
-      const ramps = rows.some(({ room }) => room?.ramp);
+      const ramps = rows.some(({ room }) => room && visibleRamp(room));
       fill(legend, units.length > 0 && rangeLegend({ output: hasSchedule, zones, ramps }));
-      if (figure) figure.draw();
+      if (overview) overview.show(rows);
     },
   };
 }

@@ -1,0 +1,224 @@
+"""Reports in Chromium: each shows the result's own figures, with nothing in the console."""
+
+import json
+
+import pytest
+
+from support.programs import CASES, DATA, SHARED, merit_json
+from web_support import AWKWARD_NAMES, awkward_problem, number
+
+
+@pytest.fixture
+def report(browser, tmp_path):
+    """`report(command, case or problem, *flags)` opens its report and gives the JSON printed."""
+    def write_and_open(command, source, *flags, expect=0):
+        if isinstance(source, dict):
+            (tmp_path / "problem.json").write_text(json.dumps(source))
+            source = tmp_path / "problem.json"
+        path = tmp_path / "report.html"
+        printed = merit_json(command, source, *flags, "--report", path, expect=expect)
+        browser.open(path.as_uri())
+        assert browser.texts("#result"), browser.console()
+        for mishap in ["NaN", "undefined", "Infinity", "∞"]:
+            assert mishap not in browser.text("main")
+        return printed
+
+    yield write_and_open
+    assert browser.console() == []
+
+
+def column(browser, card, title):
+    return [number(row[title]) for row in browser.table(card)]
+
+
+def linear_unit(name, price, **fields):
+    return {"name": name, "max_mw": 100, "polynomial": {"linear": price}} | fields
+
+
+def test_a_solve_shows_its_cost_convergence_and_outputs(browser, report):
+    result = report("solve", "sinha-40-10500")
+    assert browser.text(".heading .badge") == "Optimal"
+    assert browser.tiles()["Cost"] == "121,412.54 $/h"
+    assert column(browser, "units", "Output (MW)") == pytest.approx(
+        result["periods"][0]["output_mw"], abs=0.005)
+    curves = browser.series("convergence")
+    assert curves["Best cost"][-1]["y"] == result["cost"]
+    assert curves["Lower bound"][0]["y"] < curves["Lower bound"][-1]["y"] == result["lower_bound"]
+
+
+def test_names_stay_text(browser, report):
+    problem = awkward_problem()
+    report("solve", problem)
+    assert [row["Unit"] for row in browser.table("units")] == AWKWARD_NAMES
+    assert browser.text("h1") == problem["name"]
+    assert browser.driver.title.startswith(problem["name"])
+    assert browser.texts("#injected") == []
+    assert len(browser.texts("script")) == 2
+
+
+def test_a_report_loads_nothing_and_its_policy_allows_nothing(browser, report):
+    report("solve", "wood-3-850")
+    assert browser.run("return performance.getEntriesByType('resource')") == []
+    policy = browser.find("meta[http-equiv=Content-Security-Policy]").get_attribute("content")
+    assert "default-src 'none'" in policy and "connect-src 'none'" in policy
+    assert "unsafe" not in policy
+
+
+def test_a_report_holds_no_offers(browser, report):
+    report("solve", {"units": [linear_unit("A", 12.3456789), linear_unit("B", 98.7654321)],
+                     "demand": {"mw": [50]}})
+    assert "98.765" not in browser.text("#data")
+
+
+def test_a_units_bar_shows_its_zone_and_its_ramp_window_for_the_period(browser, report):
+    unit = linear_unit("A", 10, initial_mw=50, ramp_up_mw_per_hour=40, ramp_down_mw_per_hour=80,
+                       prohibited_zones=[{"from_mw": 90, "to_mw": 120}])
+    report("solve", {"units": [unit], "demand": {"mw": [55], "period_minutes": 15}})
+    parts = browser.run("return [...document.querySelectorAll('td .range span')]"
+                        ".map(({className, style}) => [className, [style.left, style.width]])")
+    assert dict(parts) == {"track": ["0%", "100%"], "loaded": ["0%", "55%"],
+                           "zone": ["90%", "10%"], "ramp": ["30%", "30%"], "marker": ["55%", "0%"]}
+    assert browser.tiles()["Cost"] == "137.50 $"
+
+
+def test_a_day_stacks_to_its_demand_and_any_period_can_be_chosen(browser, report):
+    result = report("solve", "wood-3-850", "--demand", "500,650,900,700")
+    layers = browser.series("schedule")
+    demand = layers.pop("Demand")
+    assert sorted(layers) == sorted(result["unit_names"])
+    assert [sum(outputs) for outputs in zip(*layers.values())] == pytest.approx(demand)
+
+    peak = demand.index(max(demand))
+    browser.find("[aria-label='Earlier period']").click()
+    assert f"Period {peak} of {len(demand)}" in browser.text(".period-picker")
+    assert column(browser, "units", "Output (MW)") == pytest.approx(
+        result["periods"][peak - 1]["output_mw"], abs=0.005)
+
+
+def test_a_negative_price_is_drawn_as_it_is(browser, report):
+    result = report("solve", DATA / "edge" / "ramp-makes-price-negative.json")
+    prices = browser.series("prices")["Energy"]
+    assert prices == [period["price"] for period in result["periods"]] and min(prices) < 0
+
+
+def test_a_shortage_is_flagged_and_consumers_stack_below_zero(browser, report):
+    units = [linear_unit("Gas", 10), linear_unit("Pump", 30, min_mw=-20, max_mw=0)]
+    report("solve", {"units": units, "demand": {"mw": [50, 130]},
+                     "shortage_prices": {"unserved": 1000}})
+    assert browser.tiles()["Unserved demand"] == "30.00 MW"
+    layers = browser.series("schedule")
+    assert layers["Consuming units"] == pytest.approx([-20, 0], abs=1e-5)
+    assert layers["Unserved"] == pytest.approx([0, 30], abs=1e-5)
+
+
+def test_a_thousand_units_are_grouped_paged_searched_and_sorted(browser, report):
+    units = [linear_unit(f"U{index}", 10 + index / 10) for index in range(1000)]
+    report("solve", {"units": units, "demand": {"mw": [40_050, 70_050]}})
+    layers = browser.series("schedule")
+    demand = layers.pop("Demand")
+    assert len(layers) == 6
+    assert [sum(outputs) for outputs in zip(*layers.values())] == pytest.approx(demand)
+    assert "1–15 of 1,000" in browser.text("#units")
+
+    browser.find("#units th:last-child button").click()
+    assert browser.table("units")[0]["Unit"] == "U699"
+    assert browser.texts(".chips button") == ["700 At maximum", "299 At minimum", "1 Free to move"]
+    for rows in [1, 15]:
+        browser.find(".chips button:last-child").click()
+        assert len(browser.table("units")) == rows
+    browser.find("#units input").send_keys("u700")
+    assert [(row["Unit"], row["Output (MW)"]) for row in browser.table("units")] == [
+        ("U700", "50.00")]
+
+
+def test_one_giant_unit_does_not_flatten_the_fleets_chart(browser, report):
+    units = [linear_unit(f"U{index}", 10 + index) for index in range(99)]
+    report("solve", {"units": [*units, linear_unit("Wind", 0, max_mw=10_000)],
+                     "demand": {"mw": [15_050]}})
+    assert browser.run("return Chart.getChart(document.querySelector('#units canvas'))"
+                       ".scales.y.max") < 200
+    assert "off the top of the chart: 1 unit." in browser.text("#units")
+    assert browser.table("units")[0]["Unit"] == "Wind"
+
+
+def test_a_grid_shows_its_binding_line_first_and_its_bus_prices(browser, report):
+    branches = [{"name": "spur", "from_bus": "city", "to_bus": "farm", "reactance_pu": 0.1},
+                {"name": "tie", "from_bus": "hills", "to_bus": "city", "reactance_pu": 0.1,
+                 "limit_mw": 60}]
+    buses = [{"name": "hills"}, {"name": "city", "load_mw": [90]}, {"name": "farm"}]
+    units = [linear_unit("A", 10, bus="hills"), linear_unit("B", 35, bus="city")]
+    report("solve", {"network": {"buses": buses, "branches": branches}, "units": units})
+    tie, spur = browser.table("branches")
+    assert (tie["Branch"], tie["State"], tie["Flow (MW)"]) == ("tie", "Binding", "60.00")
+    assert (tie["Shadow price ($/MWh)"], spur["Shadow price ($/MWh)"]) == ("25.00", "–")
+    assert column(browser, "buses", "Price ($/MWh)") == [35, 35, 10]
+
+
+def test_an_infeasible_case_is_explained_and_opens_on_the_period_at_fault(browser, report):
+    result = report("solve", DATA / "edge" / "short-in-second-period.json", expect=1)
+    [cause] = result["infeasibility"]
+    assert browser.text(".heading .badge") == "Infeasible"
+    assert cause["text"] in browser.text("#causes")
+    assert column(browser, "causes", "Short (MW)") == pytest.approx([cause["shortfall_mw"]])
+    assert "Period 2 of" in browser.text(".period-picker")
+    assert "Cost" not in browser.tiles()
+    series = browser.series("capability")
+    assert series["Demand in a period at fault"][1] - series["Sum of the limits"][1][1] == (
+        pytest.approx(cause["shortfall_mw"]))
+
+
+def test_a_search_shows_the_spread_of_its_trials(browser, report):
+    result = report("solve", "sinha-13-1800", "--algorithm", "pso", "--trials", 5, "--seed", 1,
+                    "--iterations", 30)
+    drawn = [point["y"] for point in browser.series("trials")["Final cost of a trial"]]
+    assert drawn == sorted(trial["cost"] for trial in result["trials"]["each"])
+
+
+def test_a_comparison_ranks_its_pairings_against_the_optimum(browser, report):
+    report("compare", "sinha-13-1800", "--trials", 4, "--evaluations", 2000, "--seed", 1)
+    assert browser.tiles()["Proven optimum"] == "17,963.83 $/h"
+    ranking = [row for row in browser.table("ranking") if row["Feasible"] == "4"]
+    means = [number(row["Mean ($/h)"]) for row in ranking]
+    assert len(means) > 1 and means == sorted(means)
+    gaps = [100 * (mean / 17963.8292 - 1) for mean in means]
+    assert [number(row["Mean gap"]) for row in ranking] == pytest.approx(gaps, rel=0.01)
+    drawn = [point["x"] for point in browser.datasets("spread")[0][1]]
+    assert drawn[:len(gaps)] == pytest.approx(gaps, rel=0.01)
+    assert len(browser.series("convergence")) >= len(ranking)
+
+
+def test_a_legend_entry_hides_its_series_and_shows_it_again(browser, report):
+    report("solve", "sinha-13-1800")
+    for shown in [["Lower bound"], ["Best cost", "Lower bound"]]:
+        browser.find("#convergence .legend button").click()
+        assert list(browser.series("convergence")) == shown
+
+
+def test_the_theme_switch_recolours_the_charts(browser, report):
+    report("solve", "sinha-13-1800")
+    ink = "return Chart.getChart(document.querySelector('canvas')).data.datasets[0].borderColor"
+    before = browser.run(ink), browser.find("body").value_of_css_property("color")
+    browser.find("#theme").click()
+    after = browser.run(ink), browser.find("body").value_of_css_property("color")
+    assert before[0] != after[0] and before[1] != after[1]
+
+
+def test_a_phone_needs_no_sideways_scrolling(browser, report):
+    browser.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
+        "width": 380, "height": 800, "deviceScaleFactor": 1, "mobile": False})
+    try:
+        problem = json.loads((CASES / "single-period" / "gaing-15-2630.json").read_text())
+        report("solve", problem | {"name": "a very long name " * 20})
+        assert browser.run("return document.documentElement.scrollWidth") <= 380
+    finally:
+        browser.driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
+def test_a_real_grid_opens(browser, report):
+    path = SHARED / "grids" / "pglib-opf" / "pglib_opf_case2869_pegase.m"
+    if not path.exists():
+        pytest.skip(f"{path.name} is not here")
+    result = report("solve", path, "--time-limit", "100s")
+    assert len(browser.series("buses")["Bus price"]) == 2869
+    binding = len(result["periods"][0]["binding_branches"])
+    assert f": {binding} of 4,582 branches" in browser.text("#branches")
