@@ -1,3 +1,7 @@
+merit_test(files_test SOURCES matpower_test.cc messages_test.cc tables_test.cc LIBRARIES merit_files)
+merit_pytest(grids_test grids_test.py)
+merit_pytest(spreadsheets_test spreadsheets_test.py)
+
 foreach(reader matpower table message)
   merit_fuzzer(${reader}_fuzzer SOURCES fuzz/${reader}_fuzzer.cc LIBRARIES merit_files)
 endforeach()

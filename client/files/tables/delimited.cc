@@ -21,6 +21,11 @@ class Splitter {
   // Stops early, with the row unfinished, after `max_cells`.
   Row NextRow(size_t max_cells) {
     Row row{.line = line_};
+    if (rest_.starts_with("\"\"\n")) {  // A missing value in a single column, not a blank row.
+      row.cells.push_back({std::string(TakeLine(rest_))});
+      ++line_;
+      return row;
+    }
     do {
       row.cells.push_back({std::string(Trim(NextField()))});
     } while (row.cells.size() < max_cells && Take(rest_, {&separator_, 1}));
@@ -66,7 +71,8 @@ std::pair<size_t, size_t> Score(std::string_view sample, char separator) {
   std::pair<size_t, size_t> score;
   for (Splitter splitter(sample, separator, 1); !splitter.done();) {
     const Row row = splitter.NextRow(sample.size() + 1);
-    if (row.cells.size() < 2 || (separator == ' ' && row.Filled() < 2)) continue;
+    if (row.cells.size() < 2 || (separator == ' ' && (row.Filled() < 2 || !HasNumber(row))))
+      continue;
     for (const Cell& cell : row.cells) {
       if (IsNumber(cell) || ParseTimestamp(cell.text)) score.first += cell.text.size();
     }

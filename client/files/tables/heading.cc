@@ -83,6 +83,8 @@ bool IsRowOfUnits(const Row& row) {
     return !key.empty() &&
            (ParseRampUnit(key) || ParseCostUnit(key) || IsOneOf(key, "mwh kwh gwh pu unit units"));
   };
+  const auto is_dash = [](const Cell& cell) { return HeadingKey(cell.text).empty(); };
+  if (row.cells.size() > 1 && std::all_of(row.cells.begin(), row.cells.end(), is_dash)) return true;
   return !HasNumber(row) && std::any_of(row.cells.begin(), row.cells.end(), is_unit);
 }
 

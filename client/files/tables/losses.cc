@@ -14,6 +14,8 @@
 namespace merit::files {
 namespace {
 
+using Numbers = google::protobuf::RepeatedField<double>;
+
 constexpr std::string_view kLinearLabels = "b0 b0i bi0 bo boi";
 constexpr std::string_view kConstantLabels = "b00 boo";
 constexpr std::string_view kBaseLabels = "basemva base mvabase sbase";
@@ -30,6 +32,14 @@ void RefuseScaleInText(const Table& table, const Row& row) {
   }
 }
 
+std::vector<size_t> NumberColumns(const Row& row) {
+  std::vector<size_t> columns;
+  for (size_t i = 0; i < row.cells.size(); ++i) {
+    if (IsNumber(row[i])) columns.push_back(i);
+  }
+  return columns;
+}
+
 class LossReader {
  public:
   LossReader(const Table& table, const v1::Problem& problem, const ReadOptions& options,
@@ -42,45 +52,44 @@ class LossReader {
 
   v1::Losses Read() {
     SortRows();
-    if (matrix_.size() != units_) RefuseSize();
+    const std::vector<size_t> columns = ValueColumns();
     for (const Row& row : table_.rows) {
       for (const Cell& cell : row.cells) numbers_.Observe(cell);
     }
-    std::vector<std::string> row_labels;
-    for (const Row* row : matrix_) {
-      row_labels.push_back(row->Filled() > units_ ? (*row)[row->FirstFilled()].text : "");
-    }
-    std::vector<std::string> column_labels;
-    for (size_t i = 0; header_ != nullptr && i < units_; ++i) {
-      column_labels.push_back((*header_)[header_->cells.size() - units_ + i].text);
-    }
     // B is square, so labels on one side serve for both.
-    std::vector<int> row_units = UnitsNamed(row_labels);
-    column_units_ = UnitsNamed(column_labels);
-    if (row_units.empty() && column_units_.empty()) {
+    std::vector<int> row_units = UnitsNamed(RowLabels(columns));
+    std::vector<int> column_units = UnitsNamed(ColumnLabels(columns));
+    if (row_units.empty() && column_units.empty()) {
       row_units.resize(units_);
       std::iota(row_units.begin(), row_units.end(), 0);
     }
-    if (row_units.empty()) row_units = column_units_;
-    if (column_units_.empty()) column_units_ = row_units;
+    if (row_units.empty()) row_units = column_units;
+    if (column_units.empty()) column_units = row_units;
 
+    const auto read_row = [&](const Row& row, const std::vector<size_t>& from, Numbers& values) {
+      values.Resize(static_cast<int>(units_), 0);
+      for (size_t i = 0; i < units_; ++i) {
+        values[column_units[i]] = numbers_.Read({table_, row, from[i]});
+      }
+    };
     v1::Losses losses;
     for (size_t i = 0; i < units_; ++i) losses.add_b();
     for (size_t i = 0; i < units_; ++i) {
-      ReadRow(*matrix_[i], *losses.mutable_b(row_units[i])->mutable_row());
+      read_row(*matrix_[i], columns, *losses.mutable_b(row_units[i])->mutable_row());
     }
-    if (linear_ != nullptr) ReadRow(*linear_, *losses.mutable_b0());
-    if (constant_ != nullptr) losses.set_b00(ReadSingle(*constant_));
-    if (base_ != nullptr) losses.set_base_mva(ReadSingle(*base_));
+    if (linear_ != nullptr)
+      read_row(*linear_, Exactly(units_, *linear_, "B0"), *losses.mutable_b0());
+    if (constant_ != nullptr) losses.set_b00(ReadSingle(*constant_, "B00"));
+    if (base_ != nullptr) losses.set_base_mva(ReadSingle(*base_, "base_mva"));
     return losses;
   }
 
  private:
-  // A row of column labels: text, or the numbers 1 to n or 0 to n − 1.
+  // Column labels are text, the units' names, or the numbers 1 to n.
   bool IsHeader(const Row& row) const {
     if (row.Filled() < units_ || !matrix_.empty()) return false;
-    const size_t first = row.cells.size() - units_;
     if (!HasNumber(row)) return true;
+    const size_t first = row.cells.size() - units_;
     bool counts = units_ > 1 && IsOneOf(row[first].text, "0 1");
     bool named = units_ > 1;
     for (size_t i = 0; i < units_; ++i) {
@@ -92,23 +101,23 @@ class LossReader {
   }
 
   void SortRows() {
-    std::string label;
+    std::string label;  // It may stand on a line of its own, above its numbers.
     for (const Row& row : table_.rows) {
       RefuseScaleInText(table_, row);
       const Cell& first = row[row.FirstFilled()];
       const bool is_unit = matrix_.size() < units_ && names_.Find(first.text);
       if (!IsNumber(first)) label = is_unit ? "" : Heading(first.text).name;
-      if (header_ == nullptr && IsHeader(row) && (row.Filled() > 1 || is_unit)) {
+      if (IsHeader(row) && (row.Filled() > 1 || is_unit)) {
         header_ = &row;
         label.clear();
-      } else if (HasNumber(row)) {  // Else it is a title, or a label for the row below.
-        RoleOf(row, label) = &row;
+      } else if (HasNumber(row)) {
+        if (is_unit || !IsTotalLabel(first.text)) Assign(row, label);
         label.clear();
       }
     }
   }
 
-  const Row*& RoleOf(const Row& row, const std::string& label) {
+  void Assign(const Row& row, const std::string& label) {
     const Row** role = nullptr;
     if (IsOneOf(label, kBaseLabels)) {
       role = &base_;
@@ -117,33 +126,68 @@ class LossReader {
     } else if (IsOneOf(label, kLinearLabels)) {
       role = &linear_;
     } else if (matrix_.size() < units_) {
-      if (row.Filled() < units_ || row.Filled() > units_ + 1) RefuseWidth(row);
-      return matrix_.emplace_back();
+      matrix_.push_back(&row);
+      return;
     } else if (label.empty()) {
       role = row.Filled() > 1 || (units_ == 1 && linear_ == nullptr) ? &linear_ : &constant_;
-      if (role == &linear_ && row.Filled() != units_) RefuseWidth(row);
     }
     if (role == nullptr || *role != nullptr) {
+      ValueColumns();  // A matrix of another size is the likelier fault.
       Refuse(table_.file, row.line,
              absl::StrCat("this row is one too many: the problem has ", Counted(units_, "unit"),
                           ", and only B0, B00 and base_mva may follow their rows"));
     }
-    return *role;
+    *role = &row;
   }
 
-  [[noreturn]] void RefuseWidth(const Row& row) const {
-    const std::string what =
-        absl::StrCat("this row has ",
-                     Counted(std::count_if(row.cells.begin(), row.cells.end(), IsNumber), "number"),
-                     ", but B needs one for each of the problem's ", Counted(units_, "unit"));
-    if (matrix_.empty()) throw WrongKindOfTable(table_, row.line, what);
-    Refuse(table_.file, row.line, what);
+  // The columns that hold numbers, but for one that numbers the rows.
+  std::vector<size_t> ValueColumns() const {
+    std::set<size_t> columns;
+    for (const Row* row : matrix_) {
+      for (const size_t column : NumberColumns(*row)) columns.insert(column);
+    }
+    if (columns.size() == units_ + 1) {
+      const size_t first = *columns.begin();
+      const size_t start = (*matrix_[0])[first].text == "0" ? 0 : 1;
+      bool labels = true;
+      for (size_t i = 0; i < matrix_.size(); ++i) {
+        const std::string& text = (*matrix_[i])[first].text;
+        labels = labels && (text == std::to_string(start + i) || names_.Find(text));
+      }
+      if (labels) columns.erase(first);
+    }
+    if (matrix_.size() != units_ || columns.size() != units_) {
+      throw WrongKindOfTable(
+          table_, matrix_.empty() ? 0 : matrix_[0]->line,
+          absl::StrCat("B needs a row and a column for each of the problem's ",
+                       Counted(units_, "unit"), ", but has ",
+                       matrix_.size() != units_ ? Counted(matrix_.size(), "row")
+                                                : Counted(columns.size(), "column")));
+    }
+    return {columns.begin(), columns.end()};
   }
 
-  [[noreturn]] void RefuseSize() const {
-    throw WrongKindOfTable(table_, 0,
-                           absl::StrCat("B has ", Counted(matrix_.size(), "row"),
-                                        ", but the problem has ", Counted(units_, "unit")));
+  std::vector<std::string> RowLabels(const std::vector<size_t>& columns) const {
+    std::vector<std::string> labels;
+    for (const Row* row : matrix_) {
+      const auto is_name = [&](const Cell& cell) {
+        const size_t column = &cell - row->cells.data();
+        return (column < columns.front() || column > columns.back()) && names_.Find(cell.text);
+      };
+      const auto name = std::find_if(row->cells.begin(), row->cells.end(), is_name);
+      if (name != row->cells.end()) labels.push_back(name->text);
+    }
+    return labels;
+  }
+
+  std::vector<std::string> ColumnLabels(const std::vector<size_t>& columns) const {
+    std::vector<std::string> labels;
+    if (header_ == nullptr) return labels;
+    // R writes no cell above the row labels.
+    const size_t shift = columns.front() > 0 && header_->cells.size() == columns.back() ? 1 : 0;
+    labels.reserve(columns.size());
+    for (const size_t column : columns) labels.push_back((*header_)[column - shift].text);
+    return labels;
   }
 
   // Each label's unit; empty unless they are the units' names.
@@ -154,33 +198,24 @@ class LossReader {
     }
     if (std::set(units.begin(), units.end()).size() == units_) return units;
     if (!units.empty()) {
-      warnings_.push_back(
-          Located(table_.file, 0,
-                  "not all labels are the units' names, so B is taken in the units' order"));
+      warnings_.push_back(Located(
+          table_.file, 0, "not all labels are the units' names, so they do not set B's order"));
     }
     return {};
   }
 
-  void ReadRow(const Row& row, google::protobuf::RepeatedField<double>& values) {
-    const size_t start = row.FirstFilled();
-    const size_t width = row.cells.size() - start;
-    // A number in front is a label only in a table that has a header, or if it counts the row.
-    const size_t position = std::find(matrix_.begin(), matrix_.end(), &row) - matrix_.begin();
-    const bool labelled = !IsNumber(row[start]) || header_ != nullptr ||
-                          row[start].text == std::to_string(position + 1);
-    if (width != units_ && !(labelled && width == units_ + 1)) RefuseWidth(row);
-    values.Resize(static_cast<int>(units_), 0);
-    for (size_t i = 0; i < units_; ++i) {
-      values[column_units_[i]] = numbers_.Read({table_, row, row.cells.size() - units_ + i});
+  std::vector<size_t> Exactly(size_t count, const Row& row, const char* name) const {
+    std::vector<size_t> columns = NumberColumns(row);
+    if (columns.size() != count) {
+      Refuse(table_.file, row.line,
+             absl::StrCat(name, " needs ", Counted(count, "number"), ", but this row has ",
+                          columns.size()));
     }
+    return columns;
   }
 
-  double ReadSingle(const Row& row) {
-    const Place place{table_, row, row.cells.size() - 1};
-    if (std::count_if(row.cells.begin(), row.cells.end(), IsNumber) > 1) {
-      place.RefuseValue("is one value too many; this row takes one");
-    }
-    return numbers_.Read(place);
+  double ReadSingle(const Row& row, const char* name) {
+    return numbers_.Read({table_, row, Exactly(1, row, name)[0]});
   }
 
   const Table& table_;
@@ -193,7 +228,6 @@ class LossReader {
   const Row* linear_ = nullptr;
   const Row* constant_ = nullptr;
   const Row* base_ = nullptr;
-  std::vector<int> column_units_;
 };
 
 }  // namespace

@@ -66,9 +66,10 @@ bool NamesATime(const Row& row) {
 bool BeginsLikeData(const Row& row) {
   const Cell& first = row[row.FirstFilled()];
   if (IsTime(first)) return row.Filled() > 1;
-  if (IsNumber(first) || IsOneOf(Lower(first.text), "nan inf na n/a #n/a null - #ref! #value!")) {
+  if (IsNumber(first) || IsOneOf(Lower(first.text), "nan inf na n/a null - \"\"")) return true;
+  if (first.text == "#N/A" ||
+      (first.text[0] == '#' && first.text.find_first_of("!?") != std::string::npos))
     return true;
-  }
   return IsDigit(first.text[0]) && first.text.find(' ') == std::string::npos;
 }
 
@@ -301,6 +302,11 @@ class SeriesReader {
     used_[others[0]] = true;
     const std::string unit = TrailingUnit(heading);
     if (!heading.text.empty() && unit.empty()) {
+      if (header_->Filled() == 1 &&
+          std::any_of(heading.text.begin(), heading.text.end(), IsDigit)) {
+        Place{table_, *header_, others[0]}.RefuseValue(
+            "may be a heading or a damaged value; mend it, or head the column MW");
+      }
       warnings_.push_back(Place{table_, *header_, others[0], heading.text}.Located(
           "unknown heading, taken for the " + name + " in MW"));
     }

@@ -1,0 +1,131 @@
+"""MATPOWER cases through `merit`: our small ones, each with a trap, and the public ones."""
+
+import json
+import math
+from pathlib import Path
+
+import numpy
+import pytest
+import scipy.io
+
+from support.programs import SHARED, merit_json, run_merit
+
+GRIDS = Path(__file__).parent / "grids"
+PUBLIC = SHARED / "grids"
+MODELS = {"matpower": "matpower", "powermodels": "powermodels", "none": "no_network"}
+
+
+def two_unit_cost(cheap_mw):
+    return 10 * cheap_mw + 30 * (150 - cheap_mw)
+
+
+# Each file's opening comment derives its costs, which stand here in the order of MODELS.
+COSTS = {
+    "triangle": (2700, 2700, 1500),
+    "syntax": (2700, 2700, 1500),
+    "kilowatts": (2700, 2700, 1500),
+    "out_of_service": (2700, 2700, 1500),
+    "cost_forms": (2807, 2807, 1607),
+    "falling_offer": (4000, 4000, 2500),
+    "transformer": (two_unit_cost(90 + 500 * math.radians(1)), two_unit_cost(108), 1500),
+    "no_angle_limit": (1500, two_unit_cost(100 * math.radians(60)), 1500),
+    "one_zero_angle": (4500, 4500, 1500),
+    "negatives": (100, 100, -500),
+    "islands": (2500, 2500, 1500),
+    "ramps": (1500, 1500, 1500),
+}
+
+
+@pytest.mark.parametrize("name", COSTS)
+def test_a_small_grid_costs_what_its_comment_derives(name):
+    for model, cost in zip(MODELS, COSTS[name]):
+        result = merit_json("solve", GRIDS / f"{name}.m", "--dc-model", model)
+        assert result["status"] == "STATUS_OPTIMAL", model
+        assert result["cost"] == pytest.approx(cost, abs=1e-3), model
+
+
+def test_results_name_units_and_branches_by_their_original_row():
+    result = merit_json("solve", GRIDS / "out_of_service.m")
+    assert result["unit_names"] == ["gen2", "gen5"]
+    assert [line["branch"] for line in result["periods"][0]["binding_branches"]] == ["branch4"]
+
+
+def test_an_hvdc_line_draws_a_warning():
+    assert "dcline" in run_merit("solve", GRIDS / "islands.m").stderr
+
+
+def test_an_island_without_enough_supply_is_named():
+    result = merit_json("solve", GRIDS / "short_island.m", expect=1)
+    assert result["status"] == "STATUS_INFEASIBLE"
+    assert "73" in result["explanation"]
+
+
+def test_a_zero_reactance_is_refused_by_name_unless_the_network_is_dropped():
+    assert "branch3" in run_merit("solve", GRIDS / "zero_reactance.m", expect=2).stderr
+    result = merit_json("solve", GRIDS / "zero_reactance.m", "--dc-model", "none")
+    assert result["cost"] == pytest.approx(1500)
+
+
+def test_a_loop_is_refused_by_its_line():
+    lines = (GRIDS / "loop.m").read_text().splitlines()
+    line = lines.index("for k = 1:3") + 1
+    assert f"loop.m, line {line}:" in run_merit("solve", GRIDS / "loop.m", expect=2).stderr
+
+
+def test_a_demand_profile_makes_a_day_in_which_ramps_bind():
+    result = merit_json("solve", GRIDS / "ramps.m", "--demand", "100,160")
+    outputs = [period["output_mw"] for period in result["periods"]]
+    assert outputs == [pytest.approx([100, 0, 0, 0], abs=1e-4),
+                       pytest.approx([130, 30, 0, 0], abs=1e-4)]
+
+
+def test_demand_scales_the_loads_but_not_the_shunts_also_after_converting():
+    # Pd doubles to 300 MW at bus 2 and -40 MW at bus 3, so gen1 gives 60 + 100 MW.
+    converted = run_merit("convert", GRIDS / "negatives.m").stdout
+    for result in (merit_json("solve", GRIDS / "negatives.m", "--demand", 270),
+                   merit_json("solve", "-", "--demand", 270, input=converted)):
+        assert result["periods"][0]["flow_mw"] == pytest.approx([60, 20, 60], abs=1e-4)
+
+
+def triangle_matrices():
+    return {
+        "version": "2",
+        "baseMVA": 100,
+        "bus": numpy.array([[1, 3, 0, 0, 0], [2, 1, 0, 0, 0], [3, 1, 150, 0, 0]], numpy.uint8),
+        "gen": [[bus, 0, 0, 0, 0, 1, 100, 1, 200, 0] for bus in (1, 2)],
+        "branch": [[a, b, 0, 0.1, 0, limit, 0, 0, 0, 0, 1]
+                   for a, b, limit in ((1, 2, 0), (1, 3, 80), (2, 3, 0))],
+        "gencost": [[2, 0, 0, 2, 10, 0], [2, 0, 0, 2, 30, 0]],
+        "bus_name": numpy.array(["North", "East", "South"], object),
+    }
+
+
+@pytest.mark.parametrize("name, compressed", [("mpc", True), ("mpc", False), ("ppc", True)])
+def test_a_mat_file_gives_the_same_cost(tmp_path, name, compressed):
+    scipy.io.savemat(tmp_path / "case.mat", {name: triangle_matrices()}, do_compression=compressed)
+    assert merit_json("solve", tmp_path / "case.mat")["cost"] == pytest.approx(2700)
+
+
+def test_a_mat_file_that_cannot_be_read_says_how_to_export(tmp_path):
+    path = tmp_path / "case.mat"
+    scipy.io.savemat(path, {"mpc": triangle_matrices()})
+    whole = path.read_bytes()
+    scipy.io.savemat(path, {"costs": [1, 2, 3]})
+    for content in (path.read_bytes(), whole[:300], b"MATLAB 7.3 MAT-file".ljust(600)):
+        path.write_bytes(content)
+        assert "savecase" in run_merit("solve", path, expect=2).stderr
+
+
+def public_cases():
+    if not PUBLIC.is_dir():
+        return [pytest.param("", "", 0, marks=pytest.mark.skip(reason=f"{PUBLIC} is absent"))]
+    expected = json.loads((PUBLIC / "expected.json").read_text())
+    return [(name, model, costs[key]) for name, costs in expected.items()
+            for model, key in MODELS.items()]
+
+
+@pytest.mark.parametrize("name, model, cost", public_cases())
+def test_a_public_grid_gives_its_cost_to_the_cent(name, model, cost):
+    result = merit_json("solve", PUBLIC / name, "--dc-model", model, "--time-limit", "100s")
+    assert result["status"] == "STATUS_OPTIMAL"
+    assert result["cost"] == pytest.approx(cost, abs=0.01, rel=2e-8)
