@@ -1,0 +1,176 @@
+// Seeded properties. MERIT_SEEDS multiplies the number of problems, for a longer hunt.
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <cstdlib>
+#include <optional>
+#include <string>
+
+#include "core/exact/nonconvex/pair_moves.h"
+#include "core/exact/nonconvex/hulls.h"
+#include "core/exact/nonconvex/lagrangian.h"
+#include "core/exact/nonconvex/tree.h"
+#include "core/model/compile.h"
+#include "core/model/topology.h"
+#include "core/solve.h"
+#include "tests/nonconvex/brute_force.h"
+#include "tests/nonconvex/random_horizons.h"
+#include "tests/support/problems.h"
+
+namespace merit::nonconvex {
+namespace {
+
+using Losses = HorizonShape::Losses;
+
+int Seeds(int count) {
+  const char* factor = std::getenv("MERIT_SEEDS");
+  return count * (factor != nullptr ? std::atoi(factor) : 1);
+}
+
+double Margin(double cost) { return 2e-8 * std::max(1.0, std::abs(cost)); }
+
+// The limit is far off, so that a loaded machine does not decide the status.
+v1::Result SolveFully(const v1::Problem& problem) {
+  return Solve(problem, OptionsFromText("threads: 1 time_limit { seconds: 120 }")).value();
+}
+
+struct Family {
+  std::string name;
+  HorizonShape shape;
+};
+
+void PrintTo(const Family& family, std::ostream* out) { *out << family.name; }
+
+class EveryFamily : public testing::TestWithParam<Family> {
+ protected:
+  static v1::Problem Draw(int units, int periods, int seed) {
+    HorizonShape shape = GetParam().shape;
+    shape.units = units;
+    shape.periods = periods;
+    return RandomHorizon(shape, seed);
+  }
+};
+
+INSTANTIATE_TEST_SUITE_P(
+    Nonconvex, EveryFamily,
+    testing::Values(Family{"Plain", {}}, Family{"ConvexLosses", {.losses = Losses::kConvex}},
+                    Family{"IndefiniteLosses", {.losses = Losses::kIndefinite}},
+                    Family{"Reserve", {.reserve = true}}, Family{"Network", {.network = true}},
+                    Family{"ShortageWithLosses",
+                           {.losses = Losses::kConvex, .reserve = true, .shortage_prices = true}},
+                    Family{"ShortageWithNetwork",
+                           {.reserve = true, .network = true, .shortage_prices = true}}),
+    testing::PrintToStringParamName());
+
+TEST_P(EveryFamily, BruteForceNeverBeatsTheProvenOptimum) {
+  int compared = 0;
+  for (int seed = 0; seed < Seeds(45); ++seed) {
+    SCOPED_TRACE(seed);
+    const int units = seed % 3 == 0 ? 3 : 2;
+    const v1::Problem problem = Draw(units, 1 + seed % 4, seed);
+    const v1::Result result = SolveFully(problem);
+    const std::optional<double> brute = BruteForceCost(problem, units == 3 ? 2 : 0.25);
+    if (result.status() == v1::STATUS_INFEASIBLE) {
+      EXPECT_FALSE(brute.has_value()) << result.explanation();
+      continue;
+    }
+    EXPECT_EQ(result.status(), v1::STATUS_OPTIMAL) << result.explanation();
+    if (!brute) continue;
+    EXPECT_LE(result.cost(), *brute + Margin(*brute));
+    ++compared;
+  }
+  EXPECT_GE(compared, 10);
+}
+
+TEST_P(EveryFamily, FourUnitsByFourPeriodsAreProvenAndPriced) {
+  int optimal = 0;
+  int priced = 0;
+  for (int seed = 0; seed < Seeds(25); ++seed) {
+    const v1::Result result = SolveFully(Draw(4, 4, seed));
+    EXPECT_EQ(result.stop_reason(), v1::STOP_REASON_PROVEN)
+        << seed << ": gap " << result.gap() << ". " << result.explanation();
+    if (result.status() != v1::STATUS_OPTIMAL) continue;
+    ++optimal;
+    priced += std::any_of(result.periods().begin(), result.periods().end(),
+                          [](const v1::Period& period) { return period.has_price(); });
+    if (result.solve_seconds() > 0.3) std::printf("SLOW %d %g %ld\n", seed, result.solve_seconds(), result.nodes());
+  }
+  EXPECT_GE(optimal, 8);
+  EXPECT_EQ(priced, optimal);
+}
+
+// Small problems end before most parts have run, so each part is held against the optimum here.
+TEST_P(EveryFamily, EachPartAgreesWithTheOptimum) {
+  const Control control;
+  for (int seed = 0; seed < Seeds(10); ++seed) {
+    SCOPED_TRACE(seed);
+    const v1::Problem problem = Draw(3, 4, seed);
+    const v1::Result result = SolveFully(problem);
+    if (result.status() != v1::STATUS_OPTIMAL) continue;
+    const Model model = Compile(problem, TopologyOf(problem)).model;
+    const Horizon horizon(model);
+    const double optimum = result.cost() / model.period_hours;
+
+    const HullSolution hulls = SolveHulls(horizon, control);
+    ASSERT_FALSE(hulls.infeasible);
+    EXPECT_LE(hulls.bound, optimum + Margin(optimum));
+    Lagrangian lagrangian(horizon, hulls.dispatch, hulls.prices);
+    while (lagrangian.steps() < 300) lagrangian.Step(control);
+    EXPECT_LE(lagrangian.bound(), optimum + Margin(optimum));
+    EXPECT_GT(lagrangian.bound(), -kInfinity);
+
+    Tree whole(Region(horizon, 0, model.windows), {1e-8, 1e-8});
+    whole.Advance(control, {});
+    EXPECT_NEAR(whole.cost(), optimum, Margin(optimum));
+    EXPECT_NEAR(whole.bound(), optimum, Margin(optimum));
+  }
+}
+
+TEST_P(EveryFamily, PairMovesKeepEveryConstraint) {
+  int changed = 0;
+  for (int seed = 0; seed < Seeds(10); ++seed) {
+    const v1::Problem problem = Draw(4, 5, seed);
+    const Compiled compiled = Compile(problem, TopologyOf(problem));
+    if (!compiled.contradictions.empty()) continue;
+    const Horizon horizon(compiled.model);
+    Tree first_found(Region(horizon, 0, compiled.model.windows), {kInfinity});
+    first_found.Advance({}, {});
+    if (first_found.cost() == kInfinity) continue;
+    Random random(seed);
+    PairMoves moves(horizon, random);
+    moves.Start(first_found.best(), compiled.model.windows);
+    for (int move = 0; move < 200; ++move) {
+      const int units = compiled.model.unit_count();
+      const int first = Below(random, units);
+      const double temperature = move % 2 == 0 ? 50 : 0;
+      const double before = horizon.Cost(moves.stretch());
+      moves.Move(first, (first + 1 + Below(random, units - 1)) % units, temperature);
+      const double after = horizon.Cost(moves.stretch());
+      ASSERT_TRUE(horizon.Holds(moves.stretch(), 1e-7)) << seed << ", move " << move;
+      ASSERT_TRUE(temperature > 0 || after <= before + Margin(before)) << seed << ", move " << move;
+      changed += after != before ? 1 : 0;
+    }
+  }
+  EXPECT_GT(changed, 20);
+}
+
+// With two units and whole numbers some optimum is whole too, so brute force is exact.
+TEST(Nonconvex, WholeNumberOffersMatchBruteForceExactly) {
+  int infeasible = 0;
+  for (int seed = 0; seed < Seeds(250); ++seed) {
+    SCOPED_TRACE(seed);
+    const v1::Problem problem = RandomHorizon({.periods = 6, .whole_offers = true}, seed);
+    const v1::Result result = SolveFully(problem);
+    const std::optional<double> brute = BruteForceCost(problem, 1);
+    EXPECT_EQ(result.status(), brute ? v1::STATUS_OPTIMAL : v1::STATUS_INFEASIBLE);
+    EXPECT_NEAR(result.cost(), brute.value_or(0), Margin(result.cost()));
+    EXPECT_EQ(result.infeasibility().empty(), brute.has_value());
+    infeasible += brute ? 0 : 1;
+  }
+  EXPECT_GE(infeasible, 25);
+  EXPECT_LE(infeasible, Seeds(200));
+}
+
+}  // namespace
+}  // namespace merit::nonconvex
