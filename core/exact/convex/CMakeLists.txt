@@ -2,7 +2,7 @@ set(loops cell_layout.cc front_chain.cc interior_point.cc kernels.cc newton_syst
           ramp_chains.cc standard_form.cc)
 target_sources(merit_core PRIVATE ${loops}
   convex.cc dual_bound.cc infeasibility.cc line_watch.cc loss_curvature.cc polish.cc power_flow.cc
-  prices.cc program.cc relaxation.cc solver.cc)
+  price_bands.cc prices.cc program.cc relaxation.cc solver.cc)
 
 # Lets the compiler vectorize the loops marked `omp simd`, sums and conditions included.
 set_source_files_properties(${loops} TARGET_DIRECTORY merit_core

@@ -9,7 +9,8 @@ namespace {
 // A range narrower than this is a point.
 constexpr double kNoWidthMw = 1e-10;
 
-enum Freedom : uint8_t { kFixed, kFree, kRamped };
+// Whether a cell can move, and whether a ramp ties it to the period before, or only the one after.
+enum Freedom : uint8_t { kFixed, kFree, kChainStart, kChained };
 
 bool CanMove(Interval range) { return range.width() > kNoWidthMw; }
 
@@ -27,7 +28,8 @@ CellLayout::CellLayout(const Model& model, const Control& control)
     : model_(model),
       control_(control),
       ranges_(model.period_count(), model.unit_count()),
-      base_(model.period_count(), model.unit_count()) {
+      base_(model.period_count(), model.unit_count()),
+      freedom_(model.period_count(), model.unit_count()) {
   traits_.reserve(model.units.size());
   for (const UnitModel& unit : model.units) {
     traits_.push_back(
@@ -73,8 +75,7 @@ Interval CellLayout::BindingChange(int period, int unit) const {
   return change;
 }
 
-void CellLayout::ChooseColumns(Constraints& constraints) {
-  freedom_.assign(traits_.size(), kFixed);
+void CellLayout::Classify() {
   long double cost = 0;
   size_t cell = 0;
   for (int t = 0; t < ranges_.rows(); ++t) {
@@ -83,21 +84,66 @@ void CellLayout::ChooseColumns(Constraints& constraints) {
       const bool downward = traits_[i].is_surplus && costs_->pieces(cell).size() == 1;
       base_(t, i) = downward ? ranges_(t, i).high : ranges_(t, i).low;
       cost += costs_->Cost(cell, base_(t, i));
-      if (freedom_[i] == kRamped || !CanMove(ranges_(t, i))) continue;
-      freedom_[i] = BindingChange(t, i) == Interval{-kInfinity, kInfinity} ? kFree : kRamped;
+      freedom_(t, i) = CanMove(ranges_(t, i)) ? kFree : kFixed;
+      if (freedom_(t, i) == kFixed || BindingChange(t, i) == Interval{-kInfinity, kInfinity})
+        continue;
+      freedom_(t, i) = kChained;
+      if (freedom_(t - 1, i) == kFree) freedom_(t - 1, i) = kChainStart;
     }
   }
   base_cost_ = static_cast<double>(cost);
-  unit_of_column_.clear();
-  for (const Freedom freedom : {kRamped, kFree}) {
-    constraints.ramped = unit_of_column_.size();
-    for (int i = 0; i < ranges_.columns(); ++i) {
-      if (freedom_[i] == freedom) unit_of_column_.push_back(i);
+}
+
+void CellLayout::GiveEachUnitAColumn(Constraints& constraints) {
+  std::vector<int>& most_freedom = column_of_unit_;
+  most_freedom.assign(traits_.size(), kFixed);
+  for (int t = 0; t < freedom_.rows(); ++t) {
+    for (int i = 0; i < freedom_.columns(); ++i) {
+      most_freedom[i] = std::max<int>(most_freedom[i], freedom_(t, i));
     }
   }
-  constraints.periods = ranges_.rows();
-  constraints.columns = unit_of_column_.size();
-  constraints.has_upper = !model_.reserve_mw.empty();
+  unit_in_.clear();
+  for (const Freedom freedom : {kChained, kFree}) {
+    constraints.ramped = unit_in_.size();
+    for (int i = 0; i < freedom_.columns(); ++i) {
+      if (most_freedom[i] == freedom) unit_in_.push_back(i);
+    }
+  }
+  columns_ = unit_in_.size();
+  unit_in_.resize(columns_ * freedom_.rows());
+  for (size_t cell = columns_; cell < unit_in_.size(); ++cell)
+    unit_in_[cell] = unit_in_[cell - columns_];
+}
+
+void CellLayout::ShareColumns(Constraints& constraints) {
+  columns_ = constraints.ramped = 0;
+  for (int t = 0; t < freedom_.rows(); ++t) {
+    size_t movable = 0;
+    size_t ramped = 0;
+    for (const uint8_t freedom : freedom_.row(t)) {
+      movable += freedom >= kFree ? 1 : 0;
+      ramped += freedom >= kChainStart ? 1 : 0;
+    }
+    columns_ = std::max(columns_, movable);
+    constraints.ramped = std::max(constraints.ramped, ramped);
+  }
+  unit_in_.assign(columns_ * freedom_.rows(), kNoUnit);
+  column_of_unit_.resize(traits_.size());
+  for (int t = 0; t < freedom_.rows(); ++t) {
+    int* units = unit_in_.data() + t * columns_;
+    int vacant = 0;
+    // A chain keeps its column, and new chains come before loose cells.
+    for (const Freedom freedom : {kChained, kChainStart, kFree}) {
+      for (int i = 0; i < freedom_.columns(); ++i) {
+        if (freedom_(t, i) != freedom) continue;
+        if (freedom != kChained) {
+          while (units[vacant] != kNoUnit) ++vacant;
+          column_of_unit_[i] = vacant;
+        }
+        units[column_of_unit_[i]] = i;
+      }
+    }
+  }
 }
 
 void CellLayout::AddCell(int period, int unit, size_t slot, Variables& variables) {
@@ -115,7 +161,7 @@ void CellLayout::AddCell(int period, int unit, size_t slot, Variables& variables
   const double reserve_from = model_.reserve_mw.empty()
                                   ? kInfinity
                                   : model_.limits(period, unit).high - traits_[unit].max_reserve_mw;
-  const size_t upper_slot = slot + ranges_.rows() * unit_of_column_.size();
+  const size_t upper_slot = slot + unit_in_.size();
   double filled = range.low;
   for (const CellCosts::Piece& piece : costs_->pieces(cell)) {
     const auto add = [&](size_t to_slot, double up_to) {
@@ -140,9 +186,9 @@ void CellLayout::AddRamps(Constraints& constraints, Variables& variables,
   allowed.assign(constraints.ramp_count(), {-kInfinity, kInfinity});
   for (size_t link = constraints.ramped; link < constraints.ramp_count(); ++link) {
     const int t = static_cast<int>(link / constraints.ramped);
-    const int unit = unit_of_column_[link % constraints.ramped];
+    const int unit = unit_in_[t * columns_ + link % constraints.ramped];
+    if (unit == kNoUnit || freedom_(t, unit) != kChained) continue;
     const Interval change = BindingChange(t, unit);
-    if (change == allowed[link]) continue;
     const double base_change = base_(t, unit) - base_(t - 1, unit);
     const Interval slack = {
         std::max(-traits_[unit].ramp_down_mw,
@@ -159,19 +205,25 @@ void CellLayout::AddRamps(Constraints& constraints, Variables& variables,
 
 bool CellLayout::Build(Constraints& constraints, Variables& variables,
                        std::vector<Interval>& allowed) {
-  ChooseColumns(constraints);
+  Classify();
+  if (shares_columns()) {
+    ShareColumns(constraints);
+  } else {
+    GiveEachUnitAColumn(constraints);
+  }
+  constraints.periods = ranges_.rows();
+  constraints.columns = columns_;
+  constraints.has_upper = !model_.reserve_mw.empty();
   variables.Resize(0);
   // Enough for every piece, a split for the reserve, a ramp, and the rows of a lossless problem.
   variables.Reserve(costs_->piece_count() + (constraints.has_upper ? constraints.cell_count() : 0) +
                     constraints.ramp_count() + 8 * constraints.periods);
   first_variable_.clear();
-  size_t slot = 0;
-  for (int t = 0; t < ranges_.rows(); ++t) {
-    for (const int unit : unit_of_column_) {
-      if (slot % 65'536 == 65'535 && control_.ShouldStop()) return false;
-      first_variable_.push_back(static_cast<uint32_t>(variables.size()));
-      AddCell(t, unit, slot++, variables);
-    }
+  for (size_t cell = 0; cell < unit_in_.size(); ++cell) {
+    if (cell % 65'536 == 65'535 && control_.ShouldStop()) return false;
+    first_variable_.push_back(static_cast<uint32_t>(variables.size()));
+    if (unit_in_[cell] != kNoUnit)
+      AddCell(static_cast<int>(cell / columns_), unit_in_[cell], cell, variables);
   }
   first_variable_.push_back(static_cast<uint32_t>(variables.size()));
   AddRamps(constraints, variables, allowed);
@@ -180,21 +232,22 @@ bool CellLayout::Build(Constraints& constraints, Variables& variables,
 
 void CellLayout::Outputs(const Vector& slots, Dispatch& dispatch) const {
   dispatch = base_;
-  const double* lower = slots.data();
-  const size_t to_upper = base_.rows() * unit_of_column_.size();
   const bool has_upper = !model_.reserve_mw.empty();
   for (int t = 0; t < base_.rows(); ++t) {
-    for (const int unit : unit_of_column_) {
-      const double mw = base_(t, unit) + (*lower + (has_upper ? lower[to_upper] : 0));
-      dispatch(t, unit) = ranges_(t, unit).Clamp(mw);
-      ++lower;
+    for (size_t cell = t * columns_; cell < (t + 1) * columns_; ++cell) {
+      const int unit = unit_in_[cell];
+      if (unit == kNoUnit) continue;
+      const double moved = slots[cell] + (has_upper ? slots[unit_in_.size() + cell] : 0);
+      dispatch(t, unit) = ranges_(t, unit).Clamp(base_(t, unit) + moved);
     }
   }
 }
 
 void CellLayout::Snap(Dispatch& dispatch) const {
   for (int t = 0; t < base_.rows(); ++t) {
-    for (const int unit : unit_of_column_) {
+    for (size_t cell = t * columns_; cell < (t + 1) * columns_; ++cell) {
+      const int unit = unit_in_[cell];
+      if (unit == kNoUnit) continue;
       const Interval range = ranges_(t, unit);
       double& mw = dispatch(t, unit);
       if (mw == range.low || mw == range.high) continue;

@@ -22,6 +22,8 @@ namespace merit::convex {
 
 class CellLayout {
  public:
+  static constexpr int kNoUnit = -1;
+
   CellLayout(const Model& model, const Control& control);
 
   // Narrows the cells' ranges to what their ramps allow. False if that leaves one empty.
@@ -36,7 +38,11 @@ class CellLayout {
   // Their cost in $/h, summed over the periods.
   double base_cost() const { return base_cost_; }
   const Table<Interval>& ranges() const { return ranges_; }
-  const std::vector<int>& unit_of_column() const { return unit_of_column_; }
+  // Without losses or a network all units have the same coefficients, so a column can hold one
+  // unit after another. Otherwise it keeps to one.
+  bool shares_columns() const { return !model_.losses && !model_.network; }
+  // The unit in a cell, or `kNoUnit` if a shared column is vacant there.
+  int unit_in(size_t cell) const { return unit_in_[cell]; }
   // Where a cell's variables start. They follow in the order in which they fill.
   size_t first_variable(size_t cell) const { return first_variable_[cell]; }
 
@@ -57,7 +63,9 @@ class CellLayout {
   };
 
   Interval BindingChange(int period, int unit) const;
-  void ChooseColumns(Constraints& constraints);
+  void Classify();
+  void GiveEachUnitAColumn(Constraints& constraints);
+  void ShareColumns(Constraints& constraints);
   void AddCell(int period, int unit, size_t slot, Variables& variables);
   void AddRamps(Constraints& constraints, Variables& variables, std::vector<Interval>& allowed);
 
@@ -68,8 +76,10 @@ class CellLayout {
   Table<Interval> ranges_;
   Dispatch base_;
   double base_cost_ = 0;
-  std::vector<uint8_t> freedom_;
-  std::vector<int> unit_of_column_;
+  Table<uint8_t> freedom_;
+  size_t columns_ = 0;
+  std::vector<int> unit_in_;
+  std::vector<int> column_of_unit_;
   std::vector<uint32_t> first_variable_;
 };
 

@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/exact/convex/cell_costs.h"
 #include "core/exact/convex/infeasibility.h"
 #include "core/exact/convex/loss_curvature.h"
+#include "core/exact/convex/price_bands.h"
 #include "core/exact/convex/relaxation.h"
 
 namespace merit {
@@ -14,6 +16,9 @@ namespace {
 // Offers rounded for print can have a slope that falls by about this share.
 constexpr double kSlopeRounding = 1e-4;
 constexpr double kCostRounding = 1e-12;
+constexpr int kBandRounds = 4;
+// A gain outside the bands of this share of the cost is rounding.
+constexpr double kNoGain = 2e-13;
 
 bool CostsAgree(const Curve& curve, double mw, double cost) {
   const double size = std::abs(curve.constant) + std::abs(curve.linear * mw) + std::abs(cost);
@@ -41,19 +46,20 @@ bool IsConvexWithin(const UnitModel& unit, Interval window) {
   return true;
 }
 
-CellCosts CostsOf(const Model& model) {
+void FillCosts(const Model& model, const Table<Interval>& windows, CellCosts& costs) {
   size_t ranges = 0;
   for (const UnitModel& unit : model.units) ranges += unit.ranges.size();
-  CellCosts costs;
-  costs.Reserve(model.windows.cells().size(), ranges * model.period_count());
+  costs.Clear();
+  costs.Reserve(windows.cells().size(), ranges * model.period_count());
   for (int t = 0; t < model.period_count(); ++t) {
     for (int i = 0; i < model.unit_count(); ++i) {
-      const Interval window = model.windows(t, i);
+      const Interval window = windows(t, i);
       if (model.online(t, i) == 0) {
         costs.AddCell(0, 0);
         continue;
       }
       costs.AddCell(window.low, model.units[i].Cost(window.low));
+      if (window.width() <= 0) continue;
       for (const CostRange& range : model.units[i].ranges) {
         const Interval part = range.mw.Intersect(window);
         if (part.width() <= 0) continue;
@@ -62,7 +68,71 @@ CellCosts CostsOf(const Model& model) {
       }
     }
   }
-  return costs;
+}
+
+RelaxOptions OptionsFor(const Control& control) {
+  return {.relative_gap = std::min(control.relative_gap, 1e-8) / 2, .polish = true, .report = true};
+}
+
+// The best schedule and bound over several solves.
+struct Best {
+  Outcome outcome;
+  double cost = kInfinity;
+
+  void Take(const Relaxed& relaxed, double bound) {
+    outcome.evaluations += relaxed.iterations;
+    if (relaxed.status == Relaxed::Status::kInfeasible) return;
+    if (relaxed.cost < cost || !relaxed.prices.empty()) {
+      cost = relaxed.cost;
+      outcome.dispatch = relaxed.dispatch;
+    }
+    outcome.lower_bound = std::min(std::max(outcome.lower_bound, bound), cost);
+  }
+};
+
+// Whether that was enough: the optimum is proven, or a stop has come.
+bool SolveNearTheMargin(const Model& model, const Control& control, Best& best) {
+  // A bound on the narrowed problem is no bound until it has been corrected.
+  Control inner = control;
+  inner.report = [&](Snapshot snapshot) {
+    snapshot.lower_bound = best.outcome.lower_bound;
+    control.report(snapshot);
+  };
+  convex::PriceBands bands(model);
+  Relaxation relaxation(model, inner);
+  CellCosts costs;
+  for (int round = 0; round < kBandRounds && !control.ShouldStop() && bands.Narrow(); ++round) {
+    FillCosts(model, bands.ranges(), costs);
+    const Relaxed& relaxed = relaxation.Solve(costs, OptionsFor(control));
+    if (relaxed.status == Relaxed::Status::kInfeasible) {
+      best.Take(relaxed, -kInfinity);
+      bands.WidenAll();
+      continue;
+    }
+    const double gain = bands.GainOutside(relaxed);
+    best.Take(relaxed, relaxed.priced_bound - gain);
+    if (relaxed.status != Relaxed::Status::kSolved) break;
+    if (gain <= kNoGain * std::max(1.0, std::abs(relaxed.cost))) {
+      best.outcome.prices = relaxed.prices;
+      return true;
+    }
+    control.report({.iteration = best.outcome.evaluations,
+                    .best_cost = best.cost,
+                    .lower_bound = best.outcome.lower_bound,
+                    .evaluations = best.outcome.evaluations});
+  }
+  return control.ShouldStop();
+}
+
+// False if the problem is infeasible.
+bool SolveInFull(const Model& model, const Control& control, Best& best) {
+  CellCosts costs;
+  FillCosts(model, model.windows, costs);
+  Relaxation relaxation(model, control);
+  const Relaxed& relaxed = relaxation.Solve(costs, OptionsFor(control));
+  best.Take(relaxed, relaxed.lower_bound);
+  best.outcome.prices = relaxed.prices;
+  return relaxed.status != Relaxed::Status::kInfeasible || best.cost < kInfinity;
 }
 
 }  // namespace
@@ -79,20 +149,12 @@ bool IsConvex(const Model& model) {
 }
 
 Outcome SolveConvex(const Model& model, const Control& control) {
-  Outcome outcome;
-  {
-    Relaxation relaxation(model, control);
-    const Relaxed& relaxed = relaxation.Solve(
-        CostsOf(model),
-        {.relative_gap = std::min(control.relative_gap, 1e-8) / 2, .polish = true, .report = true});
-    outcome.evaluations = relaxed.iterations;
-    if (relaxed.status != Relaxed::Status::kInfeasible) {
-      outcome.lower_bound = relaxed.lower_bound;
-      outcome.prices = relaxed.prices;
-      if (relaxed.cost < kInfinity) outcome.dispatch = relaxed.dispatch;
-      return outcome;
-    }
+  Best best;
+  if ((convex::PriceBands::Suit(model) && SolveNearTheMargin(model, control, best)) ||
+      SolveInFull(model, control, best)) {
+    return std::move(best.outcome);
   }
+  Outcome outcome = {.evaluations = best.outcome.evaluations};
   outcome.infeasibility = ExplainInfeasibility(model, control);
   if (outcome.infeasibility.empty()) {
     // Proven, but stopped before the cause was narrowed down.

@@ -75,8 +75,8 @@ double DualBound::Minimize(const Point& point, double cost_weight) {
   }
   size_t cell = 0;
   for (size_t t = 0; t < constraints.periods; ++t) {
-    for (const int unit : layout.unit_of_column()) {
-      const double bend = program_.curvature() ? LossCurvatureOf(t, unit) : 0;
+    for (size_t column = 0; column < constraints.columns; ++column) {
+      const double bend = program_.curvature() ? LossCurvatureOf(t, layout.unit_in(cell)) : 0;
       // How far the start of the segment lies from the point, and the value there.
       double away = 0;
       if (bend != 0) {
@@ -105,7 +105,7 @@ double DualBound::Minimize(const Point& point, double cost_weight) {
   return std::isfinite(bound) ? bound : -kInfinity;
 }
 
-double DualBound::Bound(const Point& point) { return Minimize(point, 1); }
+double DualBound::Bound(const Point& point) { return last_bound_ = Minimize(point, 1); }
 
 bool DualBound::ProvesInfeasible(const Point& point) {
   const double weighted_miss = Minimize(point, 0);
@@ -122,6 +122,7 @@ void DescribeNoMultipliers(const Model& model, Relaxed& relaxed) {
   if (model.losses) Reset(relaxed.loss_curvature, model);
   relaxed.reserve_price.assign(model.period_count(), 0.0);
   relaxed.constant = relaxed.ramp_constant = 0;
+  relaxed.priced_bound = -kInfinity;
 }
 
 void DualBound::Describe(Relaxed& relaxed) const {
@@ -135,7 +136,7 @@ void DualBound::Describe(Relaxed& relaxed) const {
   for (size_t link = constraints.ramped; link < constraints.ramp_count(); ++link) {
     if (multipliers_[link] == 0) continue;
     const int t = static_cast<int>(link / constraints.ramped);
-    const int unit = layout.unit_of_column()[link % constraints.ramped];
+    const int unit = layout.unit_in(t * constraints.columns + link % constraints.ramped);
     relaxed.ramp_price(t, unit) += multipliers_[link];
     relaxed.ramp_price(t - 1, unit) -= multipliers_[link];
     from_ramps += SideValue(link) +
@@ -157,6 +158,7 @@ void DualBound::Describe(Relaxed& relaxed) const {
   for (size_t cell = 0; cell < relaxed.price.cells().size(); ++cell) {
     from_rows += relaxed.price.cells()[cell] * layout.base().cells()[cell];
   }
+  relaxed.priced_bound = model.period_hours * last_bound_;
   relaxed.ramp_constant = model.period_hours * from_ramps;
   relaxed.constant = model.period_hours * (from_rows + from_ramps);
 

@@ -38,6 +38,7 @@ class DualBound {
   double SideValue(size_t constraint) const;
 
   const Program& program_;
+  double last_bound_ = -kInfinity;
   Vector multipliers_;
   Vector prices_;
 };

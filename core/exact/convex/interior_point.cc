@@ -2,10 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdio>
+#include <cstdlib>
 
 #include "core/exact/convex/kernels.h"
 
 namespace merit::convex {
+double Knob(const char* name, double value) {
+  const char* s = getenv(name);
+  return s ? atof(s) : value;
+}
 namespace {
 
 // Curvature added to every cost in the Newton step, in units of the scale. It caps the weights, and
@@ -40,7 +46,7 @@ MERIT_VECTORIZED void InteriorPoint::Weigh() {
 InteriorPoint::StepLengths InteriorPoint::Reach(double primal_ratio, double dual_ratio,
                                                 double fraction) const {
   // With curvature, unequal lengths would leave a dual residual.
-  const bool same = 1;
+  static const bool same = Knob("SAME", 1);
   if (curved_ && same) primal_ratio = dual_ratio = std::max(primal_ratio, dual_ratio);
   return {fraction / std::max(primal_ratio, fraction), fraction / std::max(dual_ratio, fraction)};
 }
@@ -111,7 +117,7 @@ MERIT_VECTORIZED InteriorPoint::StepLengths InteriorPoint::Correct() {
     total += move + fall;
   }
   if (!std::isfinite(total)) return {0, 0};
-  const double fraction = 0.995;
+  static const double fraction = Knob("FRAC", 0.995);
   return Reach(primal_ratio, dual_ratio, fraction);
 }
 
@@ -141,6 +147,7 @@ void InteriorPoint::Start(const Vector& multipliers, double product, Scale scale
   const size_t size = variables_.size();
   scale_ = scale;
   residual_share_ = 1;
+  short_steps_ = 0;
   curved_ = false;
   for (Vector* field : {&point_.values, &room_, &low_dual_, &high_dual_, &weight_, &price_, &drift_,
                         &move_, &low_work_, &high_work_}) {
@@ -187,7 +194,7 @@ bool InteriorPoint::Step() {
   if (stopped()) return false;
   StepLengths lengths;
   const double left = std::clamp(Predict(lengths) / complementarity_, 0.0, 1.0);
-  const double power = 3, tr = 0.1;
+  static const double power = Knob("POW", 3), tr = Knob("TRUST", 0.1);
   const double centring = std::pow(left, power);
   // A prediction that could go only a short way says little about the second-order term.
   const double trust = std::min(1.0, std::min(lengths.primal, lengths.dual) / tr);
@@ -195,11 +202,19 @@ bool InteriorPoint::Step() {
   if (stopped()) return false;
 
   SolveForPrices();
+  const StepLengths affine = lengths;
   lengths = Correct();
+  static const bool log = Knob("LOG", 0);
+  if (log)
+    fprintf(stderr, "obj %.10g comp %.2e res %.1e aff %.3f %.3f step %.3f %.3f\n", objective_,
+            complementarity_, residual_share_, affine.primal, affine.dual, lengths.primal,
+            lengths.dual);
   if (lengths.primal == 0 || stopped()) return false;
   AddScaled(lengths.dual, multiplier_step_.data(), multiplier_step_.size(),
             point_.multipliers.data());
   Advance(lengths);
+  static const double kShortStep = Knob("SHORT", 0.1);
+  short_steps_ = lengths.primal < kShortStep ? short_steps_ + 1 : 0;
   return true;
 }
 

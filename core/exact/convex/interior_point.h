@@ -35,6 +35,8 @@ class InteriorPoint {
   double complementarity() const { return complementarity_; }
   // The share of the starting point's residual that remains.
   double residual_share() const { return residual_share_; }
+  // How many steps in a row have gone only a small part of their way.
+  int short_steps() const { return short_steps_; }
   // The values, with each variable that is heading for a bound put on it.
   void Round(Vector& values) const;
   // After a step: moves a point near the present one toward the constraints, with the variables
@@ -68,6 +70,7 @@ class InteriorPoint {
   double objective_ = 0;
   double complementarity_ = 0;
   double residual_share_ = 1;
+  int short_steps_ = 0;
   Point point_;
 
   // For each variable.

@@ -7,6 +7,7 @@
 #include "core/exact/convex/kernels.h"
 
 namespace merit::convex {
+double Knob(const char* name, double value);
 namespace {
 
 constexpr double kOverloadMw = 1e-8;
@@ -41,7 +42,7 @@ bool LineWatch::WatchWorst(int period, const std::vector<double>& flows) {
   }
   // Relieving the worst relieves many others. Doubling keeps the rounds few all the same.
   std::sort(worst.begin(), worst.end());
-  const size_t first = 30;
+  static const size_t first = Knob("LINES", 30);
   worst.resize(std::min(worst.size(), first + lines.size()));
   for (const auto& [share, branch] : worst) {
     if (factors_[branch].empty()) {

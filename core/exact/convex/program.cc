@@ -66,7 +66,7 @@ void Program::MeasureScale() {
   for (size_t sample = 0; sample < samples; ++sample) {
     // A prime stride visits all units, whatever their number.
     const size_t k = samples == count ? sample : sample * 2'654'435'761 % count;
-    const int unit = layout_.unit_of_column()[variables_.slot[k] % constraints_.columns];
+    const int unit = layout_.unit_in(variables_.slot[k] % constraints_.cell_count());
     if (unit >= model_.generator_count) continue;
     widths.push_back(std::min(variables_.width[k], far));
     const double slope = std::abs(variables_.SlopeAt(k, widths.back() / 2));
@@ -80,8 +80,10 @@ void Program::MeasureScale() {
 
 size_t Program::AddCoefficients(std::span<const double> by_unit) {
   const size_t start = constraints_.coefficients.size();
-  for (const int unit : layout_.unit_of_column())
-    constraints_.coefficients.push_back(by_unit[unit]);
+  for (size_t column = 0; column < constraints_.columns; ++column) {
+    constraints_.coefficients.push_back(
+        layout_.shares_columns() ? 1 : by_unit[layout_.unit_in(column)]);
+  }
   return start;
 }
 
@@ -281,7 +283,7 @@ void Program::Linearize(const Point& point) {
       price = point.multipliers[constraint];
       work_.resize(columns);
       for (size_t column = 0; column < columns; ++column) {
-        const int unit = layout_.unit_of_column()[column];
+        const int unit = layout_.unit_in(column);
         coefficients[column] = delivered_(row.period, unit);
         work_[column] = outputs_(row.period, unit) - layout_.base()(row.period, unit);
       }

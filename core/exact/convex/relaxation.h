@@ -48,8 +48,9 @@ struct Relaxed {
   //   h·Σ f(P) + missing reserve's cost  ≥  constant + h·Σ (f(P) − Credit(P)),
   //   Credit(P) = (price + ramp_price)·P + reserve_price·Model::Reserve(P)
   //               + loss_curvature·(P − dispatch)².
-  // `lower_bound` is the least right-hand side under the caller's costs. They are not set when the
-  // problem is infeasible.
+  // `priced_bound` is the least right-hand side under the caller's costs, and at most a rounding
+  // error above `lower_bound`. They are not set when the problem is infeasible.
+  double priced_bound = -kInfinity;
   double constant = 0;
   Table<double> price;       // From balance, losses and lines.
   Table<double> ramp_price;  // From the ramps into and out of the period.

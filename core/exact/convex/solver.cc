@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <cstdio>
 
 #include "core/exact/convex/polish.h"
 #include "core/exact/convex/prices.h"
 
 namespace merit::convex {
+double Knob(const char* name, double value);
 namespace {
 
 constexpr int kMaxIterations = 300;
@@ -116,6 +118,10 @@ std::optional<Solver::End> Solver::Monitor() {
 // Decides on a candidate that is optimal for the penalized program, if it meets its equations.
 std::optional<Solver::End> Solver::Judge(Quality quality) {
   const Program::Errors errors = program_.Measure(candidate_);
+  static const bool log = Knob("LOG", 0);
+  if (log)
+    fprintf(stderr, "judge q%d res %.1e miss %.1e singular %d\n", int(quality), errors.residual_mw,
+            errors.miss_mw, system_.IsSingular());
   if (errors.residual_mw > kToleranceMw && errors.miss_mw > kAcceptedMw) return std::nullopt;
   const LineWatch::Survey survey = Survey(candidate_, true);
   if (survey.added) return End::kNewLines;
@@ -156,17 +162,49 @@ std::optional<Solver::End> Solver::TryToFinish() {
   return Judge(gap <= AllowedGap() ? Quality::kOptimal : Quality::kFeasible);
 }
 
+// Starts each period at its mean slope, as far from the bounds as the slopes lie from that mean.
 void Solver::Start() {
   const Constraints& constraints = program_.constraints();
+  const Variables& variables = program_.variables();
+  const CellLayout& layout = program_.layout();
+  const double steep = 30 * scale_.price;
+  const auto width = [&](size_t k) { return std::min(variables.width[k], 30 * scale_.mw); };
+  const auto slope = [&](size_t k) {
+    return std::clamp(variables.direction[k] * variables.SlopeAt(k, width(k) / 2), -steep, steep);
+  };
   work_.assign(constraints.size(), 0.0);
-  for (size_t r = 0; r < constraints.rows.size() && goal_ == Goal::kLeastCost; ++r) {
-    if (constraints.rows[r].kind != Row::Kind::kBalance) continue;
-    work_[constraints.ramp_count() + r] = scale_.price;
+  double spread = 0;
+  for (size_t t = 0; t < constraints.periods; ++t) {
+    const size_t begin = layout.first_variable(t * constraints.columns);
+    const size_t end = layout.first_variable((t + 1) * constraints.columns);
+    double mean = 0;
+    for (size_t k = begin; k < end; ++k) mean += slope(k) / static_cast<double>(end - begin);
+    for (size_t k = begin; k < end; ++k) spread += std::abs(slope(k) - mean) * width(k);
+    for (size_t r = constraints.first_row[t]; r < constraints.first_row[t + 1]; ++r) {
+      if (constraints.rows[r].kind == Row::Kind::kBalance)
+        work_[constraints.ramp_count() + r] = mean;
+    }
   }
-  const double mu = 1;
-  method_.Start(work_, mu * scale_.price * scale_.mw, scale_);
-  const double survey = kFirstSurveyGap;
+  spread /= static_cast<double>(layout.first_variable(constraints.cell_count()) + 1);
+  static const double mu = Knob("MU", 3), floor = Knob("FLOOR", 0.03);
+  const double least = (goal_ == Goal::kLeastCost ? floor : 1) * scale_.price * scale_.mw;
+  starting_product_ = std::max(mu * spread, least);
+  method_.Start(work_, starting_product_, scale_);
+  static const double survey = Knob("SURVEY", kFirstSurveyGap);
   next_survey_gap_ = survey;
+}
+
+// Prices far beyond the slopes, as in a shortage, leave the point pressed against its bounds with
+// the constraints still unmet. It then starts again from its prices, further inside.
+void Solver::RestartIfJammed() {
+  static const double jam = Knob("JAM", 3), grow = Knob("GROW", 30);
+  if (method_.short_steps() < jam || method_.residual_share() < 1e-4 ||
+      starting_product_ > 1e3 * penalties_.shortfall * scale_.mw)
+    return;
+  starting_product_ *= grow;
+  work_ = method_.point().multipliers;
+  method_.Start(work_, starting_product_, scale_);
+  program_.Linearize(method_.point());
 }
 
 Solver::End Solver::Iterate() {
@@ -182,6 +220,7 @@ Solver::End Solver::Iterate() {
       ++finishes;
       if (const std::optional<End> end = TryToFinish()) return *end;
     }
+    RestartIfJammed();
     if (control_.ShouldStop() || !method_.Step()) break;
     ++relaxed_.iterations;
     program_.Linearize(method_.point());
@@ -205,6 +244,12 @@ Solver::End Solver::Run(Goal goal, const Penalties& penalties) {
     has_point_ = program_.SetRows(penalties) && system_.Analyze() && !control_.ShouldStop();
     if (!has_point_) return End::kGaveUp;
     end = Iterate();
+    static const bool log = Knob("LOG", 0);
+    if (log)
+      fprintf(stderr, "end %d goal %d vars %zu rows %zu cols %zu ramped %zu its %d scale %g %g\n",
+              int(end), int(goal), program_.variables().size(), program_.constraints().rows.size(),
+              program_.constraints().columns, program_.constraints().ramped, relaxed_.iterations,
+              scale_.mw, scale_.price);
   }
   return end;
 }
@@ -257,6 +302,8 @@ void Solver::SettleMultipliers() {
       program_.constraints().Price(*chosen, work_);
       const double gap =
           ComplementarityGap(program_.variables(), kept_.values, work_, program_.first_penalized());
+      static const bool log = Knob("LOG", 0);
+      if (log) fprintf(stderr, "chosen gap %g allowed %g\n", gap, AllowedGap());
       if (gap <= AllowedGap()) kept_.multipliers = *chosen;
     }
   }

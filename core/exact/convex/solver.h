@@ -40,6 +40,7 @@ class Solver {
   End SolveWithRisingPenalties();
   End Run(Goal goal, const Penalties& penalties);
   void Start();
+  void RestartIfJammed();
   End Iterate();
   std::optional<End> Monitor();
   std::optional<End> TryToFinish();
@@ -65,6 +66,7 @@ class Solver {
   Penalties penalties_;
   Scale scale_;
   bool has_point_ = false;  // Whether the method's point fits the program.
+  double starting_product_ = 0;
   double next_survey_gap_ = 0;
   Clock::time_point started_;
   Clock::time_point next_report_;

@@ -6,8 +6,8 @@
 //   slots:        | lower part of each cell | upper part | slack of each ramp | of each row |
 //   constraints:                                         | ramps              | rows        |
 //
-// A cell is a column (a unit that can move) in a period. Its upper part is the output that uses up
-// reserve. Each constraint reads activity + slack = target.
+// A cell is a unit that can move in a period, and cells are laid out period by column. Its upper
+// part is the output that uses up reserve. Each constraint reads activity + slack = target.
 
 #ifndef MERIT_CORE_EXACT_CONVEX_STANDARD_FORM_H_
 #define MERIT_CORE_EXACT_CONVEX_STANDARD_FORM_H_
