@@ -9,8 +9,3 @@ add_subdirectory(model)
 add_subdirectory(exact)
 add_subdirectory(repair)
 add_subdirectory(search)
-
-add_library(merit_pending pending.cc)
-target_include_directories(merit_pending PRIVATE ${PROJECT_SOURCE_DIR})
-target_link_libraries(merit_pending PRIVATE merit_proto)
-target_link_libraries(merit_core PRIVATE merit_pending)

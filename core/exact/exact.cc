@@ -5,11 +5,10 @@
 
 #include "core/exact/convex/convex.h"
 #include "core/exact/imbalance.h"
-
+#include "core/exact/nonconvex/nonconvex.h"
 #include "core/exact/period/period.h"
 
 namespace merit {
-Outcome SolveNonconvex(const Model& model, const Control& control);
 namespace {
 
 // The interior point method relaxes a balance with losses, which can leave a gap for branching.
