@@ -6,6 +6,7 @@
 #include <string>
 
 #include "core/exact/period/family_tree.h"
+#include "core/exact/period/ripple_screen.h"
 #include "core/exact/period/tree.h"
 #include "core/model/compile.h"
 #include "core/solve.h"
@@ -27,6 +28,14 @@ v1::Result SolveFully(const v1::Problem& problem) {
 }
 
 double Margin(double cost) { return 1e-8 * std::max(1.0, std::abs(cost)); }
+
+period::ArcSets AllArcs(const Model& model) {
+  period::ArcSets arcs;
+  for (int i = 0; i < model.unit_count(); ++i) {
+    arcs.AddUnit(model.units[i], true, model.windows.row(0).subspan(i, 1));
+  }
+  return arcs;
+}
 
 class RandomFleets : public testing::TestWithParam<LossKind> {};
 
@@ -86,17 +95,15 @@ TEST(FamilyTree, AloneProvesTheOptimumOfTheUnitTree) {
     const Compiled compiled = Compile(problem, TopologyOf(problem));
     if (!compiled.contradictions.empty()) continue;
     const Model& model = compiled.model;
-    period::ArcSets arcs;
-    for (int i = 0; i < model.unit_count(); ++i) {
-      AppendArcs(model.units[i], model.windows(0, i), arcs.open());
-      arcs.Close();
-    }
+    const period::ArcSets arcs = AllArcs(model);
     const Control control;
-    period::Task by_unit{model, control, model.windows.row(0), arcs, model.demand_mw[0],
+    period::Task by_unit{model, control,   model.windows.row(0), arcs, model.demand_mw[0],
                          1e-9,  kMostNodes};
     period::Task by_count = by_unit;
     period::Tree{by_unit}.Advance(int64_t{1} << 40);
-    if (by_unit.found.nodes == kMostNodes || by_unit.found.output_mw.empty() || period::FindFamilies(by_unit).members.empty()) continue;
+    if (by_unit.found.nodes == kMostNodes || by_unit.found.output_mw.empty() ||
+        period::FindFamilies(by_unit).members.empty())
+      continue;
 
     // A dear stand-in for a known schedule leaves the optimum for this tree to find.
     const double optimum = by_unit.found.cost;
@@ -108,6 +115,35 @@ TEST(FamilyTree, AloneProvesTheOptimumOfTheUnitTree) {
     branched += by_count.found.nodes > 1 ? 1 : 0;
   }
   EXPECT_GT(branched, Seeds() / 5);
+}
+
+TEST(RippleScreen, KeepsTheOptimumOfTheWholeTree) {
+  constexpr int64_t kMostNodes = 300;
+  uint64_t narrowed = 0;
+  for (uint64_t seed = 0; seed < Seeds(); ++seed) {
+    const v1::Problem problem = RandomFineRipples(seed, 2 + static_cast<int>(seed % 4));
+    const Compiled compiled = Compile(problem, TopologyOf(problem));
+    if (!compiled.contradictions.empty()) continue;
+    const Model& model = compiled.model;
+    const auto windows = model.windows.row(0);
+    const auto screen = period::ScreenRipples(model, 0, windows, 1e-9);
+    if (!screen) continue;
+    const period::ArcSets arcs = AllArcs(model);
+    const Control control;
+    period::Task whole{model, control, windows, arcs, model.demand_mw[0], 1e-9, kMostNodes};
+    period::Tree{whole}.Advance(int64_t{1} << 40);
+    if (whole.found.nodes == kMostNodes) continue;
+
+    const double optimum = model.period_hours * whole.found.cost;
+    const v1::Result result = SolveFully(problem);
+    ASSERT_EQ(result.status(), v1::STATUS_OPTIMAL) << seed;
+    ASSERT_NEAR(result.cost(), optimum, Margin(optimum)) << seed;
+    ASSERT_LE(result.lower_bound(), optimum + 1e-3 * Margin(optimum)) << seed;
+    for (int i = 0; i < model.unit_count(); ++i) {
+      narrowed += screen->kept[i].front().width() < windows[i].width() / 4 ? 1 : 0;
+    }
+  }
+  EXPECT_GT(narrowed, Seeds() / 5);
 }
 
 INSTANTIATE_TEST_SUITE_P(Losses, RandomFleets,

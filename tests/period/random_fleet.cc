@@ -192,6 +192,22 @@ v1::Problem RandomFamilies(uint64_t seed, int units) {
   return problem;
 }
 
+v1::Problem RandomFineRipples(uint64_t seed, int units) {
+  v1::Problem problem = RandomFleet(seed, units, LossKind::kNone);
+  const auto refine = [](v1::Polynomial& curve) {
+    v1::ValvePoint& valve = *curve.mutable_valve_point();
+    valve.set_amplitude(valve.amplitude() / 100);
+    valve.set_frequency(valve.frequency() * 30);
+  };
+  for (v1::Unit& unit : *problem.mutable_units()) {
+    if (unit.has_polynomial()) refine(*unit.mutable_polynomial());
+    for (int k = 0; k < unit.multi_fuel().fuels_size(); ++k) {
+      refine(*unit.mutable_multi_fuel()->mutable_fuels(k)->mutable_polynomial());
+    }
+  }
+  return problem;
+}
+
 double BruteForceCost(const v1::Problem& problem) {
   const int units = problem.units_size();
   const double hours = problem.demand().period_minutes() == 30 ? 0.5 : 1;

@@ -16,6 +16,9 @@ v1::Problem RandomFleet(uint64_t seed, int units, LossKind losses);
 // A lossless problem whose units are all near copies of two or three, in shape as well as in cost.
 v1::Problem RandomFamilies(uint64_t seed, int units);
 
+// A lossless problem whose valve points are many and shallow.
+v1::Problem RandomFineRipples(uint64_t seed, int units);
+
 // The least cost among very many feasible schedules of two or three units, or infinity.
 // It shares only the audit's cost formula with the product.
 double BruteForceCost(const v1::Problem& problem);

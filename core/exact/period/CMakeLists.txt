@@ -10,6 +10,7 @@ target_sources(merit_core PRIVATE
   loss_descent.cc
   marginal_price.cc
   period.cc
+  ripple_screen.cc
   roster.cc
   score.cc
   seating.cc

@@ -30,6 +30,16 @@ class ArcSets {
     arcs_.insert(arcs_.end(), arcs.begin(), arcs.end());
     Close();
   }
+  // Adds a unit's allowed outputs within some rising ranges, and says if it has any.
+  bool AddUnit(const UnitModel& unit, bool is_online, std::span<const Interval> ranges) {
+    static constexpr Curve kOffline;
+    if (!is_online) {
+      arcs_.push_back({.curve = &kOffline});
+    } else {
+      for (const Interval& mw : ranges) AppendArcs(unit, mw, arcs_);
+    }
+    return Close();
+  }
   void Reserve(int sets, size_t arcs) {
     ends_.reserve(sets);
     arcs_.reserve(arcs);

@@ -10,6 +10,7 @@
 #include "core/exact/imbalance.h"
 #include "core/exact/period/family_tree.h"
 #include "core/exact/period/marginal_price.h"
+#include "core/exact/period/ripple_screen.h"
 #include "core/exact/period/score.h"
 #include "core/exact/period/tree.h"
 #include "core/model/wording.h"
@@ -82,25 +83,23 @@ Cause Explain(const Model& model, int t, Findings& found) {
 
 Outcome SolvePeriod(const Model& model, int period, std::span<const Interval> windows,
                     const Control& control, int64_t max_nodes) {
-  static constexpr Curve kOffline;
+  const double demand_mw = model.demand_mw[period];
+  const double tolerance_mw = StrictToleranceMw(demand_mw);
+  std::optional<period::RippleScreen> screen =
+      period::ScreenRipples(model, period, windows, tolerance_mw);
   period::ArcSets arcs;
   arcs.Reserve(model.unit_count(), std::max(64, model.unit_count()));
   for (int i = 0; i < model.unit_count(); ++i) {
-    if (model.online(period, i) == 0) {
-      arcs.open().push_back({.curve = &kOffline});
-    } else {
-      AppendArcs(model.units[i], windows[i], arcs.open());
-    }
-    if (!arcs.Close()) {
+    if (!arcs.AddUnit(model.units[i], model.online(period, i) != 0,
+                      screen ? screen->kept[i] : windows.subspan(i, 1))) {
       return {.infeasibility = {ExplainZones(model, period, {i}, kInfinity, kInfinity)}};
     }
     if (i % 64 == 63 && arcs.arc_count() > 100'000 && control.ShouldStop()) return {};
   }
 
-  const double demand_mw = model.demand_mw[period];
-  period::Task task{model,    control, windows, arcs, demand_mw, StrictToleranceMw(demand_mw),
-                    max_nodes};
+  period::Task task{model, control, windows, arcs, demand_mw, tolerance_mw, max_nodes};
   Findings& found = task.found = FromWarmStart(model, control);
+  if (screen && screen->cost < found.cost) found = {std::move(screen->output_mw), screen->cost};
   Search(task);
   if (found.output_mw.empty() &&
       std::min(found.least_shortfall_mw, found.least_surplus_mw) <= kLooseToleranceMw) {
