@@ -61,7 +61,7 @@ def thread_rows() -> Iterator[list[str]]:
         one, two = (solve(load_case(CASE),
                           our_options(optimizer, "mismatch", trials=50, threads=threads), ROUNDS)
                     for threads in (1, 2))
-        require_same_cost("the mean on two threads", two["trials"]["mean"], one["trials"]["mean"], 0)
+        require_same_cost("two threads' mean", two["trials"]["mean"], one["trials"]["mean"], 0)
         yield [f"`{optimizer}`, `mismatch`", duration(one["solve_seconds"]),
                duration(two["solve_seconds"]), ratio(one["solve_seconds"] / two["solve_seconds"]),
                ratio(1.8)]

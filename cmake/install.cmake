@@ -4,7 +4,7 @@ include(CMakePackageConfigHelpers)
 
 install(TARGETS merit meritd COMPONENT programs)
 install(FILES deploy/systemd/meritd.service DESTINATION lib/systemd/system COMPONENT programs)
-install(FILES README.md deploy/systemd/meritd.env TYPE DOC COMPONENT programs OPTIONAL)
+install(FILES README.md deploy/systemd/meritd.env TYPE DOC COMPONENT programs)
 install(DIRECTORY docs TYPE DOC COMPONENT programs)
 install(DIRECTORY proto/merit DESTINATION ${CMAKE_INSTALL_DATADIR}/merit/proto COMPONENT programs)
 
@@ -24,9 +24,6 @@ endforeach()
 
 # Two exports, so that a user of the core alone needs no gRPC.
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/merit)
-if(TARGET merit_pending)
-  install(TARGETS merit_pending EXPORT merit-core COMPONENT libraries)
-endif()
 install(TARGETS merit_proto merit_core EXPORT merit-core COMPONENT libraries
         INCLUDES DESTINATION ${include_dir})
 install(TARGETS merit_grpc merit_client EXPORT merit-client COMPONENT libraries
