@@ -123,9 +123,11 @@ class Daemon final : private ServerObserver {
     security_ = *std::move(security);
     LogLine ready = log_.Line(LogLevel::kInfo, "listening");
     absl::Status status = StartService(ready);
-    if (status.ok() && options_.metrics_listen)
-      status = StartMetrics(*options_.metrics_listen, ready);
     if (status.ok() && options_.health_listen) status = StartHealth(*options_.health_listen, ready);
+    // Last, so that a server with a metrics page is wholly up.
+    if (status.ok() && options_.metrics_listen) {
+      status = StartMetrics(*options_.metrics_listen, ready);
+    }
     if (!status.ok()) return status;
     const SecurityOptions& used = options_.security;
     log_.Write(ready.Count("workers", server_->Load().workers)

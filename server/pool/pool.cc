@@ -63,7 +63,7 @@ struct Pool::Thread {
 };
 
 Pool::Pool(const PoolOptions& options)
-    : workers_(options.workers), queue_(options), timer_([this] { EndSlices(); }) {}
+    : workers_(options.workers), queue_(options), timer_([this] { KeepTime(); }) {}
 
 Pool::~Pool() {
   Close();
@@ -143,8 +143,9 @@ PoolLoad Pool::Load() const {
 
 // Hands out work until no more can start.
 void Pool::Dispatch() {
+  const Clock::time_point now = Clock::now();
   while (Thread* thread = SpareThread()) {
-    if (Queue::Entry* entry = queue_.StartNext()) {
+    if (Queue::Entry* entry = queue_.StartNext(now)) {
       thread->entry = entry;
       thread->stop = std::stop_source();
       thread->slice = entry->hurried                 ? kLaneSlices[0]
@@ -208,8 +209,9 @@ void Pool::Work(Thread& self) {
 
 void Pool::RunTurn(Thread& self, std::unique_lock<std::mutex>& lock) {
   Queue::Entry* entry = self.entry;
-  Turn turn = {.express = entry->place == Place::kLane, .stop = self.stop.get_token()};
-  const bool alone = turn.express || entry->hurried;
+  const bool in_lane = entry->place == Place::kLane;
+  Turn turn = {.express = in_lane && entry->lane != kLastLane, .stop = self.stop.get_token()};
+  const bool alone = in_lane || entry->hurried;
   turn.parallel_for = [this, alone](int count, int threads, const std::function<void(int)>& task) {
     RunBatch(count, alone ? 1 : threads, task);
   };
@@ -272,19 +274,27 @@ void Pool::RunBatch(int count, int threads, const std::function<void(int)>& task
 }
 
 // Polls while any slice runs. Most express tasks end within a tick, and so never read a clock.
-void Pool::EndSlices() {
+// A task begins to wait for its deadline only as a slice ends, so this never sleeps through one.
+void Pool::KeepTime() {
   std::unique_lock lock(mutex_);
-  while (!exiting_) {
-    timer_wake_.wait(lock, [this] { return timer_awake_ || exiting_; });
+  for (Clock::time_point due = Clock::time_point::max(); !exiting_;) {
+    timer_wake_.wait_until(lock, due, [this] { return timer_awake_ || exiting_; });
     timer_wake_.wait_for(lock, kTimerTick, [this] { return exiting_; });
-    timer_awake_ = false;
-    for (const auto& thread : threads_) {
-      if (thread->entry == nullptr || thread->slice == Clock::duration::max()) continue;
-      timer_awake_ = true;
-      const Clock::duration cpu = CpuTime(thread->thread);
-      if (!thread->cpu_at_slice_start) thread->cpu_at_slice_start = cpu;
-      if (cpu - *thread->cpu_at_slice_start >= thread->slice) thread->stop.request_stop();
-    }
+    if (exiting_) return;
+    EndSlices();
+    due = queue_.NextDue(Clock::now());
+    Dispatch();
+  }
+}
+
+void Pool::EndSlices() {
+  timer_awake_ = false;
+  for (const auto& thread : threads_) {
+    if (thread->entry == nullptr || thread->slice == Clock::duration::max()) continue;
+    timer_awake_ = true;
+    const Clock::duration cpu = CpuTime(thread->thread);
+    if (!thread->cpu_at_slice_start) thread->cpu_at_slice_start = cpu;
+    if (cpu - *thread->cpu_at_slice_start >= thread->slice) thread->stop.request_stop();
   }
 }
 

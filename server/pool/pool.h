@@ -54,11 +54,12 @@ class Pool {
   Thread* SpareThread();
   Batch* BatchToHelp() const;
   void HurryEntry(Queue::Entry* entry);
+  void EndSlices();
   void RunTurn(Thread& self, std::unique_lock<std::mutex>& lock);
   void Help(Thread& self, std::unique_lock<std::mutex>& lock);
 
   void Work(Thread& self);
-  void EndSlices();
+  void KeepTime();
   void RunBatch(int count, int threads, const std::function<void(int)>& task);
 
   const int workers_;

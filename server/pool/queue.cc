@@ -1,6 +1,7 @@
 #include "server/pool/queue.h"
 
 #include <algorithm>
+#include <limits>
 #include <numeric>
 #include <utility>
 
@@ -15,6 +16,15 @@ using Place = Queue::Entry::Place;
 constexpr int kMaxUnseated = 4;
 // In a lane, a task that looks 1 ms longer lets others pass for 10 s, and no longer.
 constexpr double kPatience = 1e4;
+// A task that looks this many times shorter than all in a full lane may join them.
+constexpr double kMuchShorter = 2;
+
+// The last lane has no slices, so a task that is not brief has to wait until it is bound to end.
+Clock::time_point EarliestInLane(const Queue::Entry& entry) {
+  const TaskTraits& traits = entry.task->traits();
+  const bool at_once = entry.lane != kLastLane || traits.brief;
+  return at_once ? Clock::time_point::min() : traits.deadline - kBriefTime;
+}
 
 }  // namespace
 
@@ -71,13 +81,12 @@ bool Queue::HasWorkerFor(const Client& client) const {
 
 int Queue::FirstLane(const TaskTraits& traits, int from) const {
   if (!options_.express) return kNoLane;
-  for (int lane = from; lane < kNoLane; ++lane) {
-    const bool fits = kLaneSlices[lane] == Clock::duration::max()
-                          ? traits.brief
-                          : traits.least_seconds <= Seconds(kLaneSlices[lane]);
-    if (fits) return lane;
+  for (int lane = from; lane < kLastLane; ++lane) {
+    if (traits.least_seconds <= Seconds(kLaneSlices[lane])) return lane;
   }
-  return kNoLane;
+  const bool had_a_slice = from > 0;
+  const bool ends = traits.brief || (had_a_slice && traits.deadline != Clock::time_point::max());
+  return ends ? kLastLane : kNoLane;
 }
 
 Queue::Entry* Queue::BestForWorker() const {
@@ -92,8 +101,15 @@ Queue::Entry* Queue::BestForWorker() const {
   return best;
 }
 
-Queue::Entry* Queue::BestForLane(int lane) const {
-  if (in_lane_[lane] >= std::max(1, options_.workers / 4)) return nullptr;
+Queue::Entry* Queue::BestForLane(int lane, Clock::time_point now) const {
+  const int width = std::max(1, options_.workers / 4);
+  if (in_lane_[lane] > width) return nullptr;
+  // Studies that are spending their slices, or are slow to stop, must not hold up a short task.
+  double below_seconds = std::numeric_limits<double>::infinity();
+  for (const auto& entry : entries_) {
+    if (in_lane_[lane] < width || entry->place != Place::kLane || entry->lane != lane) continue;
+    below_seconds = std::min(below_seconds, entry->task->traits().least_seconds / kMuchShorter);
+  }
   const auto claim = [](const Entry& entry) {
     return std::pair(entry.client->last_start, Seconds(entry.arrival.time_since_epoch()) +
                                                    kPatience * entry.task->traits().least_seconds);
@@ -101,12 +117,14 @@ Queue::Entry* Queue::BestForLane(int lane) const {
   Entry* best = nullptr;
   for (const auto& entry : entries_) {
     if (entry->place != Place::kWaiting || entry->lane != lane) continue;
+    if (entry->task->traits().least_seconds >= below_seconds) continue;
+    if (now < EarliestInLane(*entry)) continue;
     if (best == nullptr || claim(*entry) < claim(*best)) best = entry.get();
   }
   return best;
 }
 
-Queue::Entry* Queue::StartNext() {
+Queue::Entry* Queue::StartNext(Clock::time_point now) {
   Entry* entry = BestForWorker();
   if (entry != nullptr) {
     entry->place = Place::kWorker;
@@ -115,13 +133,22 @@ Queue::Entry* Queue::StartNext() {
     if (entry->client->on_workers++ == 0) ++clients_on_workers_;
   }
   for (int lane = 0; entry == nullptr && lane < kNoLane; ++lane) {
-    entry = BestForLane(lane);
+    entry = BestForLane(lane, now);
     if (entry == nullptr) continue;
     entry->place = Place::kLane;
     ++in_lane_[lane];
   }
   if (entry != nullptr) entry->client->last_start = ++starts_;
   return entry;
+}
+
+Clock::time_point Queue::NextDue(Clock::time_point now) const {
+  Clock::time_point next = Clock::time_point::max();
+  for (const auto& entry : entries_) {
+    const Clock::time_point earliest = EarliestInLane(*entry);
+    if (entry->place == Place::kWaiting && earliest > now) next = std::min(next, earliest);
+  }
+  return next;
 }
 
 void Queue::Requeue(Entry* entry) {

@@ -32,10 +32,12 @@ struct PoolOptions {
   bool express = true;
 };
 
-// The last lane takes only brief tasks, which end by themselves.
+// The last lane takes only tasks that end by themselves: brief ones, and those that have had a
+// slice and are within `kBriefTime` of their deadline.
 inline constexpr std::array<Clock::duration, 3> kLaneSlices = {
     std::chrono::milliseconds(5), std::chrono::milliseconds(100), Clock::duration::max()};
 inline constexpr int kNoLane = kLaneSlices.size();
+inline constexpr int kLastLane = kNoLane - 1;
 
 struct PoolLoad {
   int waiting = 0;
@@ -73,7 +75,9 @@ class Queue {
 
   absl::StatusOr<Entry*> Add(std::shared_ptr<Task> task, Clock::time_point now);
   // Gives a worker or a lane to the entry that has the best claim, if any is free.
-  Entry* StartNext();
+  Entry* StartNext(Clock::time_point now);
+  // When the next entry that waits for its deadline to come near may start, if that is after `now`.
+  Clock::time_point NextDue(Clock::time_point now) const;
   // Takes back an entry's lane. It then waits for the next lane or a worker.
   void Requeue(Entry* entry);
   std::shared_ptr<Task> Remove(Entry* entry);
@@ -90,7 +94,7 @@ class Queue {
   bool HasWorkerFor(const Client& client) const;
   int FirstLane(const TaskTraits& traits, int from) const;
   Entry* BestForWorker() const;
-  Entry* BestForLane(int lane) const;
+  Entry* BestForLane(int lane, Clock::time_point now) const;
   void SetSeated(Entry& entry, bool seated);
 
   PoolOptions options_;

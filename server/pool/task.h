@@ -18,13 +18,16 @@ inline double Seconds(Clock::duration duration) {
   return std::chrono::duration<double>(duration).count();
 }
 
+// Work that ends by itself within this time is real-time work.
+inline constexpr std::chrono::seconds kBriefTime(1);
+
 // What the pool knows of a task before it runs.
 struct TaskTraits {
   // Tasks of one client share that client's part of the pool.
   std::string client;
   // A low guess at its run time. It keeps hopeless tasks out of the express lanes.
   double least_seconds = 0;
-  // Whether it is sure to end within about a second.
+  // Whether it is sure to end within about `kBriefTime`.
   bool brief = false;
   // The size of its request.
   int64_t bytes = 0;
@@ -35,6 +38,7 @@ struct TaskTraits {
 // One attempt at a task.
 struct Turn {
   // An express turn may be cut short through `stop`, and the task then runs again from its start.
+  // The answer of any other turn is final.
   bool express = false;
   std::stop_token stop;
   ParallelFor parallel_for;

@@ -18,8 +18,6 @@ namespace merit::serving {
 namespace {
 
 constexpr size_t kMaxNameBytes = 200;
-// A solve with a time limit up to this is real-time work.
-constexpr double kBriefLimitSeconds = 1;
 // Work that cannot be stopped is brief if it is guessed to take less than this.
 constexpr double kBriefGuessSeconds = 0.2;
 
@@ -212,7 +210,7 @@ PreparedTask PrepareSolve(const std::shared_ptr<Call>& call, Bytes bytes) {
   if (!runs_soon) status = Validate(problem, options, server.limits);
   if (!status.ok()) return status;
 
-  const bool brief = TimeLimitSeconds(options) <= kBriefLimitSeconds;
+  const bool brief = TimeLimitSeconds(options) <= Seconds(kBriefTime);
   TaskTraits traits = TraitsOf(*call, bytes->size(), least_seconds, brief);
   auto job = std::make_shared<Job>(DescribeNewJob(*call, **request), std::move(bytes));
   return std::make_shared<SolveTask>(call, std::move(traits), std::move(request), std::move(job));

@@ -33,7 +33,7 @@ class TestTask : public Task {
   TestTask(TaskTraits traits, Body body) : Task(std::move(traits)), body_(std::move(body)) {}
 
   bool Run(const Turn& turn) override {
-    ++(turn.express ? express_turns : worker_turns);
+    ++(turn.express ? express_turns : final_turns);
     return body_(turn);
   }
   // A second call of either throws, and so fails the test.
@@ -42,7 +42,7 @@ class TestTask : public Task {
   absl::Status Wait() { return end_.get_future().get(); }
 
   std::atomic<int> express_turns = 0;
-  std::atomic<int> worker_turns = 0;
+  std::atomic<int> final_turns = 0;
 
  private:
   Body body_;
@@ -85,9 +85,9 @@ TEST(Pool, AStudyThatLooksShortLosesTwoSlicesAndThenWaitsForAWorker) {
   const auto first = Submit(pool, Study());
   const auto second = Submit(pool, Study("a", 0));
   WaitFor([&] { return second->express_turns == 2 && pool.Load().busy_extra_threads == 0; });
-  EXPECT_EQ(second->worker_turns, 0);
+  EXPECT_EQ(second->final_turns, 0);
   pool.Hurry(first.get());
-  WaitFor([&] { return second->worker_turns == 1; });
+  WaitFor([&] { return second->final_turns == 1; });
   EXPECT_EQ(second->express_turns, 2);
 }
 
@@ -99,7 +99,42 @@ TEST(Pool, ABriefTaskGetsATurnThatIsNotCutShort) {
       TaskTraits{.client = "a", .brief = true},
       [&](const Turn& turn) { return ++turns == 3 || RunUntilStopped(turn); });
   EXPECT_TRUE(Submit(pool, brief)->Wait().ok());
-  EXPECT_EQ(brief->express_turns, 3);
+  EXPECT_EQ(brief->express_turns, 2);
+  EXPECT_EQ(brief->final_turns, 1);
+}
+
+TEST(Pool, AShortTaskJoinsALaneWhoseStudyIsSlowToStop) {
+  Pool pool({.workers = 1});
+  Submit(pool, Study());
+  std::promise<void> release;
+  const auto deaf = std::make_shared<TestTask>(TaskTraits{"a", 1e-3}, [&](const Turn&) {
+    release.get_future().wait();
+    return true;
+  });
+  Submit(pool, deaf);
+  const auto alike = Submit(pool, Quick({"a", 1e-3}));
+  EXPECT_TRUE(Submit(pool, Quick({"a", 1e-5}))->Wait().ok());
+  EXPECT_EQ(alike->express_turns, 0);
+  release.set_value();
+  pool.Hurry(deaf.get());
+  EXPECT_TRUE(deaf->Wait().ok());
+}
+
+TEST(Queue, ATaskThatHadItsSlicesGetsTheLastSecondBeforeItsDeadline) {
+  const Clock::time_point now = Clock::now();
+  const Clock::time_point due = now + std::chrono::minutes(1);
+  Queue queue({.workers = 1});
+  ASSERT_TRUE(queue.Add(Study(), now).ok());
+  queue.StartNext(now);
+  ASSERT_TRUE(queue.Add(Quick({.client = "a", .least_seconds = 100, .deadline = due}), now).ok());
+  Queue::Entry* entry = *queue.Add(Quick({.client = "a", .deadline = due + kBriefTime}), now);
+  for (int slice = 0; slice < kLastLane; ++slice) {
+    ASSERT_EQ(queue.StartNext(now), entry);
+    queue.Requeue(entry);
+  }
+  EXPECT_EQ(queue.StartNext(now), nullptr);
+  EXPECT_EQ(queue.NextDue(now), due);
+  EXPECT_EQ(queue.StartNext(due), entry);
 }
 
 TEST(Pool, AFullQueueRefusesAStudyByTheLimitsName) {
@@ -134,7 +169,7 @@ TEST(Pool, OneClientKeepsOthersFromNeitherWorkersNorQueue) {
   for (int i = 0; i < 2 + 3; ++i) Submit(pool, Study("greedy"));
   EXPECT_THAT(pool.Submit(Study("greedy")).status().ToString(), HasSubstr("client's share"));
   const auto other = Submit(pool, Study("other"));
-  WaitFor([&] { return other->worker_turns == 1; });
+  WaitFor([&] { return other->final_turns == 1; });
   Submit(pool, Study("other"));
   EXPECT_EQ(pool.Load().waiting, 4);
   EXPECT_EQ(pool.Load().busy_extra_threads, 1);
@@ -148,8 +183,8 @@ TEST(Pool, AFreeWorkerGoesToTheClientThatHoldsFewest) {
   const auto later = Submit(pool, Study("c"));
   EXPECT_EQ(pool.Load().waiting, 2);
   pool.Hurry(ending.get());
-  WaitFor([&] { return later->worker_turns == 1; });
-  EXPECT_EQ(earlier->worker_turns, 0);
+  WaitFor([&] { return later->final_turns == 1; });
+  EXPECT_EQ(earlier->final_turns, 0);
 }
 
 TEST(Pool, ATaskWhoseDeadlinePassedIsNotRun) {
@@ -158,7 +193,7 @@ TEST(Pool, ATaskWhoseDeadlinePassedIsNotRun) {
   const auto late = Submit(pool, Quick({.client = "a", .deadline = Clock::now()}));
   pool.Hurry(study.get());
   EXPECT_TRUE(absl::IsDeadlineExceeded(late->Wait()));
-  EXPECT_EQ(late->worker_turns + late->express_turns, 0);
+  EXPECT_EQ(late->final_turns + late->express_turns, 0);
 }
 
 TEST(Pool, WithdrawingDropsAWaitingTaskAndHurryingAnswersIt) {

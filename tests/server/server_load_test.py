@@ -43,7 +43,7 @@ def test_a_full_queue_refuses_studies_but_answers_a_short_solve(full):
 
 def test_short_calls_of_every_kind_pass_a_study(full):
     stub = full.stub()
-    progress, result = read_to_end(stub.SolveStream(request("sinha-13-1800")))
+    progress, result = read_to_end(stub.SolveStream(request("walters-3-850")))
     assert result.status == result_pb2.STATUS_OPTIMAL
     assert [point.iteration for point in progress] == list(range(1, len(progress) + 1))
     assert stub.Evaluate(service_pb2.EvaluateRequest(
@@ -55,9 +55,9 @@ def test_short_calls_of_every_kind_pass_a_study(full):
 
 
 def test_a_search_that_passes_a_study_gives_the_same_answer(full, meritd):
-    passing, alone = [read_to_end(server.stub().SolveStream(search(1500, "walters-3-850", trials=2)))
-                      for server in (full, meritd)]
-    assert len(passing[0]) == len(alone[0]) == 3000
+    short = search(300, "walters-3-850", trials=2)
+    passing, alone = [read_to_end(server.stub().SolveStream(short)) for server in (full, meritd)]
+    assert len(passing[0]) == len(alone[0]) == 600
     assert passing[1].periods == alone[1].periods
 
 
@@ -91,6 +91,12 @@ def test_a_deadline_gets_the_best_schedule_not_an_error(meritd):
     result = in_time(lambda: meritd.stub().Solve(study(), timeout=2).result)
     assert result.status == result_pb2.STATUS_FEASIBLE
     assert result.stop_reason == result_pb2.STOP_REASON_TIME_LIMIT
+
+
+def test_a_solve_that_outlasts_its_slices_behind_a_study_is_answered_by_its_deadline(full):
+    result = in_time(lambda: full.stub().Solve(request("ded-10"), timeout=4).result)
+    assert result.stop_reason == result_pb2.STOP_REASON_TIME_LIMIT and result.periods
+    assert jobs(full.stub())[-1].state == service_pb2.JOB_STATE_RUNNING
 
 
 def test_a_deadline_gets_the_result_through_a_flood_of_progress(meritd):
