@@ -16,7 +16,8 @@ ROUNDS = 5
 
 def time_calls(address: str, clients: int) -> Json:
     problem = harness.ROOT / "cases" / "single-period" / f"{CASE}.json"
-    figures: Json = json.loads(subprocess.check_output([TIMER, address, problem, str(clients), "2"]))
+    command = [TIMER, address, str(problem), str(clients), "1"]
+    figures: Json = json.loads(subprocess.check_output(command))
     return figures
 
 
@@ -41,16 +42,20 @@ def under_studies(server: served.Meritd) -> Iterator[list[object]]:
     def summary(what: str, seconds: list[float]) -> list[object]:
         return [what, len(seconds), duration(statistics.median(seconds)), duration(max(seconds))]
 
-    studies = [stub.Solve.future(study) for _ in range(workers + 20)]
-    for case in (CASE, "sinha-40-10500"):
+    for case in (CASE, "sinha-40-10500", "sinha-640-168000"):
         short, seconds = served.request(case), []
-        for _ in range(300):
+        studies = [stub.Solve.future(study) for _ in range(workers + 20)]
+        while server.metric("merit_queue_depth") < 20:
+            time.sleep(0.001)
+        for _ in range(100):
             start = time.perf_counter()
             stub.Solve(short)
             seconds.append(time.perf_counter() - start)
         yield summary(f"`Solve` on `{case}`", seconds)
-    for call in studies:
-        call.cancel()
+        for call in studies:
+            call.cancel()
+        while server.metric("merit_(?:workers_busy|queue_depth)"):
+            time.sleep(0.01)
 
     seconds = []
     for _ in range(20):
@@ -65,7 +70,8 @@ def under_studies(server: served.Meritd) -> Iterator[list[object]]:
 
 
 def main() -> None:
-    with served.meritd() as server, subprocess.Popen([TIMER, "idle"], stdout=subprocess.PIPE) as idle:
+    with (served.meritd() as server,
+          subprocess.Popen([TIMER, "idle"], stdout=subprocess.PIPE) as idle):
         try:
             assert idle.stdout
             harness.print_section(

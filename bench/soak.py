@@ -60,7 +60,7 @@ class Client:
         optimum = EXPECTED[f"single-period/{case}"]["optimum"]
         require(result.lower_bound <= optimum * (1 + 1e-7), f"{case}'s bound is valid")
         require(not result.periods or result.cost >= optimum * (1 - 1e-7), f"{case}'s cost is real")
-        require(len(result.unit_names) == len(self.requests[case].problem.units), "it is our answer")
+        require(len(result.unit_names) == len(self.requests[case].problem.units), "it is ours")
         if proven:
             require(result.status == 1 and math.isclose(result.cost, optimum, rel_tol=1e-7),
                     f"{case} is proven optimal")
@@ -179,7 +179,8 @@ def wait_until_idle(server: served.Meritd) -> None:
 def soak(server: served.Meritd, call_count: int, client_count: int) -> list[list[object]]:
     requests = make_requests()
     clients = [Client(server.address, number, requests) for number in range(client_count)]
-    calls = [call for call, share in MIX.items() for _ in range(math.ceil(share * call_count / 1000))]
+    calls = [call for call, share in MIX.items()
+             for _ in range(math.ceil(share * call_count / 1000))]
     random.Random(0).shuffle(calls)
     start, refused, megabytes = time.monotonic(), 0, []
     for stage in range(STAGES):
@@ -191,14 +192,14 @@ def soak(server: served.Meritd, call_count: int, client_count: int) -> list[list
     wait_until_idle(server)
     clients[0].solve()
     require(refused <= len(calls) / 100, "nearly every call is admitted")
-    require(not server.metric(r'merit_calls_total\{code="(?:INTERNAL|UNKNOWN)".*'), "nothing failed")
+    require(not server.metric(r'merit_calls_total\{code="(?:INTERNAL|UNKNOWN)".*'), "none failed")
     # AddressSanitizer holds freed memory back on purpose.
     if b"__asan_init" not in (harness.BUILD_DIR / "bin" / "meritd").read_bytes():
         require(min(megabytes[-3:]) <= max(megabytes[:STAGES // 2]) * 1.1 + 4,
                 f"memory is flat: {megabytes} MB")
     counts = collections.Counter(call.__name__.replace("_", " ") for call in calls)
     return [["Calls", f"{len(calls):,} from {client_count} clients in {harness.duration(seconds)}"],
-            ["Of each kind", ", ".join(f"{kind} {count:,}" for kind, count in counts.most_common())],
+            ["Of each kind", ", ".join(f"{kind} {n:,}" for kind, n in counts.most_common())],
             ["Turned away for want of room", refused],
             ["Wrong answers; workers or streams left busy", "none; none"],
             ["Resident memory after each tenth, MB", ", ".join(f"{mb:.0f}" for mb in megabytes)]]
@@ -214,8 +215,9 @@ def main() -> None:
         tokens.flush()
         with served.meritd("--tokens-file", tokens.name) as server:
             rows = soak(server, arguments.calls, arguments.clients)
-    harness.print_section("Soak", "Python clients, each with its own token and connections, against "
-                          "one `meritd` with default limits.", ["What", "Figure"], rows)
+    harness.print_section("Soak", "Python clients, each with its own token and connections, "
+                          "against one `meritd` with default limits.",
+                          ["What", "Figure"], rows)
 
 
 if __name__ == "__main__":

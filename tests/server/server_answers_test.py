@@ -4,6 +4,7 @@ import json
 import math
 import runpy
 
+import grpc
 import pytest
 from google.protobuf import json_format
 from merit.v1 import problem_pb2, result_pb2, service_pb2
@@ -62,6 +63,12 @@ def test_a_bad_request_is_refused_before_it_becomes_a_job(meritd, method, bad):
     assert error.code() == Code.INVALID_ARGUMENT
     assert "max_mw" in error.details() and bad.problem.units[1].name in error.details()
     assert "bad" not in [job.problem_name for job in jobs(meritd.stub())]
+
+
+def test_a_compressed_request_needs_the_servers_leave(meritd, start_meritd):
+    asked = {"request": request("korea-140-convex"), "compression": grpc.Compression.Gzip}
+    assert refusal(meritd.stub().Solve, **asked).code() == Code.UNIMPLEMENTED
+    assert start_meritd("--allow-compression").stub().Solve(**asked).result.periods
 
 
 def test_a_huge_name_does_not_spoil_the_refusal(meritd):

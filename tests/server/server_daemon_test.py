@@ -2,13 +2,14 @@
 
 import json
 import os
+import re
 import socket
 import subprocess
 
 import pytest
 
 from serving import Code, metric, read_to_end, refusal, request, search
-from support.programs import (MERITD, PATIENCE_SECONDS, connect, environment, free_port,
+from support.programs import (MERITD, PATIENCE_SECONDS, ROOT, connect, environment, free_port,
                               wait_until)
 
 ANY_PORTS = ["--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0"]
@@ -22,6 +23,18 @@ def run(*flags, env=None):
 def test_help_has_examples_and_version_has_a_number():
     assert "Examples:" in run("--help").stdout and "MERIT_MAX_QUEUE" in run("--help").stdout
     assert run("--version").stdout.startswith("meritd 1.")
+
+
+def test_the_manual_has_every_flag_default_and_metric(meritd):
+    manual = (ROOT / "docs" / "server.md").read_text()
+    usage = run("--help").stdout
+    names = re.findall(r"(?m)^  (--(?!version)[a-z-]+)", usage)
+    names += re.findall(r"# TYPE (merit_\w+)", meritd.metrics())
+    assert len(names) > 40
+    assert [name for name in names if not re.search(f"`{name}[` ]", manual)] == []
+    counts = re.findall(r"(?m)^  (--[a-z-]+) N\W+(\d+)", usage)
+    assert len(counts) > 10
+    assert [pair for pair in counts if "| `%s` | %s |" % pair not in manual] == []
 
 
 @pytest.mark.parametrize("flags, cause", [
@@ -59,17 +72,23 @@ def test_a_bad_token_file_is_named_but_not_quoted(tmp_path, text, cause):
 
 
 def test_listening_beyond_loopback_needs_tls_and_authentication_or_a_true_insecure():
-    # The port is held, so a server that passes the guard fails to bind and exposes nothing.
-    with socket.create_server(("127.0.0.1", 0)) as holder:
-        everywhere = ["--listen", f"0.0.0.0:{holder.getsockname()[1]}"]
-        for flags in ([], ["--insecure=false"], ["--tokens-file", __file__],
-                      ["--tls-cert", __file__, "--tls-key", __file__]):
-            done = run(*everywhere, *flags)
-            assert done.returncode == 2 and "pass --insecure" in done.stderr
-        for no in ("0", "false", "", "perhaps"):
-            assert run(*everywhere, env={"MERIT_INSECURE": no}).returncode == 2
-        assert "already in use" in run(*everywhere, "--insecure").stderr
-        assert "already in use" in run(*everywhere, env={"MERIT_INSECURE": "true"}).stderr
+    # Secrets are read before any socket is opened, so a missing file stops a server that passes.
+    tokens = ["--tokens-file", "/no/such/file"]
+    tls = ["--tls-cert", "/no/such/file", "--tls-key", "/no/such/file"]
+
+    def passes(host, *flags, **options):
+        done = run("--listen", f"{host}:0", *flags, **options)
+        assert done.returncode == 2
+        assert ("pass --insecure" in done.stderr) != ("cannot read" in done.stderr)
+        return "cannot read" in done.stderr
+
+    for host in ("0.0.0.0", "[::]"):
+        assert not passes(host, *tokens) and not passes(host, *tls)
+        assert passes(host, *tls, *tokens) and passes(host, *tokens, "--insecure")
+    assert passes("127.0.0.1", *tokens) and passes("[::1]", *tokens)
+    assert not passes("0.0.0.0", *tokens, "--insecure=false")
+    for word, means in [("0", False), ("false", False), ("", False), ("true", True)]:
+        assert passes("0.0.0.0", *tokens, env={"MERIT_INSECURE": word}) == means
 
 
 @pytest.mark.parametrize("flag", ["--listen", "--metrics-listen", "--health-listen"])

@@ -16,7 +16,7 @@ from serving import (SERVICE, SERVING, WOOD_COST, Code, begin, begin_running, ca
                      wait_for_metric, watch)
 from support.programs import free_port, wait_until
 
-METHODS = [method.name for method in service_pb2.DESCRIPTOR.services_by_name["DispatchService"].methods]
+METHODS = list(service_pb2.DESCRIPTOR.services_by_name["DispatchService"].methods_by_name)
 TOKENS = {name: f"{name}-0123456789abcdef" for name in ("ems", "study", "desk")}
 TOKEN_FILE = (f"# clients\r\nems {TOKENS['ems']}\r\n\nstudy\t{TOKENS['study']}  # planners\n"
               f"desk {TOKENS['desk']} operator")
@@ -37,7 +37,8 @@ class Certificate:
             .add_extension(x509.SubjectAlternativeName([loopback]), critical=False)
             .sign((issuer or self).key, hashes.SHA256()).public_bytes(serialization.Encoding.PEM))
         self.key_pem = self.key.private_bytes(
-            serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+            serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8,
+            serialization.NoEncryption())
 
 
 AUTHORITY, FOREIGN = Certificate("authority"), Certificate("foreign")
@@ -87,7 +88,8 @@ def strict(start_module_meritd, tmp_path_factory):
 
 @pytest.mark.parametrize("method", [*METHODS, "reflection"])
 def test_each_method_refuses_each_missing_or_wrong_credential(strict, method):
-    for stranger in (channel_to(strict.address), tls(strict), tls(strict, Certificate("ems", FOREIGN))):
+    foreign = Certificate("ems", FOREIGN)
+    for stranger in (channel_to(strict.address), tls(strict), tls(strict, foreign)):
         assert code_of(stranger, method, **bearer("ems")) == Code.UNAVAILABLE
     for wrong in ({}, bearer(""), bearer("x" * 20), bearer(TOKENS["ems"][:-1]),
                   bearer(TOKENS["ems"] + "0"), {"metadata": [("authorization", TOKENS["ems"])]}):

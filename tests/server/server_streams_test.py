@@ -1,13 +1,15 @@
 """What a stream carries, to readers that keep up and to readers that do not."""
 
 import collections
+import re
+import sys
 
 import pytest
 from merit.v1 import result_pb2, service_pb2, service_pb2_grpc
 
 from serving import (SMALL_WINDOW, Code, begin, begin_running, cancel, channel_to, jobs, metric,
                      read_to_end, refusal, request, search, study, wait_for_metric, watch)
-from support.programs import wait_until
+from support.programs import ROOT, run, wait_until
 
 
 def test_cost_falls_and_bound_rises_until_they_meet(meritd):
@@ -16,9 +18,21 @@ def test_cost_falls_and_bound_rises_until_they_meet(meritd):
     costs = [point.best_cost for point in progress if point.HasField("best_cost")]
     bounds = [point.lower_bound for point in progress if point.HasField("lower_bound")]
     assert job_id and len(progress) > 2
-    assert costs == sorted(costs, reverse=True) and bounds == sorted(bounds)
+    assert costs == sorted(costs, reverse=True)
+    # The audit may round the last cost below the bound, which is then cut to it.
+    assert bounds[-1] <= costs[-1]
+    capped = [min(bound, costs[-1]) for bound in bounds]
+    assert capped == sorted(capped)
     assert result.status == result_pb2.STATUS_OPTIMAL
     assert [costs[-1], bounds[-1], result.cost] == pytest.approx([121412.54] * 3, abs=0.01)
+
+
+def test_the_manuals_first_client_prints_what_it_says(meritd, stubs_dir):
+    program = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "api.md").read_text(), re.S)[1]
+    assert program.count("127.0.0.1:50051") == 1
+    printed = run(sys.executable, "-c", program.replace("127.0.0.1:50051", meritd.address),
+                  env={"PYTHONPATH": stubs_dir})
+    assert printed == program.rpartition("# ")[2]
 
 
 def test_every_iteration_of_every_trial_arrives_despite_a_burst(meritd):

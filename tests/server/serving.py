@@ -48,8 +48,8 @@ def health(channel, service=""):
 
 
 def list_services(channel, **call_options):
-    reflect = channel.stream_stream("/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo")
-    return next(reflect(iter([b"\x3a\x00"]), **call_options))
+    method = "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo"
+    return next(channel.stream_stream(method)(iter([b"\x3a\x00"]), **call_options))
 
 
 def refusal(call, *args, **options):

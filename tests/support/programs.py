@@ -5,6 +5,7 @@ import os
 import socket
 import subprocess
 import time
+import urllib.error
 import urllib.request
 from pathlib import Path
 
@@ -140,6 +141,13 @@ class Meritd(Daemon):
         self.metrics_address = f"{host}:{self.metrics_port}"
         command = [program, "--listen", self.address, "--metrics-listen", self.metrics_address]
         super().__init__([*command, *flags], log_path, [self.port, self.metrics_port], env, host)
+
+    def _listens(self, port):
+        # The port opens a moment before the page is there.
+        try:
+            return super()._listens(port) and (port == self.port or self.metrics())
+        except urllib.error.HTTPError:
+            return False
 
     def metrics(self):
         """The metrics page, in Prometheus's text format."""
