@@ -8,9 +8,10 @@ add_library(merit_files
   source.cc text.cc write.cc
   matpower/algebra.cc matpower/case.cc matpower/interpreter.cc matpower/lexer.cc
   matpower/mat_file.cc
-  tables/delimited.cc tables/heading.cc tables/losses.cc tables/number.cc tables/outputs.cc
-  tables/period_length.cc tables/series.cc tables/table.cc tables/timestamp.cc
-  tables/unit_columns.cc tables/units.cc tables/workbook.cc)
+  tables/delimited.cc tables/heading.cc tables/losses.cc tables/number.cc
+  tables/output_matrix.cc tables/outputs.cc tables/period_length.cc tables/series.cc
+  tables/series_layout.cc tables/table.cc tables/timestamp.cc tables/unit_columns.cc
+  tables/unit_headings.cc tables/unit_rows.cc tables/units.cc tables/workbook.cc)
 target_include_directories(merit_files PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(merit_files
   PUBLIC merit_proto absl::status absl::statusor

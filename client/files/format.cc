@@ -84,6 +84,14 @@ void RefuseOtherBinaries(const Source& source) {
   }
 }
 
+// Many systems export a web page under the name .xls.
+bool IsMarkup(std::string_view text) {
+  text = Trim(text);
+  if (!Take(text, "<")) return false;
+  if (!Take(text, "?")) Take(text, "!");
+  return IsOneOf(Lower(TakeWord(text)), "xml doctype html table");
+}
+
 bool LooksBinary(std::string_view text) {
   text = text.substr(0, 1024);
   const auto controls = std::count_if(text.begin(), text.end(), [](char c) {
@@ -106,6 +114,11 @@ Document Identify(const Source& source, const ReadOptions& options) {
   if (LooksBinary(text.content)) {
     Refuse(source.name, 0,
            "this is not text, an .xlsx workbook or a MAT-file; export the data as CSV or JSON");
+  }
+  if (IsMarkup(text.content)) {
+    Refuse(source.name, 0,
+           "this is HTML or XML; open it in a spreadsheet and export it with File > Save As, as "
+           ".xlsx or CSV");
   }
   const Format format = TextFormat(text);
   // In a MATPOWER case only comments and unused labels hold such text.

@@ -127,6 +127,7 @@ Series SeriesOptions(const ReadOptions& options, Warnings& warnings) {
         series.period_minutes != reserve.period_minutes) {
       Refuse(*options.reserve, 0, "its periods differ in length from those of --demand");
     }
+    if (options.demand && !series.period_minutes) series.period_minutes = reserve.period_minutes;
   }
   if (options.period_minutes) series.period_minutes = options.period_minutes;
   return series;
@@ -187,7 +188,7 @@ v1::Problem ProblemFrom(const Source& source, const ReadOptions& options, Warnin
     if (problem.name().empty()) problem.set_name(Stem(source.name));
   } else if (!ReadMessage(document, problem, warnings)) {
     problem = ReadTable(source, document, warnings, [&](const Table& table, Warnings& heard) {
-      return ReadUnitTable(table, series.period_minutes.value_or(60), options, heard);
+      return ReadUnitTable(table, series, options, heard);
     });
     problem.set_name(Stem(source.name));
     if (!options.demand) {

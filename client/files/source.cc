@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdio>
@@ -40,8 +41,10 @@ absl::StatusOr<Source> LoadSource(const std::string& path) {
   std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.c_str(), "rb"), close);
   if (file) return ReadAll(file.get(), path);
 
-  const size_t sheet_mark = files::Lower(path).find(".xlsx#");
-  if (errno != ENOENT || sheet_mark == std::string::npos) return CannotRead(path, errno);
+  const int error = errno;
+  const std::string lower = files::Lower(path);
+  const size_t sheet_mark = std::min(lower.find(".xlsx#"), lower.find(".xlsm#"));
+  if (error != ENOENT || sheet_mark == std::string::npos) return CannotRead(path, error);
   const size_t path_end = sheet_mark + std::strlen(".xlsx");
   absl::StatusOr<Source> source = LoadSource(path.substr(0, path_end));
   if (source.ok()) source->sheet = path.substr(path_end + 1);

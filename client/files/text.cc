@@ -197,10 +197,23 @@ bool Take(std::string_view& text, std::string_view prefix) {
   return true;
 }
 
+std::string_view WithoutSuffix(std::string_view text, std::string_view suffix) {
+  return text.ends_with(suffix) ? Trim(text.substr(0, text.size() - suffix.size())) : text;
+}
+
 std::string Lower(std::string_view text) {
   std::string lower(text);
   absl::AsciiStrToLower(&lower);
   return lower;
+}
+
+std::vector<std::string> Words(std::string_view text) {
+  std::vector<std::string> words;
+  while (true) {
+    TakeWhile(text, [](char c) { return !IsLetter(c); });
+    if (text.empty()) return words;
+    words.push_back(Lower(TakeWhile(text, IsLetter)));
+  }
 }
 
 bool IsOneOf(std::string_view word, std::string_view words) {

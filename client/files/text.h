@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "client/files/read.h"
 
@@ -42,7 +43,13 @@ std::string_view TakeLine(std::string_view& text);
 // Removes `prefix` if the text begins with it.
 bool Take(std::string_view& text, std::string_view prefix);
 
+// Without `suffix` and the spaces before it, if the text ends with it.
+std::string_view WithoutSuffix(std::string_view text, std::string_view suffix);
+
 std::string Lower(std::string_view text);
+
+// The runs of ASCII letters, in lower case.
+std::vector<std::string> Words(std::string_view text);
 
 // Whether `word` is in a list of words separated by spaces.
 bool IsOneOf(std::string_view word, std::string_view words);

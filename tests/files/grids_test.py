@@ -30,7 +30,7 @@ COSTS = {
     "transformer": (two_unit_cost(90 + 500 * math.radians(1)), two_unit_cost(108), 1500),
     "no_angle_limit": (1500, two_unit_cost(100 * math.radians(60)), 1500),
     "one_zero_angle": (4500, 4500, 1500),
-    "negatives": (100, 100, -500),
+    "negatives": (-300, -300, -500),
     "islands": (2500, 2500, 1500),
     "ramps": (1500, 1500, 1500),
 }
@@ -84,7 +84,7 @@ def test_demand_scales_the_loads_but_not_the_shunts_also_after_converting():
     converted = run_merit("convert", GRIDS / "negatives.m").stdout
     for result in (merit_json("solve", GRIDS / "negatives.m", "--demand", 270),
                    merit_json("solve", "-", "--demand", 270, input=converted)):
-        assert result["periods"][0]["flow_mw"] == pytest.approx([60, 20, 60], abs=1e-4)
+        assert result["periods"][0]["flow_mw"] == pytest.approx([60, 100, 140], abs=1e-4)
 
 
 def triangle_matrices():

@@ -118,12 +118,6 @@ TEST(DemandOption, ScalesTheLoadsOfANetworkWithoutShares) {
   EXPECT_THAT(moving.network().buses(1).load_mw(), ElementsAre(6, 4));
 }
 
-std::string ScheduleText(const std::string& text, const v1::Problem& problem) {
-  Warnings warnings;
-  const absl::StatusOr<v1::Schedule> schedule = ReadSchedule({"s", text}, problem, {}, warnings);
-  return schedule.ok() ? schedule->ShortDebugString() : std::string(schedule.status().message());
-}
-
 constexpr const char* kTwoUnits = R"(units { name: "A" } units { name: "B" })";
 
 TEST(Schedule, IsReadInEveryForm) {

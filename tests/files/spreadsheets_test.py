@@ -105,6 +105,35 @@ def test_a_formula_that_was_never_computed_is_not_a_blank(tmp_path):
     assert "line 2, column 7" in run_merit("convert", book, expect=2).stderr
 
 
+def test_a_cell_shown_as_a_percentage_is_read_as_shown(tmp_path):
+    path = save_workbook(tmp_path / "a.xlsx",
+                         Units=[["Pmax", "Pmin (%)", "Linear"], [200, 0.4, 7], [200, 30, 8]])
+    book = openpyxl.load_workbook(path)
+    book.active["B2"].number_format = "0%"
+    book.save(path)
+    assert [unit["min_mw"] for unit in convert(path)["units"]] == [80, 60]
+
+
+def test_a_reserve_file_gives_the_period_that_the_demand_leaves_open(tmp_path):
+    (tmp_path / "r.csv").write_text("time,reserve\n00:00,70\n00:30,75\n")
+    problem = convert("wood-3-850", "--demand", "700,750", "--reserve", tmp_path / "r.csv")
+    assert problem["demand"] == {"mw": [700, 750], "reserve_mw": [70, 75], "period_minutes": 30}
+
+
+def test_odd_names_survive_a_table_a_conversion_and_a_schedule(tmp_path):
+    names = ["=1+1", "007", "1e5", "Total", "a, b", 'the "old" one', "x;y|z", "Süd 1", "发电机", "#1",
+             "# 2", "---", "MW", "unit", "two\nlines", "3 pm", "n/a", "O'Hara", "<b>"]
+    with open(tmp_path / "units.csv", "w", newline="", encoding="utf-8") as table:
+        csv.writer(table).writerows(
+            [HEADER, *([name, 0, 100 + i, 5, 7 + i / 10, 0.01] for i, name in enumerate(names))])
+    run_merit("convert", tmp_path / "units.csv", "--demand", "900,1000", "-o", tmp_path / "p.json")
+    result = merit_json("solve", tmp_path / "p.json")
+    assert result["unit_names"] == names
+    written = run_merit("solve", tmp_path / "p.json", "--format", "csv").stdout
+    audit = merit_json("check", tmp_path / "p.json", "-", input=written)
+    assert audit["cost"] == pytest.approx(result["cost"], rel=1e-12)
+
+
 def test_other_workbooks_get_a_way_to_export(tmp_path):
     whole = save_workbook(tmp_path / "a.xlsx", Units=[HEADER, *UNITS]).read_bytes()
     with zipfile.ZipFile(tmp_path / "a.ods", "w") as archive:

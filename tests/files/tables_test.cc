@@ -1,10 +1,7 @@
 #include <string>
 #include <vector>
 
-#include "absl/strings/str_cat.h"
-#include "client/files/tables/delimited.h"
 #include "client/files/tables/losses.h"
-#include "client/files/tables/series.h"
 #include "client/files/write.h"
 #include "tests/files/support.h"
 #include "tests/support/problems.h"
@@ -19,23 +16,6 @@ std::string FirstUnit(const std::string& table, ReadOptions options = {}) {
   options.demand = "1";
   const Reading reading = Read("u.csv", table, options);
   return reading.error.empty() ? reading.problem.units(0).ShortDebugString() : reading.error;
-}
-
-files::Table TableOf(const std::string& text) {
-  return files::SplitDelimited(files::Decode({"t.csv", text}, {}));
-}
-
-// "1 2 3 / MINUTES", or the error.
-std::string Demand(const std::string& text, const ReadOptions& options = {}) try {
-  Warnings warnings;
-  const files::Series series =
-      files::ReadSeries(TableOf(text), files::Quantity::kDemand, options, warnings);
-  std::string words = absl::StrJoin(series.demand_mw, " ");
-  if (!series.reserve_mw.empty())
-    absl::StrAppend(&words, " + ", absl::StrJoin(series.reserve_mw, " "));
-  return series.period_minutes ? absl::StrCat(words, " / ", *series.period_minutes) : words;
-} catch (const files::Refusal& refusal) {
-  return refusal.what();
 }
 
 std::string Losses(const std::string& text) try {

@@ -14,6 +14,7 @@ namespace merit::files::matlab {
 namespace {
 
 constexpr int kMaxDepth = 48;
+constexpr size_t kMaxNameLength = 63;  // MATLAB ignores the rest too.
 
 enum Precedence { kNone, kOr, kAnd, kComparison, kRange, kSum, kProduct };
 
@@ -99,7 +100,7 @@ class Interpreter {
 
   std::string Name() {
     if (token_.kind != Token::Kind::kName) Unexpected("a name");
-    return std::string(Advance().text);
+    return std::string(Advance().text.substr(0, kMaxNameLength));
   }
 
   std::string DottedName() {

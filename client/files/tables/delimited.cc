@@ -71,8 +71,9 @@ std::pair<size_t, size_t> Score(std::string_view sample, char separator) {
   std::pair<size_t, size_t> score;
   for (Splitter splitter(sample, separator, 1); !splitter.done();) {
     const Row row = splitter.NextRow(sample.size() + 1);
-    if (row.cells.size() < 2 || (separator == ' ' && (row.Filled() < 2 || !HasNumber(row))))
+    if (row.cells.size() < 2 || (separator == ' ' && (row.Filled() < 2 || !HasNumber(row)))) {
       continue;
+    }
     for (const Cell& cell : row.cells) {
       if (IsNumber(cell) || ParseTimestamp(cell.text)) score.first += cell.text.size();
     }
@@ -81,12 +82,25 @@ std::pair<size_t, size_t> Score(std::string_view sample, char separator) {
   return score;
 }
 
+// Whether the separator splits a row of words and the row of numbers below it alike.
+bool SplitsAHeader(std::string_view sample, char separator) {
+  size_t headings = 0;
+  for (Splitter splitter(sample, separator, 1); !splitter.done();) {
+    const Row row = splitter.NextRow(sample.size() + 1);
+    if (HasNumber(row)) return headings > 1 && headings == row.cells.size();
+    if (row.Filled() > 0) headings = row.cells.size();
+  }
+  return false;
+}
+
 char GuessSeparator(std::string_view text) {
   const std::string_view sample = text.substr(0, 16384);
   char best = ',';
   std::pair<size_t, size_t> best_score;
   for (const char separator : {'\t', ';', '|', ',', ' '}) {
     if (sample.find(separator) == std::string_view::npos) continue;
+    // Split at its space, "Hour 1,700" would hold a longer number.
+    if (separator == ' ' && SplitsAHeader(sample, best)) continue;
     const auto score = Score(sample, separator);
     if (score <= best_score) continue;
     best = separator;

@@ -20,6 +20,24 @@ std::optional<double> TakePower(std::string_view& unit) {
   return std::nullopt;
 }
 
+bool TakeShare(std::string_view& unit) {
+  if (!Take(unit, "percent")) return false;
+  Take(unit, "of");
+  if (!Take(unit, "pmax") && !Take(unit, "max")) Take(unit, "capacity");
+  return true;
+}
+
+// Costs are never converted, so any currency will do.
+void TakeCurrency(std::string_view& unit) {
+  for (std::string_view names =
+           "ususd ausd cusd rusd ntusd nzusd usd dollars dollar euros euro eur gbp yen yuan cny "
+           "rmb "
+           "jpy inr rs chf aud cad nzd brl mxn nok sek dkk pln czk zar krw idr pkr bdt ngn";
+       !names.empty(); Take(names, " ")) {
+    if (Take(unit, TakeWhile(names, IsLetter))) return;
+  }
+}
+
 }  // namespace
 
 std::string HeadingKey(std::string_view text) {
@@ -88,6 +106,27 @@ bool IsRowOfUnits(const Row& row) {
   return !HasNumber(row) && std::any_of(row.cells.begin(), row.cells.end(), is_unit);
 }
 
+std::string PowerWordIn(std::string_view text) {
+  for (const std::string& word : Words(text)) {
+    if (IsOneOf(word, "mw kw gw mwh kwh gwh")) return word;
+  }
+  return "";
+}
+
+void WarnOfUnitInTitle(const Table& table, const Row& header, Warnings& warnings) {
+  for (const Row* row = table.rows.data(); row != &header; ++row) {
+    for (size_t i = 0; i < row->cells.size(); ++i) {
+      const std::string word = PowerWordIn((*row)[i].text);
+      if (word.empty() || word[0] == 'm') continue;
+      warnings.push_back(Place{table, *row, i}.Located(
+          Quoted((*row)[i].text) +
+          " names a unit, but only one in a column's heading counts, so "
+          "the values are read as MW"));
+      return;
+    }
+  }
+}
+
 std::optional<double> PowerScale(std::string_view unit) {
   if (unit.empty()) return 1;
   const std::optional<double> mw = TakePower(unit);
@@ -104,11 +143,13 @@ std::optional<double> MinutesIn(std::string_view unit) {
   return std::nullopt;
 }
 
+bool IsShareUnit(std::string_view unit) { return TakeShare(unit) && unit.empty(); }
+
 std::optional<RampUnit> ParseRampUnit(std::string_view unit) {
+  // A time alone is no rate: "Ramps" is not by the second, nor "Ramp (min)" by the minute.
+  if (MinutesIn(unit) && !IsDigit(unit[0])) return std::nullopt;
   RampUnit ramp;
-  if (Take(unit, "percent")) {
-    Take(unit, "of");
-    Take(unit, "pmax");
+  if (TakeShare(unit)) {
     ramp = {.scale = 0.01, .is_share = true};
   } else {
     ramp.scale = TakePower(unit).value_or(1);
@@ -125,11 +166,8 @@ std::optional<RampUnit> ParseRampUnit(std::string_view unit) {
 std::optional<CostUnit> ParseCostUnit(std::string_view unit) {
   const std::string bare = absl::StrReplaceAll(std::string(unit), {{"per", ""}});
   unit = bare;
-  for (const char* currency :
-       {"ususd", "ausd", "cusd", "usd", "dollars", "euro", "eur", "gbp", "yen", "yuan", "cny",
-        "rmb", "jpy", "inr", "rs", "chf", "aud", "cad"}) {
-    if (Take(unit, currency)) break;
-  }
+  TakeCurrency(unit);
+  if (!Take(unit, "hour") && !Take(unit, "hr")) Take(unit, "h");  // As in $/h/MW.
   CostUnit cost;
   if (const std::optional<double> mw = TakePower(unit)) {
     if (!Take(unit, "hr")) Take(unit, "h");

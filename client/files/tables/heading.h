@@ -35,6 +35,13 @@ std::vector<Heading> HeadingsOf(const Row& header, const Row* units);
 // Whether the row has a unit, such as "MW" or "$/h", and no number.
 bool IsRowOfUnits(const Row& row);
 
+// The word of the text that is a unit of power or energy, as a key such as "kw"; "" if none is.
+std::string PowerWordIn(std::string_view text);
+
+// For a column that is read as MW for want of a unit: warns if a row above its header names
+// another.
+void WarnOfUnitInTitle(const Table& table, const Row& header, Warnings& warnings);
+
 // These take a key, and give nothing if it is no such unit.
 
 // MW in one of the unit.
@@ -42,6 +49,9 @@ std::optional<double> PowerScale(std::string_view unit);
 
 // Minutes in one of the unit, such as "h" or "15min".
 std::optional<double> MinutesIn(std::string_view unit);
+
+// Whether it is a percentage of a unit's maximum.
+bool IsShareUnit(std::string_view unit);
 
 struct RampUnit {
   double scale = 1;  // To MW, or to a share of the unit's maximum.

@@ -11,21 +11,14 @@
 #include "client/files/tables/heading.h"
 #include "client/files/tables/name_index.h"
 #include "client/files/tables/number.h"
-#include "client/files/tables/period_length.h"
+#include "client/files/tables/output_matrix.h"
 #include "client/files/text.h"
 #include "core/limits.h"
 
 namespace merit::files {
 namespace {
 
-constexpr size_t kMaxTitleRows = 200;
-
 using Numbers = google::protobuf::RepeatedField<double>;
-
-bool IsTotal(const Row& row) {
-  return std::any_of(row.cells.begin(), row.cells.end(),
-                     [](const Cell& cell) { return IsTotalLabel(cell.text); });
-}
 
 struct Column {
   size_t index;
@@ -50,9 +43,9 @@ class LongTableReader {
     const bool has_units = !rows_.empty() && IsRowOfUnits(rows_[0]);
     headings_ = HeadingsOf(table.rows[header_row], has_units ? rows_.data() : nullptr);
     if (has_units) rows_ = rows_.subspan(1);
-    period_ = FindColumn(headings_, "period hour t interval");
+    period_ = FindColumn(headings_, "period hour t interval step");
     unit_ = FindColumn(headings_, "unit name unitname generator gen");
-    output_ = FindColumn(headings_, "output mw p pg power dispatch generation");
+    output_ = FindColumn(headings_, "output mw p pg power dispatch generation setpoint");
     bus_ = FindColumn(headings_, "bus");
     unserved_ = FindColumn(headings_, "unserved");
     surplus_ = FindColumn(headings_, "surplus");
@@ -60,7 +53,7 @@ class LongTableReader {
 
   bool Fits() const { return unit_ && output_; }
 
-  v1::Schedule Read(NumberReader& numbers) {
+  v1::Schedule Read(NumberReader& numbers, Warnings& warnings) {
     const NameIndex units(problem_.units());
     const NameIndex buses(problem_.network().buses());
     for (const Row& row : rows_) {
@@ -69,10 +62,10 @@ class LongTableReader {
       }
     }
     for (const Row& row : rows_) {
-      RefuseOverflow(table_, row, headings_.size());
+      CheckOverflow(table_, row, headings_.size(), warnings);
       const Place name = At(row, *unit_);
       const std::optional<int> unit = units.Find(name.cell().text);
-      if (!unit && IsTotal(row)) continue;
+      if (!unit && HasTotalLabel(row)) continue;
       Entries& period = periods_[period_ ? PeriodNumber(At(row, *period_), numbers) : 1];
       if (unit) {
         Store(name, *unit, ReadMw(row, output_, numbers), period.output_mw);
@@ -112,9 +105,11 @@ class LongTableReader {
   }
 
   static int PeriodNumber(const Place& place, NumberReader& numbers) {
+    constexpr std::string_view kNoPeriod = "is not a period's number; count the periods from 1";
+    if (!IsNumber(place.cell())) place.RefuseValue(kNoPeriod);
     const double number = numbers.Read(place);
     if (!(number >= 0 && number <= 1e9 && number == std::floor(number))) {
-      place.RefuseValue("is not a period's number");
+      place.RefuseValue(kNoPeriod);
     }
     return static_cast<int>(number);
   }
@@ -134,8 +129,9 @@ class LongTableReader {
   static void Store(const Place& name, int position, double mw, ByPosition& entries) {
     const auto [first, is_new] = entries.emplace(position, Entry{mw, name.row.line});
     if (!is_new) {
-      name.RefuseValue(
-          absl::StrCat("already has a row for this period, on line ", first->second.line));
+      name.RefuseValue(absl::StrCat("already has a row for this period, on line ",
+                                    first->second.line,
+                                    "; a column headed period numbers the periods"));
     }
   }
 
@@ -155,8 +151,9 @@ class LongTableReader {
     v1::Schedule schedule;
     int expected = std::min(periods_.begin()->first, 1);
     for (const auto& [number, entries] : periods_) {
-      if (number != expected)
+      if (number != expected) {
         Refuse(table_.file, 0, absl::StrCat("period ", expected, " has no rows"));
+      }
       ++expected;
       v1::SchedulePeriod& period = *schedule.add_periods();
       for (int i = 0; i < problem_.units_size(); ++i) {
@@ -182,91 +179,17 @@ class LongTableReader {
   std::map<int, Entries> periods_;
 };
 
-// Each unit's column; empty unless the row names them all.
-std::vector<size_t> ColumnsNamed(const Row& row, const NameIndex& names, size_t units) {
-  std::map<int, size_t> found;
-  for (size_t i = 0; i < row.cells.size(); ++i) {
-    std::string_view text = row[i].text;
-    std::optional<int> unit = names.Find(row[i].text);
-    if (!unit && (text.ends_with("(MW)") || text.ends_with("[MW]"))) {
-      unit = names.Find(std::string(Trim(text.substr(0, text.size() - 4))));
-    }
-    if (unit && !found.emplace(*unit, i).second) return {};
-  }
-  std::vector<size_t> columns;
-  if (found.size() != units) return columns;
-  for (const auto& [unit, column] : found) columns.push_back(column);
-  return columns;
-}
-
-v1::Schedule ReadColumns(const Table& table, size_t first_row, const std::vector<size_t>& columns,
-                         size_t width, NumberReader& numbers) {
-  std::span<const Row> rows = std::span(table.rows).subspan(first_row);
-  if (!rows.empty() && IsRowOfUnits(rows.front())) rows = rows.subspan(1);
-  if (!rows.empty() && IsTotal(rows.back())) rows = rows.first(rows.size() - 1);
-  if (rows.empty()) Refuse(table.file, 0, "it holds no schedule, only the header");
-  for (const Row& row : rows) {
-    for (const Cell& cell : row.cells) numbers.Observe(cell);
-  }
-  v1::Schedule schedule;
-  for (const Row& row : rows) {
-    RefuseOverflow(table, row, width);
-    v1::SchedulePeriod& period = *schedule.add_periods();
-    for (const size_t column : columns) period.add_output_mw(numbers.Read({table, row, column}));
-  }
-  return schedule;
-}
-
-// Without the units' names, the columns are taken in the units' order.
-v1::Schedule ReadByPosition(const Table& table, size_t units, NumberReader& numbers,
-                            Warnings& warnings) {
-  const size_t first =
-      std::find_if(table.rows.begin(), table.rows.end(), HasNumber) - table.rows.begin();
-  const std::span<const Row> rows = std::span(table.rows).subspan(first);
-  if (units > 1 && rows.size() == units &&
-      std::all_of(rows.begin(), rows.end(), [](const Row& row) { return row.Filled() == 1; })) {
-    for (const Row& row : rows) numbers.Observe(row.cells.back());
-    v1::Schedule schedule;
-    v1::SchedulePeriod& period = *schedule.add_periods();
-    for (const Row& row : rows) period.add_output_mw(numbers.Read({table, row, row.FirstFilled()}));
-    return schedule;
-  }
-  std::vector<size_t> columns;
-  for (size_t i = 0; !rows.empty() && i < rows[0].cells.size(); ++i) {
-    const bool is_time = first > 0 && IsTimeHeading(Heading(table.rows[first - 1][i].text));
-    if (!is_time && !rows[0][i].text.empty()) columns.push_back(i);
-  }
-  if (columns.size() != units || rows.empty()) {
-    throw WrongKindOfTable(table, rows.empty() ? 0 : rows[0].line,
-                           "expected columns period, unit and output_mw, or a column for each of "
-                           "the problem's " +
-                               Counted(units, "unit"));
-  }
-  if (first > 0) {
-    warnings.push_back(Located(table.file, table.rows[first - 1].line,
-                               "these are not the units' names, so the columns are taken in the "
-                               "units' order"));
-  }
-  return ReadColumns(table, first, columns, rows[0].cells.size(), numbers);
-}
-
 }  // namespace
 
 v1::Schedule ReadScheduleTable(const Table& table, const v1::Problem& problem,
                                const ReadOptions& options, Warnings& warnings) {
   NumberReader numbers(options, warnings);
-  const NameIndex names(problem.units());
-  const size_t units = problem.units_size();
   for (size_t r = 0; r < std::min(table.rows.size(), kMaxTitleRows); ++r) {
-    const Row& row = table.rows[r];
-    if (!HasNumber(row)) {
-      LongTableReader reader(table, r, problem);
-      if (reader.Fits()) return reader.Read(numbers);
-    }
-    const std::vector<size_t> columns = ColumnsNamed(row, names, units);
-    if (!columns.empty()) return ReadColumns(table, r + 1, columns, row.cells.size(), numbers);
+    if (HasNumber(table.rows[r])) continue;
+    LongTableReader reader(table, r, problem);
+    if (reader.Fits()) return reader.Read(numbers, warnings);
   }
-  return ReadByPosition(table, units, numbers, warnings);
+  return ReadOutputMatrix(table, problem, options, warnings);
 }
 
 }  // namespace merit::files

@@ -9,8 +9,7 @@
 
 namespace merit::files {
 
-// Takes a row for each period and unit, as `ResultCsv` writes it; a column for each unit, under
-// its name; or bare numbers, with a row for each period.
+// Takes a row for each period and unit, as `ResultCsv` writes it, or else a matrix.
 v1::Schedule ReadScheduleTable(const Table& table, const v1::Problem& problem,
                                const ReadOptions& options, Warnings& warnings);
 

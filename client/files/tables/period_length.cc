@@ -14,6 +14,7 @@ namespace merit::files {
 namespace {
 
 constexpr double kDaySeconds = 86400;
+constexpr size_t kMostHoursInADay = 25;
 
 constexpr std::string_view kHourNames =
     "hour hours hr h he hourending hourbeginning hourofday stunde heure hora";
@@ -21,7 +22,7 @@ constexpr std::string_view kMinuteNames = "minute minutes min";
 constexpr std::string_view kCountNames =
     "period interval step timestep index no nr t slot settlementperiod";
 constexpr std::string_view kTimeNames =
-    "time date datetime timestamp dateandtime datepertime start starttime periodstart "
+    "time times ts date datetime timestamp dateandtime datepertime start starttime periodstart "
     "intervalstart end endtime periodend intervalend from to snapshot zeit datum uhrzeit "
     "zeitstempel fecha";
 constexpr std::string_view kCalendarNames = "year month day weekday";
@@ -30,6 +31,7 @@ constexpr std::string_view kCalendarNames = "year month day weekday";
 std::optional<double> MinutesOf(const Heading& heading) {
   if (IsOneOf(heading.name, kHourNames)) return 60;
   if (IsOneOf(heading.name, kMinuteNames)) return 1;
+  if (IsOneOf(Lower(heading.text), "times ts")) return std::nullopt;  // Unlike "time (s)".
   const auto is_unit = [](std::string_view unit) { return MinutesIn(unit).has_value(); };
   const std::optional<std::string> unit = heading.Match("time t zeit", is_unit);
   return unit ? MinutesIn(*unit) : std::nullopt;
@@ -41,6 +43,20 @@ double EpochUnit(double number) {
   if (number > 2e4 && number < 8e4) return kDaySeconds;
   if (number > 5e8 && number < 5e9) return 1;
   return number > 5e11 && number < 5e12 ? 1e-3 : 0;
+}
+
+// The number in a label such as HE01, Hour 1 or 00-01.
+std::optional<double> NumberInLabel(std::string_view text) {
+  const std::string word = Lower(TakeWhile(text, IsLetter));
+  if (!word.empty() && !IsOneOf(word, "h he hr hour t p period interval")) return std::nullopt;
+  TakeWhile(text, [](char c) { return c == ' ' || c == '_'; });
+  const std::string_view digits = TakeWhile(text, IsDigit);
+  text = Trim(text);
+  if (Take(text, "-") || Take(text, "\u2013")) {
+    text = Trim(text);
+    TakeWhile(text, IsDigit);
+  }
+  return text.empty() ? ParseNumber(digits, DecimalMark::kPoint) : std::nullopt;
 }
 
 struct Spacing {
@@ -73,12 +89,16 @@ class PeriodFinder {
   std::optional<double> Find(const std::vector<TimeColumn>& columns) {
     std::vector<const TimeColumn*> texts;
     std::vector<const TimeColumn*> numbers;
+    const TimeColumn* days = nullptr;
     for (const TimeColumn& column : columns) {
-      if (IsOneOf(column.heading.name, kCalendarNames) &&
-          !ParseTimestamp(rows_[0][column.index].text)) {
-        continue;
+      if (HoldsStamps(column)) {
+        texts.push_back(&column);
+      } else if (!IsOneOf(column.heading.name, kCalendarNames)) {
+        const Cell& first = rows_[0][column.index];
+        (IsNumber(first) || NumberInLabel(first.text) ? numbers : texts).push_back(&column);
+      } else if (days == nullptr || column.heading.name == "day") {
+        days = &column;
       }
-      (IsNumber(rows_[0][column.index]) ? numbers : texts).push_back(&column);
     }
     if (!texts.empty()) {
       const std::vector<Timestamp> stamps = ReadStamps(texts);
@@ -87,13 +107,42 @@ class PeriodFinder {
           (numbers.empty() || std::any_of(stamps.begin(), stamps.end(), has_clock))) {
         return FromStamps(stamps, *texts.back());
       }
+      days = texts.back();
     }
-    return numbers.empty() ? std::nullopt : FromNumbers(numbers);
+    const std::optional<double> minutes = numbers.empty() ? std::nullopt : FromNumbers(numbers);
+    if (!minutes && days != nullptr && !options_.period_minutes) {
+      CheckCouldBeHourly(*days, /*is_counted=*/!numbers.empty());
+    }
+    return minutes;
   }
 
  private:
   Place At(size_t row, const TimeColumn& column) const {
     return {table_, rows_[row], column.index, column.heading.text};
+  }
+
+  bool HoldsStamps(const TimeColumn& column) const {
+    const Cell& first = rows_[0][column.index];
+    if (!IsNumber(first)) return ParseTimestamp(first.text).has_value();
+    return std::all_of(rows_.begin(), rows_.end(), [&](const Row& row) {
+      return ParseCompactTimestamp(row[column.index].text).has_value();
+    });
+  }
+
+  // Rows without a time are hours, unless their dates say otherwise.
+  void CheckCouldBeHourly(const TimeColumn& days, bool is_counted) {
+    if (!is_counted) {
+      warnings_.push_back(At(0, days).Located(
+          "this does not set a period's length; give --period-minutes if the rows are not hours"));
+      return;
+    }
+    if (IsOneOf(days.heading.name, "year month")) return;
+    size_t day_start = 0;
+    for (size_t r = 1; r < rows_.size(); ++r) {
+      if (At(r, days).cell().text != At(day_start, days).cell().text) day_start = r;
+      if (r - day_start < kMostHoursInADay) continue;
+      At(r, days).RefuseValue("has more rows than a day has hours; give --period-minutes");
+    }
   }
 
   void Fault(const Place& place, const std::string& what) {
@@ -109,7 +158,9 @@ class PeriodFinder {
     std::vector<Timestamp> stamps(rows_.size());
     for (size_t r = 0; r < rows_.size(); ++r) {
       for (const TimeColumn* column : columns) {
-        const std::optional<Timestamp> part = ParseTimestamp(rows_[r][column->index].text);
+        const std::string& text = rows_[r][column->index].text;
+        std::optional<Timestamp> part = ParseTimestamp(text);
+        if (!part) part = ParseCompactTimestamp(text);
         if (!part) {
           Fault(At(r, *column),
                 "is not a date or time; write it as 2026-03-02 14:00 or 14:00, or give "
@@ -169,6 +220,9 @@ class PeriodFinder {
     const Spacing& second = readings.back();
     if (first.fault_row == 0 && second.fault_row == 0 &&
         first.step_seconds != second.step_seconds) {
+      // No period is a month and a quarter of an hour long.
+      const double shorter = std::min(first.step_seconds, second.step_seconds);
+      if (shorter < kDaySeconds) return shorter / 60;
       Fault(At(1, column),
             "can be read with the day or the month first; say which with --date-order dmy or "
             "--date-order mdy");
@@ -205,6 +259,7 @@ class PeriodFinder {
         const auto distance = [&](double x) { return std::abs(x - (r > 0 ? values.back() : 0)); };
         if (reading && (!value || distance(*reading) < distance(*value))) value = reading;
       }
+      if (!value) value = NumberInLabel(text);
       if (!value) {
         Fault(At(r, column), "is not a number like those above it");
         return {};
@@ -212,6 +267,25 @@ class PeriodFinder {
       values.push_back(*value);
     }
     return values;
+  }
+
+  // Nothing unless the numbers are times of day without their colon: 0030, 100, 130.
+  std::optional<Spacing> MeasureClock(const std::vector<double>& values,
+                                      const TimeColumn& column) const {
+    const std::string& first = rows_[0][column.index].text;
+    bool has_hundreds = first.size() == 4 && first[0] == '0';
+    std::vector<double> seconds;
+    for (const double value : values) {
+      const double minutes = std::fmod(value, 100);
+      if (value < 0 || value > 2400 || minutes >= 60 || value != std::floor(value)) {
+        return std::nullopt;
+      }
+      has_hundreds = has_hundreds || value >= 100;
+      seconds.push_back((value - minutes) * 36 + minutes * 60);
+    }
+    const Spacing spacing = Measure(seconds, kDaySeconds);
+    // Hours of the year, such as 100, 101, 102, would be one minute apart.
+    return has_hundreds && spacing.step_seconds >= 300 ? std::optional(spacing) : std::nullopt;
   }
 
   std::optional<double> FromNumbers(const std::vector<const TimeColumn*>& columns) {
@@ -225,6 +299,8 @@ class PeriodFinder {
       timed = column;
       const std::vector<double> values = ReadNumbers(*column);
       if (values.empty()) return std::nullopt;
+      const std::optional<Spacing> clock = MeasureClock(values, *column);
+      if (clock && *minutes == 60) return Minutes(*clock, *column);
       for (size_t r = 0; r < values.size(); ++r) seconds[r] += values[r] * *minutes * 60;
     }
     if (timed != nullptr) return Minutes(Measure(seconds, kDaySeconds), *timed);
@@ -239,6 +315,8 @@ class PeriodFinder {
   std::optional<double> FromBareNumbers(const TimeColumn& column) {
     std::vector<double> values = ReadNumbers(column);
     if (values.empty()) return std::nullopt;
+    const std::optional<Spacing> clock = MeasureClock(values, column);
+    if (clock && IsOneOf(column.heading.name, kTimeNames)) return Minutes(*clock, column);
     const double first = values[0];
     const double unit_seconds = IsOneOf(column.heading.name, kCountNames) ? 0 : EpochUnit(first);
     if (unit_seconds > 0) {
@@ -247,6 +325,11 @@ class PeriodFinder {
     }
     for (size_t r = 1; r < values.size(); ++r) {
       const bool starts_again = r > 1 && values[r] == first && values[r - 1] > first;
+      if (starts_again && values[r - 1] - first >= kMostHoursInADay && !options_.period_minutes) {
+        At(r, column).RefuseValue(
+            "starts the count again after more periods than a day has hours; give "
+            "--period-minutes");
+      }
       if (values[r] == values[r - 1] + 1 || starts_again) continue;
       Fault(At(r, column), absl::StrCat("does not count on from ", ExactNumber(values[r - 1]),
                                         "; if these are times, head the column hour or minute, or "

@@ -19,8 +19,8 @@ enum class Quantity { kDemand, kReserve };
 std::optional<std::vector<double>> ParseMwList(const std::string& flag, const std::string& text,
                                                Warnings& warnings);
 
-// One column or one row of MW, or columns for time, demand and reserve. A table without headings
-// is taken to hold the quantity wanted.
+// One column or one row of MW, or columns or rows for time, demand and reserve. A table without
+// headings is taken to hold the quantity wanted.
 Series ReadSeries(const Table& table, Quantity wanted, const ReadOptions& options,
                   Warnings& warnings);
 

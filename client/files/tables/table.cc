@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "client/files/tables/number.h"
 #include "client/files/text.h"
 
 namespace merit::files {
@@ -33,8 +34,35 @@ void Table::Add(Row row) {
   if (!std::all_of(row.cells.begin(), row.cells.end(), is_rule)) rows.push_back(std::move(row));
 }
 
+Table Transposed(const Table& table) {
+  Table turned{.file = table.file, .separator = table.separator};
+  std::vector<const Row*> rows;
+  size_t width = 0;
+  for (const Row& row : table.rows) {
+    if (row.Filled() < 2) continue;
+    rows.push_back(&row);
+    turned.source_lines.push_back(row.line);
+    width = std::max(width, row.cells.size());
+  }
+  if (width * rows.size() > kMaxTableCells) {
+    Refuse(table.file, 0, "the table has more than " + Counted(kMaxTableCells, "cell"));
+  }
+  for (size_t column = 0; column < width; ++column) {
+    Row across{.line = rows[0]->line, .source_column = column};
+    for (const Row* row : rows) across.cells.push_back((*row)[column]);
+    if (across.Filled() == 0 && turned.rows.size() > 1) {
+      Place{table, *rows.back(), column}.Refuse("the column is empty; fill it or remove it");
+    }
+    turned.Add(std::move(across));
+  }
+  return turned;
+}
+
 std::string Place::Located(std::string_view what) const {
-  return absl::StrCat(Printable(table.file), ", line ", row.line, ", column ", column + 1,
+  const bool turned = column < table.source_lines.size();
+  return absl::StrCat(Printable(table.file), ", line ",
+                      turned ? table.source_lines[column] : row.line, ", column ",
+                      (turned ? row.source_column : column) + 1,
                       heading.empty() ? "" : " (" + Quoted(heading) + ")", ": ", Printable(what));
 }
 
@@ -45,13 +73,24 @@ void Place::RefuseValue(std::string_view what) const {
 }
 
 bool IsTotalLabel(std::string_view text) {
-  if (text.ends_with(':')) text.remove_suffix(1);
-  const std::string label = Lower(text);
-  return label == "grand total" || IsOneOf(label, "total totals sum summe gesamt totale totaal");
+  const std::vector<std::string> words = Words(text.substr(0, 80));
+  return words.size() <= 3 && std::any_of(words.begin(), words.end(), [](const std::string& word) {
+           return IsOneOf(word, "total totals subtotal sum summe gesamt totale totaal");
+         });
 }
 
-void RefuseOverflow(const Table& table, const Row& row, size_t columns) {
+bool HasTotalLabel(const Row& row) {
+  return std::any_of(row.cells.begin(), row.cells.end(),
+                     [](const Cell& cell) { return IsTotalLabel(cell.text); });
+}
+
+void CheckOverflow(const Table& table, const Row& row, size_t columns, Warnings& warnings) {
   if (row.cells.size() <= columns) return;
+  if (row[columns].text.empty() || (table.separator == 0 && !IsNumber(row[columns]))) {
+    warnings.push_back(Place{table, row, row.cells.size() - 1}.Located(
+        Quoted(row.cells.back().text) + " stands beside the table and is left out"));
+    return;
+  }
   Place{table, row, row.cells.size() - 1}.RefuseValue(absl::StrCat(
       "lies past the table's ", Counted(columns, "column"),
       table.separator == ',' ? "; put a number or a name that holds a comma in quotes" : ""));

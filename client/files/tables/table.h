@@ -8,11 +8,14 @@
 #include <string_view>
 #include <vector>
 
+#include "client/files/read_options.h"
 #include "client/files/refusal.h"
 
 namespace merit::files {
 
 inline constexpr size_t kMaxTableCells = 20'000'000;
+// How far down a header is looked for.
+inline constexpr size_t kMaxTitleRows = 200;
 
 struct Cell {
   std::string text;  // Trimmed.
@@ -25,9 +28,12 @@ struct Row {
   const Cell& operator[](size_t column) const;
   size_t Filled() const;
   size_t FirstFilled() const;
+  // The first cell that is not blank.
+  const Cell& Label() const { return (*this)[FirstFilled()]; }
 
   int line = 0;
-  std::vector<Cell> cells;  // The last is not blank.
+  std::vector<Cell> cells;   // The last is not blank.
+  size_t source_column = 0;  // In a transposed table, the file's column that it was.
 };
 
 struct Table {
@@ -37,7 +43,12 @@ struct Table {
   std::string file;
   char separator = 0;  // 0 for a sheet, or for text with one column.
   std::vector<Row> rows;
+  std::vector<int> source_lines;  // In a transposed table, the file's line that each column was.
 };
+
+// With rows and columns swapped, and without the rows of one cell, which are titles and notes.
+// Messages still name each cell's place in the file.
+Table Transposed(const Table& table);
 
 // A cell, as a message names it.
 struct Place {
@@ -62,11 +73,13 @@ class WrongKindOfTable : public Refusal {
       : Refusal(Located(table.file, line, what)) {}
 };
 
-// Whether a cell's text is "Total" or the like.
+// Whether a cell's text is "Total", "Subtotal coal" or the like.
 bool IsTotalLabel(std::string_view text);
+bool HasTotalLabel(const Row& row);
 
 // Refuses a row that runs past its header, as one does where an unquoted comma splits a number.
-void RefuseOverflow(const Table& table, const Row& row, size_t columns);
+// A remark that stands apart from the table only draws a warning.
+void CheckOverflow(const Table& table, const Row& row, size_t columns, Warnings& warnings);
 
 }  // namespace merit::files
 

@@ -179,4 +179,22 @@ std::optional<Timestamp> ParseTimestamp(std::string_view text) {
   return stamp;
 }
 
+std::optional<Timestamp> ParseCompactTimestamp(std::string_view text) {
+  // Ten digits that begin with 19 are sooner a Unix time.
+  const bool has_year = text.starts_with("20") || (text.starts_with("19") && text.size() != 10);
+  Timestamp stamp;
+  if (!has_year || text.size() < 8 || text.size() > 14 || text.size() % 2 != 0 ||
+      !std::all_of(text.begin(), text.end(), IsDigit) || !ReadDate(text.substr(0, 8), stamp)) {
+    return std::nullopt;
+  }
+  if (text.size() == 8) return stamp;
+  const std::string clock = std::string(text.substr(8)) + "0000";
+  const int hour = Whole(clock.substr(0, 2), 2);
+  const int minute = Whole(clock.substr(2, 2), 2);
+  const int second = Whole(clock.substr(4, 2), 2);
+  if (hour > 24 || minute > 59 || second > 59) return std::nullopt;
+  stamp.clock_seconds = hour * kHour + minute * 60 + second;
+  return stamp;
+}
+
 }  // namespace merit::files

@@ -23,6 +23,9 @@ struct Timestamp {
 // Of a range such as "00:00 - 01:00", it gives the start. A bare number is not a timestamp.
 std::optional<Timestamp> ParseTimestamp(std::string_view text);
 
+// Digits alone, from 20260302 to 20260302140000, where the caller knows them to be no quantity.
+std::optional<Timestamp> ParseCompactTimestamp(std::string_view text);
+
 }  // namespace merit::files
 
 #endif  // MERIT_CLIENT_FILES_TABLES_TIMESTAMP_H_

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <optional>
+#include <set>
+#include <span>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -16,142 +18,22 @@ namespace {
 
 using enum UnitField;
 
-constexpr size_t kMaxTitleRows = 200;
-constexpr size_t kMaxColumns = 1000;
+// Tried only where no other column gives the linear cost.
+constexpr Meaning kPrice = {kLinear, "cost price offer bid offerprice bidprice fuelcost unitcost"};
 
-struct Meaning {
-  UnitField field;
-  std::string_view names;  // As heading keys, with "#" for any number.
-};
-
-// "Ramp" is both ways, and so is listed twice.
-constexpr std::array<Meaning, 19> kMeanings = {{
-    {kName, "name unitname generatorname genname plantname bezeichnung nom nombre"},
-    {kName,
-     "unit units generator gen plant station block id unitid genid generatorid unitno genno "
-     "generatorno unitnumber generatingunit label no nr i"},
-    {kMin,
-     "min pmin pimin pmini pgmin pgimin minp minimum minoutput minimumoutput minpower minimumpower "
-     "mingen mingeneration minimumgeneration minload minimumload mincapacity minimumcapacity "
-     "lowerlimit minlimit ecomin mwmin"},
-    {kMax,
-     "max pmax pimax pmaxi pgmax pgimax maxp maximum maxoutput maximumoutput maxpower maximumpower "
-     "maxgen maxgeneration maximumgeneration maxload maximumload maxcapacity maximumcapacity "
-     "upperlimit maxlimit ecomax mwmax"},
-    {kConstant,
-     "constant const constantcost costconstant constantterm constantcoefficient fixedcost "
-     "noloadcost noload c0 a0 cost0"},
-    {kLinear,
-     "linear lin linearcost costlinear linearterm linearcoefficient marginalcost variablecost c1 "
-     "a1 "
-     "cost1"},
-    {kQuadratic,
-     "quadratic quad quadraticcost costquadratic quadraticterm quadraticcoefficient c2 a2 cost2"},
-    {kCubic, "cubic cubiccost costcubic cubicterm cubiccoefficient c3 a3 cost3"},
-    {kAmplitude, "amplitude valveamplitude valvepointamplitude valvee"},
-    {kFrequency, "frequency valvefrequency valvepointfrequency valvef"},
-    {kInitial,
-     "initial p0 pi0 p0i pg0 po pinit pinitial init initialoutput initialpower initialgeneration "
-     "previousoutput pprev"},
-    {kRampUp,
-     "ur uri ru rup rampup upramp rampuprate rampuplimit upramprate upramplimit ramprateup"},
-    {kRampDown,
-     "dr dri rd rdown rampdown rampdn downramp rampdownrate rampdownlimit downramprate "
-     "downramplimit rampratedown"},
-    {kRampUp, "ramp ramprate ramplimit"},
-    {kRampDown, "ramp ramprate ramplimit"},
-    {kReserve, "maxreserve reserve reservecap reservemax reservelimit spinningreserve rmax srmax"},
-    {kZones,
-     "zones prohibitedzones prohibitedzone prohibitedoperatingzones prohibitedoperatingzone "
-     "forbiddenzones poz pozs zone# poz# prohibitedzone#"},
-    {kZoneFrom,
-     "zone#from zone#min zone#low zone#lower poz#from poz#min poz#low poz#lower zonefrom pozfrom"},
-    {kZoneTo,
-     "zone#to zone#max zone#high zone#upper poz#to poz#max poz#high poz#upper zoneto pozto"},
-}};
-
-// Tried only where no column above has given the field.
-constexpr Meaning kCapacity = {kMax, "capacity installedcapacity ratedpower pnom"};
+// Tried only where every cell says yes or no.
+constexpr Meaning kStatus = {kOnline, "status online inservice active available committed onoff"};
 
 // Columns whose meaning depends on their company.
-constexpr std::array<std::string_view, 6> kLatinLetters = {"a ai", "b bi", "c ci",
-                                                           "d di", "e ei", "f fi"};
+constexpr std::array<std::string_view, 6> kLatinLetters = {
+    "a ai costa acost coefa acoef coeffa acoeff coefficienta acoefficient",
+    "b bi costb bcost coefb bcoef coeffb bcoeff coefficientb bcoefficient",
+    "c ci costc ccost coefc ccoef coeffc ccoeff coefficientc ccoefficient",
+    "d di",
+    "e ei",
+    "f fi"};
 constexpr std::array<std::string_view, 3> kGreekLetters = {"alpha alphai", "beta betai",
                                                            "gamma gammai"};
-
-bool IsCostTerm(UnitField field) { return field >= kConstant && field <= kCubic; }
-
-std::optional<double> FrequencyScale(std::string_view unit) {
-  if (!Take(unit, "rad")) Take(unit, "1");
-  if (unit == "mw1") return 1;
-  Take(unit, "per");
-  const std::optional<double> mw = PowerScale(unit);
-  return mw ? std::optional(1 / *mw) : std::nullopt;
-}
-
-bool IsUnitOf(UnitField field, std::string_view unit) {
-  if (field == kName) return false;
-  if (IsCostTerm(field) || field == kAmplitude) return ParseCostUnit(unit).has_value();
-  if (field == kFrequency) return FrequencyScale(unit).has_value();
-  if (field == kRampUp || field == kRampDown) return ParseRampUnit(unit).has_value();
-  return PowerScale(unit).has_value();
-}
-
-// "Zone 2 from" as "zone#from".
-Heading WithoutZoneNumber(Heading heading) {
-  for (std::string* key : {&heading.key, &heading.name}) {
-    const size_t begin = key->find_first_of("0123456789");
-    if (begin == std::string::npos) continue;
-    key->replace(begin, key->find_first_not_of("0123456789", begin) - begin, 1, '#');
-  }
-  return heading;
-}
-
-// The heading's unit if it has that meaning. The unit is not checked where it stands in brackets.
-std::optional<std::string> UnitIn(const Heading& given, const Meaning& meaning) {
-  const Heading heading = meaning.field >= kZones ? WithoutZoneNumber(given) : given;
-  const auto is_unit = [&](std::string_view unit) { return IsUnitOf(meaning.field, unit); };
-  if (auto unit = heading.Match(meaning.names, is_unit)) return unit;
-  if (heading.name.empty() || !IsOneOf(heading.name, meaning.names)) return std::nullopt;
-  const std::string bracket = heading.key.substr(std::min(heading.name.size(), heading.key.size()));
-  const bool is_remark =
-      meaning.field == kName || IsOneOf(bracket, "a b c d e f pmin pmax p0 ur dr valve optional");
-  return is_remark ? "" : bracket;
-}
-
-bool AnyHeadingMeans(const std::vector<Heading>& headings, const Meaning& meaning) {
-  return std::any_of(headings.begin(), headings.end(),
-                     [&](const Heading& heading) { return UnitIn(heading, meaning).has_value(); });
-}
-
-// How many of the fields the row names.
-int HeaderScore(const Row& row) {
-  if (row.cells.size() > kMaxColumns || row.Filled() < 2) return 0;
-  const std::vector<Heading> headings = HeadingsOf(row, nullptr);
-  int score = AnyHeadingMeans(headings, kCapacity) ? 1 : 0;
-  for (const Meaning& meaning : kMeanings) {
-    score += meaning.field != kName && AnyHeadingMeans(headings, meaning) ? 1 : 0;
-  }
-  return score;
-}
-
-size_t FindHeaderRow(const Table& table) {
-  size_t best = 0;
-  int best_score = 0;
-  for (size_t r = 0; r < std::min(table.rows.size(), kMaxTitleRows); ++r) {
-    const Row& row = table.rows[r];
-    if (best_score >= 2 && HasNumber(row)) break;
-    const int score = HeaderScore(row);
-    if (score <= best_score) continue;
-    best = r;
-    best_score = score;
-  }
-  if (best_score > 0) return best;
-  throw WrongKindOfTable(
-      table, table.rows.empty() ? 0 : table.rows[0].line,
-      "this is not JSON, text-proto or a MATPOWER case, and no row is the header of a unit table, "
-      "such as: name, min_mw, max_mw, constant, linear, quadratic");
-}
 
 class ColumnFinder {
  public:
@@ -168,15 +50,17 @@ class ColumnFinder {
   }
 
   UnitColumns Find(std::optional<CostTerm> a_is) {
-    for (const Meaning& meaning : kMeanings) UseAll(meaning);
+    UseNames();
+    for (const Meaning& meaning : PlainMeanings()) {
+      if (meaning.field != kName) UseAll(meaning);
+    }
     if (!Has(kMax)) UseAll(kCapacity);
     UseCostLetters(a_is);
     UseValveLetters();
+    UsePrice();
+    UseStatus();
     UseUnlabelledNames();
-    for (size_t i = 0; i < headings_.size(); ++i) {
-      if (used_[i] || headings_[i].text.empty()) continue;
-      warnings_.push_back(At(i).Located("unknown column, left out"));
-    }
+    WarnOfUnused();
     CheckComplete();
     return std::move(columns_);
   }
@@ -191,9 +75,72 @@ class ColumnFinder {
   Place At(size_t index) const { return {table_, header(), index, headings_[index].text}; }
   bool Has(UnitField field) const { return columns_.fields.contains(field); }
 
+  bool HasCost() const { return Has(kConstant) || Has(kLinear) || Has(kQuadratic) || Has(kCubic); }
+  std::span<const Row> body() const { return std::span(table_.rows).subspan(columns_.first_row); }
+
+  bool HasRepeats(size_t index) const {
+    std::set<std::string_view> seen;
+    return std::any_of(body().begin(), body().end(), [&](const Row& row) {
+      return !row[index].text.empty() && !seen.insert(row[index].text).second;
+    });
+  }
+
+  // Of columns such as Plant and Unit, the first that tells the units apart.
+  void UseNames() {
+    std::vector<size_t> candidates;
+    for (const Meaning& meaning : PlainMeanings()) {
+      for (size_t i = 0; meaning.field == kName && i < headings_.size(); ++i) {
+        if (UnitIn(headings_[i], meaning)) candidates.push_back(i);
+      }
+    }
+    if (candidates.empty()) return;
+    const auto distinct = std::find_if(candidates.begin(), candidates.end(),
+                                       [&](size_t index) { return !HasRepeats(index); });
+    Use(distinct != candidates.end() ? *distinct : candidates[0], kName, "");
+  }
+
+  void UsePrice() {
+    if (Has(kLinear)) return;
+    const bool is_only_cost = !HasCost();
+    for (size_t i = 0; i < headings_.size(); ++i) {
+      const std::optional<std::string> unit = UnitIn(headings_[i], kPrice);
+      if (!unit) continue;
+      if (ParseCostUnit(*unit).value_or(CostUnit()).power == 1) {
+        Use(i, kLinear, *unit);
+      } else if (unit->empty() && is_only_cost && headings_[i].key != "fuelcost") {
+        Use(i, kLinear, "");
+        warnings_.push_back(At(i).Located("it is read as the cost of one MWh"));
+      }
+    }
+  }
+
+  void UseStatus() {
+    for (size_t i = 0; i < headings_.size(); ++i) {
+      const auto fits = [i](const Row& row) {
+        return row[i].text.empty() || !HasNumber(row) || IsOnline(row[i]).has_value() ||
+               IsTotalLabel(row.Label().text);
+      };
+      if (UnitIn(headings_[i], kStatus) && std::all_of(body().begin(), body().end(), fits)) {
+        Use(i, kOnline, "");
+      }
+    }
+  }
+
+  // Columns without a heading before the first that has one only number the rows.
+  void WarnOfUnused() {
+    for (size_t i = header().FirstFilled(); i < headings_.size(); ++i) {
+      if (used_[i]) continue;
+      if (!headings_[i].text.empty()) {
+        warnings_.push_back(At(i).Located("unknown column, left out"));
+      } else if (std::any_of(body().begin(), body().end(),
+                             [i](const Row& row) { return !row[i].text.empty(); })) {
+        warnings_.push_back(At(i).Located("column without a heading, left out"));
+      }
+    }
+  }
+
   void UseAll(const Meaning& meaning) {
     for (size_t i = 0; i < headings_.size(); ++i) {
-      if (meaning.field == kName && Has(kName)) return;
       if (const auto unit = UnitIn(headings_[i], meaning)) Use(i, meaning.field, *unit);
     }
   }
@@ -220,9 +167,13 @@ class ColumnFinder {
       column.scale = cost.scale;
     } else if (field == kRampUp || field == kRampDown) {
       SetRampScale(unit, column);
+    } else if (IsShareUnit(unit)) {
+      column.scale = 0.01;
+      column.is_share_of_max = true;
     } else {
       column.scale = (field == kFrequency ? FrequencyScale(unit) : PowerScale(unit)).value_or(1);
     }
+    if (field == kMax && unit.empty()) WarnOfUnitInTitle(table_, header(), warnings_);
     columns_.fields.emplace(field, std::move(column));
     used_[index] = true;
   }
@@ -327,7 +278,7 @@ class ColumnFinder {
       warnings_.push_back(Located(table_.file, header().line, what));
     };
     if (!Has(kMax)) refuse("no column gives the maximum output; name one max_mw or Pmax");
-    if (!Has(kConstant) && !Has(kLinear) && !Has(kQuadratic) && !Has(kCubic)) {
+    if (!HasCost()) {
       refuse("no column gives a cost; name them constant, linear, quadratic, or a, b, c");
     }
     if (Has(kCubic) && !Has(kConstant) &&
@@ -365,6 +316,15 @@ std::vector<const UnitColumn*> UnitColumns::All(UnitField field) const {
   std::vector<const UnitColumn*> columns;
   for (auto [it, end] = fields.equal_range(field); it != end; ++it) columns.push_back(&it->second);
   return columns;
+}
+
+std::optional<bool> IsOnline(const Cell& cell) {
+  const std::string key = HeadingKey(cell.text);
+  if (cell.text == "1" || IsOneOf(key, "on online yes y true inservice wahr ja")) return true;
+  if (cell.text == "0" || IsOneOf(key, "off offline no n false out outofservice falsch nein")) {
+    return false;
+  }
+  return std::nullopt;
 }
 
 UnitColumns FindUnitColumns(const Table& table, double period_minutes, const ReadOptions& options,

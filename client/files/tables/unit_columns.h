@@ -5,32 +5,15 @@
 
 #include <cstddef>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "client/files/read_options.h"
 #include "client/files/tables/table.h"
+#include "client/files/tables/unit_headings.h"
 
 namespace merit::files {
-
-enum class UnitField {
-  kName,
-  kMin,
-  kMax,
-  kConstant,
-  kLinear,
-  kQuadratic,
-  kCubic,
-  kAmplitude,
-  kFrequency,
-  kInitial,
-  kRampUp,
-  kRampDown,
-  kReserve,
-  kZones,
-  kZoneFrom,
-  kZoneTo,
-};
 
 struct UnitColumn {
   size_t index = 0;
@@ -49,6 +32,9 @@ struct UnitColumns {
   // `kZoneTo`.
   std::multimap<UnitField, UnitColumn> fields;
 };
+
+// What a cell of the `kOnline` column says; nothing if it is neither yes nor no.
+std::optional<bool> IsOnline(const Cell& cell);
 
 // Finds the header below any title rows. Warns of each column that it does not know.
 UnitColumns FindUnitColumns(const Table& table, double period_minutes, const ReadOptions& options,

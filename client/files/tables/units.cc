@@ -11,6 +11,7 @@
 #include "client/files/csv_text.h"
 #include "client/files/tables/number.h"
 #include "client/files/tables/unit_columns.h"
+#include "client/files/tables/unit_rows.h"
 #include "client/files/text.h"
 #include "client/files/write.h"
 
@@ -53,28 +54,21 @@ std::vector<std::string_view> ZoneEdges(std::string_view text, bool commas_in_nu
 
 class UnitReader {
  public:
-  UnitReader(const Table& table, UnitColumns columns, const ReadOptions& options,
+  UnitReader(const Table& table, const Series& series, const ReadOptions& options,
              Warnings& warnings)
       : table_(table),
-        columns_(std::move(columns)),
+        columns_(FindUnitColumns(table, series.period_minutes.value_or(60), options, warnings)),
+        periods_(std::max(static_cast<int>(series.demand_mw.size()), 1)),
         numbers_(options, warnings),
         warnings_(warnings) {}
 
   v1::Problem Read() {
-    const std::vector<const Row*> rows = DataRows();
-    for (const Row* row : rows) {
-      for (const auto& [field, column] : columns_.fields) {
-        if (field != kName && field != kZones) numbers_.Observe((*row)[column.index]);
-      }
-    }
     v1::Problem problem;
-    for (const Row* row : rows) {
-      if (row == rows.back() && IsTotal(*row, problem)) {
-        warnings_.push_back(Located(table_.file, row->line, "the row of totals is left out"));
-      } else {
-        CheckWidth(*row);
-        *problem.add_units() = ReadUnit(*row);
-      }
+    for (const Row* row : FindUnitRows(table_, columns_, numbers_, warnings_)) {
+      CheckWidth(*row);
+      v1::Unit unit = ReadUnit(*row);
+      if (!problem.units().empty()) RefuseSecondFuel(*row, *problem.units().rbegin(), unit);
+      *problem.add_units() = std::move(unit);
     }
     if (problem.units().empty()) Refuse(table_.file, header().line, "no unit follows the header");
     return problem;
@@ -87,48 +81,16 @@ class UnitReader {
     return {table_, row, column.index, column.heading};
   }
 
-  // Without repeated headers, and without the notes below the table.
-  std::vector<const Row*> DataRows() {
-    size_t end = table_.rows.size();
-    while (end > columns_.first_row && table_.rows[end - 1].Filled() <= 2 &&
-           !HasNumber(table_.rows[end - 1])) {
-      --end;
-    }
-    if (end < table_.rows.size()) {
-      const Row& note = table_.rows[end];
-      warnings_.push_back(Located(table_.file, note.line,
-                                  Quoted(note[note.FirstFilled()].text) +
-                                      " has no numbers, so the table is taken to end above it"));
-    }
-    const auto same = [](const Cell& a, const Cell& b) { return a.text == b.text; };
-    std::vector<const Row*> rows;
-    for (size_t r = columns_.first_row; r < end; ++r) {
-      const std::vector<Cell>& cells = table_.rows[r].cells;
-      if (!std::equal(cells.begin(), cells.end(), header().cells.begin(), header().cells.end(),
-                      same)) {
-        rows.push_back(&table_.rows[r]);
-      }
-    }
-    return rows;
-  }
-
-  // A unit may be called Total too, so the figure decides.
-  bool IsTotal(const Row& row, const v1::Problem& problem) {
-    const auto is_label = [](const Cell& cell) { return IsTotalLabel(cell.text); };
-    if (problem.units().empty() || std::none_of(row.cells.begin(), row.cells.end(), is_label)) {
-      return false;
-    }
-    for (const UnitField field : {kMin, kMax, kConstant, kLinear, kQuadratic}) {
-      const UnitColumn* column = columns_.Find(field);
-      if (column != nullptr && !IsNumber(row[column->index])) return true;
-    }
-    double total_mw = 0;
-    for (const v1::Unit& unit : problem.units()) total_mw += unit.max_mw();
-    return std::abs(Required(row, kMax) - total_mw) <= 1e-3 * std::abs(total_mw);
+  // Papers print each fuel's range on a row of its own, and the unit's name only once.
+  void RefuseSecondFuel(const Row& row, const v1::Unit& above, const v1::Unit& unit) const {
+    if (above.name().empty() || !unit.name().empty() || unit.min_mw() != above.max_mw()) return;
+    At(row, *columns_.Find(kName))
+        .Refuse("this row seems to continue unit " + Quoted(above.name()) +
+                "; give it a name, or for a cost with several fuels use JSON");
   }
 
   void CheckWidth(const Row& row) const {
-    RefuseOverflow(table_, row, header().cells.size());
+    CheckOverflow(table_, row, header().cells.size(), warnings_);
     if (table_.separator == ' ' && row.cells.size() != header().cells.size()) {
       Refuse(table_.file, row.line,
              "spaces separate the cells here, and this row has fewer than the header; separate "
@@ -138,7 +100,8 @@ class UnitReader {
 
   double Number(const Row& row, const UnitColumn& column) {
     std::string_view text = row[column.index].text;
-    if (column.scale == 1 && text.ends_with("MW")) text = Trim(text.substr(0, text.size() - 2));
+    if (column.is_share_of_max) text = WithoutSuffix(text, "%");
+    if (column.scale == 1) text = WithoutSuffix(text, "MW");
     return Scaled(numbers_.Read(At(row, column), text), column.scale);
   }
 
@@ -173,7 +136,9 @@ class UnitReader {
     if (SpreadsheetText(name.substr(1)) == name) name.erase(0, 1);
     const auto [first, is_new] = name_lines_.emplace(name, row.line);
     if (!is_new) {
-      At(row, *column).RefuseValue(absl::StrCat("already names the unit on line ", first->second));
+      At(row, *column)
+          .RefuseValue(absl::StrCat("already names the unit on line ", first->second,
+                                    "; a table has one row for each unit"));
     }
     return name;
   }
@@ -183,6 +148,8 @@ class UnitReader {
     unit.set_name(Name(row));
     unit.set_min_mw(Required(row, kMin));
     unit.set_max_mw(Required(row, kMax));
+    const UnitColumn* min = columns_.Find(kMin);
+    if (min != nullptr && min->is_share_of_max) unit.set_min_mw(unit.min_mw() * unit.max_mw());
     if (unit.min_mw() > unit.max_mw()) {
       At(row, *columns_.Find(kMax))
           .RefuseValue(absl::StrCat("is below the minimum, ", ExactNumber(unit.min_mw()), " MW",
@@ -201,6 +168,20 @@ class UnitReader {
     if (const auto mw = Limit(row, kRampUp, unit.max_mw())) unit.set_ramp_up_mw_per_hour(*mw);
     if (const auto mw = Limit(row, kRampDown, unit.max_mw())) unit.set_ramp_down_mw_per_hour(*mw);
     if (const auto mw = Limit(row, kReserve, unit.max_mw())) unit.set_max_reserve_mw(*mw);
+    ReadStatus(row, unit);
+    ReadZones(row, unit);
+    return unit;
+  }
+
+  // An offline unit stays in the problem, so that a B matrix or a schedule still fits.
+  void ReadStatus(const Row& row, v1::Unit& unit) {
+    const UnitColumn* column = columns_.Find(kOnline);
+    if (column == nullptr || IsOnline(row[column->index]).value_or(true)) return;
+    unit.mutable_availability()->mutable_online()->Resize(periods_, false);
+    warnings_.push_back(At(row, *column).Located("the unit is offline in every period"));
+  }
+
+  void ReadZones(const Row& row, v1::Unit& unit) {
     for (const UnitColumn* column : columns_.All(kZones)) ReadZoneList(row, *column, unit);
     const std::vector<const UnitColumn*> from = columns_.All(kZoneFrom);
     const std::vector<const UnitColumn*> to = columns_.All(kZoneTo);
@@ -208,12 +189,11 @@ class UnitReader {
       if (SaysNothing(row[from[i]->index]) && SaysNothing(row[to[i]->index])) continue;
       AddZone(At(row, *to[i]), Number(row, *from[i]), Number(row, *to[i]), unit);
     }
-    return unit;
   }
 
   void ReadZoneList(const Row& row, const UnitColumn& column, v1::Unit& unit) {
     const Place place = At(row, column);
-    if (SaysNothing(place.cell())) return;
+    if (SaysNothing(place.cell()) || place.cell().text == "0") return;
     const std::string text = absl::StrReplaceAll(place.cell().text, {{"\u2013", "-"},
                                                                      {"\u2014", "-"},
                                                                      {"\u2212", "-"},
@@ -224,8 +204,8 @@ class UnitReader {
     if (edges.empty()) edges = ZoneEdges(text, /*commas_in_numbers=*/true);
     if (edges.empty()) place.RefuseValue("is not a list of zones such as 105-117 165-177");
     for (size_t i = 0; i < edges.size(); i += 2) {
-      AddZone(place, numbers_.Read(place, edges[i]) * column.scale,
-              numbers_.Read(place, edges[i + 1]) * column.scale, unit);
+      AddZone(place, Scaled(numbers_.Read(place, edges[i]), column.scale),
+              Scaled(numbers_.Read(place, edges[i + 1]), column.scale), unit);
     }
   }
 
@@ -241,6 +221,7 @@ class UnitReader {
 
   const Table& table_;
   const UnitColumns columns_;
+  int periods_;
   NumberReader numbers_;
   Warnings& warnings_;
   std::map<std::string, int> name_lines_;
@@ -248,11 +229,10 @@ class UnitReader {
 
 }  // namespace
 
-v1::Problem ReadUnitTable(const Table& table, double period_minutes, const ReadOptions& options,
+v1::Problem ReadUnitTable(const Table& table, const Series& series, const ReadOptions& options,
                           Warnings& warnings) {
-  return UnitReader(table, FindUnitColumns(table, period_minutes, options, warnings), options,
-                    warnings)
-      .Read();
+  if (!HasUnitsInColumns(table)) return UnitReader(table, series, options, warnings).Read();
+  return UnitReader(Transposed(table), series, options, warnings).Read();
 }
 
 }  // namespace merit::files

@@ -46,10 +46,12 @@ std::string RichText(pugi::xml_node item) {
   return text;
 }
 
-// A format shows a date or time if it has one of their letters outside quotes and brackets.
-bool IsTimeFormat(std::string_view code) {
+enum class Shown { kNumber, kTime, kPercentage };
+
+// A format's marks count only outside quotes and brackets.
+Shown ShownBy(std::string_view code) {
   while (!code.empty()) {
-    if (code.starts_with("[h")) return true;
+    if (code.starts_with("[h")) return Shown::kTime;
     const char first = code[0];
     code.remove_prefix(1);
     if (first == '"' || first == '[') {
@@ -58,10 +60,17 @@ bool IsTimeFormat(std::string_view code) {
     if (std::string_view("\"[\\_*").find(first) != std::string_view::npos) {
       code.remove_prefix(code.empty() ? 0 : 1);
     } else if (std::string_view("dhyDHY").find(first) != std::string_view::npos) {
-      return true;
+      return Shown::kTime;
+    } else if (first == '%') {
+      return Shown::kPercentage;
     }
   }
-  return false;
+  return Shown::kNumber;
+}
+
+Shown ShownByBuiltIn(int id) {
+  if ((id >= 14 && id <= 22) || (id >= 45 && id <= 47)) return Shown::kTime;
+  return id == 9 || id == 10 ? Shown::kPercentage : Shown::kNumber;
 }
 
 // A spreadsheet counts days from the end of 1899; a small count is a time of day or a duration.
@@ -165,15 +174,14 @@ class Workbook {
   }
 
   void ReadStyles(const pugi::xml_document& part) {
-    std::map<int, bool> custom;
+    std::map<int, Shown> custom;
     for (const pugi::xml_node format : Child(part.document_element(), "numFmts")) {
       custom[format.attribute("numFmtId").as_int()] =
-          IsTimeFormat(format.attribute("formatCode").value());
+          ShownBy(format.attribute("formatCode").value());
     }
     for (const pugi::xml_node style : Children(Child(part.document_element(), "cellXfs"), "xf")) {
       const int id = style.attribute("numFmtId").as_int();
-      const bool built_in = (id >= 14 && id <= 22) || (id >= 45 && id <= 47);
-      style_is_time_.push_back(custom.contains(id) ? custom[id] : built_in);
+      styles_.push_back(custom.contains(id) ? custom[id] : ShownByBuiltIn(id));
     }
   }
 
@@ -183,8 +191,9 @@ class Workbook {
     if (type == "inlineStr") return {RichText(Child(cell, "is"))};
     if (type == "s") {
       size_t index = 0;
-      if (!absl::SimpleAtoi(value, &index) || index >= strings_.size())
+      if (!absl::SimpleAtoi(value, &index) || index >= strings_.size()) {
         Fail("the workbook is damaged");
+      }
       return {strings_[index]};
     }
     if (type == "b") return {value == "0" ? "FALSE" : "TRUE"};
@@ -195,8 +204,10 @@ class Workbook {
     double number = 0;
     if (type != "n" || !absl::SimpleAtod(value, &number)) return {value};
     const size_t style = cell.attribute("s").as_uint();
-    if (style < style_is_time_.size() && style_is_time_[style] && number >= 0 && number < 2e6) {
-      return {TimeText(number)};
+    const Shown shown = style < styles_.size() ? styles_[style] : Shown::kNumber;
+    if (shown == Shown::kTime && number >= 0 && number < 2e6) return {TimeText(number)};
+    if (shown == Shown::kPercentage) {  // What shows as 40% is stored as 0.4.
+      return {.text = absl::StrFormat("%.15g%%", 100 * number), .is_stored_number = true};
     }
     return {.text = ExactNumber(number), .is_stored_number = true};
   }
@@ -229,7 +240,7 @@ class Workbook {
   std::unique_ptr<zip_t, void (*)(zip_t*)> zip_;
   size_t unpacked_bytes_ = 0;
   std::vector<std::string> strings_;
-  std::vector<bool> style_is_time_;
+  std::vector<Shown> styles_;
 };
 
 }  // namespace
