@@ -1,10 +1,12 @@
 """One period: proofs against HiGHS, convex fleets against Ipopt, growth and the slowest cases."""
 import json
+import os
 import statistics
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from unittest import mock
 
 import fleets
 import milp_reference
@@ -46,6 +48,13 @@ def ipopt(problem: Json, repeats: int) -> tuple[float, float]:
 
 
 def convex_rows() -> Rows:
+    # Otherwise both programs' repeats would mostly time the kernel handing them fresh pages.
+    keep_memory = {"MALLOC_TRIM_THRESHOLD_": str(1 << 30), "MALLOC_MMAP_THRESHOLD_": str(1 << 25)}
+    with mock.patch.dict(os.environ, keep_memory):
+        yield from convex_fleet_rows()
+
+
+def convex_fleet_rows() -> Rows:
     for has_losses, sizes in ((False, (20, 140, 1_000, 10_000)), (True, (20, 140, 1_000))):
         for units in sizes:
             problem = fleets.repeated("su-20-2500-lossless", units, 0.1)
@@ -97,7 +106,8 @@ def main() -> None:
                   ["Case", "Cost ($/h)", "Merit", "HiGHS", "Ratio", "Target"], proof_rows())
     print_section("One period: convex fleets",
                   "`su-20` repeated with its figures changed by up to 10%; median times. Ipopt "
-                  "gets exact sparse derivatives.",
+                  "gets exact sparse derivatives and OpenBLAS. Both keep freed memory between "
+                  "repeats.",
                   ["Units", "Losses", "Merit", "Ipopt", "Ratio", "Target"], convex_rows())
     print_section("One period: growth",
                   "Nine fleets of distinct valve-point units (`sinha-40` repeated, each figure "

@@ -11,7 +11,7 @@
 namespace merit {
 namespace {
 
-// A ramp that ends this near a zone's far edge has only missed it by rounding.
+// A ramp that ends this near a zone's far edge, or the next fuel, has only missed it by rounding.
 constexpr double kRoundingMw = 1e-9;
 constexpr int kMostSweeps = 32;
 
@@ -29,6 +29,21 @@ Interval OutOfZones(const UnitModel& unit, Interval mw, double slack_mw) {
     mw.high = zone->high - mw.high <= slack_mw ? zone->high : zone->low;
   }
   return mw;
+}
+
+// The cost can drop where two fuels meet, so rounding must not keep a unit from that point.
+Interval OutToFuels(const UnitModel& unit, Interval mw) {
+  const auto first_end_from = [&](double from_mw) {
+    const auto range =
+        std::partition_point(unit.ranges.begin(), unit.ranges.end() - 1,
+                             [from_mw](const CostRange& r) { return r.mw.high < from_mw; });
+    return range->mw.high;
+  };
+  if (unit.ranges.size() == 1) return mw;
+  const double low = first_end_from(mw.low - kRoundingMw);
+  const double high = first_end_from(mw.high);
+  return {low >= mw.low - kRoundingMw ? std::min(low, mw.low) : mw.low,
+          high <= mw.high + kRoundingMw ? std::max(high, mw.high) : mw.high};
 }
 
 // The allowed part of `window` within `reach`; failing that, one that the audit would still pass.
@@ -79,7 +94,7 @@ std::optional<Cause> NarrowToReach(int i, Model& model) {
   bool changed = false;
   const auto narrow = [&](int t, Interval from, double fall_mw, double rise_mw) {
     Interval& window = model.windows(t, i);
-    const Interval reach{from.low - fall_mw, from.high + rise_mw};
+    const Interval reach = OutToFuels(unit, {from.low - fall_mw, from.high + rise_mw});
     const Interval narrowed = Narrowed(unit, window, reach);
     if (narrowed.empty()) {
       cause = Stranded(model, i, t, window, reach);

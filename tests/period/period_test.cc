@@ -46,6 +46,21 @@ TEST(SinglePeriod, ReachesEveryKnownAnswer) {
   EXPECT_EQ(solved, 47);
 }
 
+TEST(SinglePeriod, ARampThatEndsOnTheCheaperFuelReachesIt) {
+  // In doubles, 50.7 − 30.4 is a hair above 20.3, and 0.1 + 0.7 a hair below 0.8.
+  const v1::Result result = Solved(R"(
+    units { max_mw: 100 initial_mw: 50.7 ramp_down_mw_per_hour: 30.4
+            multi_fuel { fuels { max_mw: 20.3 polynomial { linear: 1 } }
+                         fuels { max_mw: 100 polynomial { constant: 500 linear: 1 } } } }
+    units { max_mw: 100 initial_mw: 0.1 ramp_up_mw_per_hour: 0.7
+            multi_fuel { fuels { max_mw: 0.8 polynomial { constant: 500 linear: 1 } }
+                         fuels { max_mw: 100 polynomial { linear: 1 } } } }
+    units { max_mw: 100 polynomial { linear: 1 } }
+    demand { mw: 60 })");
+  EXPECT_EQ(result.status(), v1::STATUS_OPTIMAL);
+  EXPECT_NEAR(result.cost(), 60, 1e-9);
+}
+
 TEST(SinglePeriod, PriceIsTheCostOfOneMoreMw) {
   for (const char* name : {"wood-3-850", "walters-3-850", "sinha-40-10500", "gaing-15-2630",
                            "su-20-2500", "chiang-10-2700", "ieee30-6-283", "korea-140-full"}) {

@@ -126,7 +126,7 @@ TEST(RippleScreen, KeepsTheOptimumOfTheWholeTree) {
     if (!compiled.contradictions.empty()) continue;
     const Model& model = compiled.model;
     const auto windows = model.windows.row(0);
-    const auto screen = period::ScreenRipples(model, 0, windows, 1e-9);
+    const auto screen = period::ScreenRipples(model, 0, windows, 1e-9, {});
     if (!screen) continue;
     const period::ArcSets arcs = AllArcs(model);
     const Control control;

@@ -1,8 +1,11 @@
 #include "core/exact/period/loss_bend.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
+
+#include "core/exact/convex/kernels.h"
 
 namespace merit::period {
 namespace {
@@ -17,14 +20,23 @@ bool IsDefinite(const LossModel& losses, const std::vector<double>& scale, doubl
   }
   const int size = static_cast<int>(units.size());
   Table<double> factor(size, size);
-  for (int i = 0; i < size; ++i) {
-    if (i % 8 == 7 && i > 64 && control.ShouldStop()) return false;
-    const double* row = factor.row(i).data();
-    for (int j = 0; j <= i; ++j) {
-      const double rest = losses.b(units[i], units[j]) + (i == j ? shift * scale[units[i]] : 0) -
-                          std::transform_reduce(row, row + j, factor.row(j).data(), 0.0);
-      if (i == j && !(rest > 0)) return false;
-      factor(i, j) = i == j ? std::sqrt(rest) : rest / factor(j, j);
+  // Several rows at a time share each pass over the rows above them.
+  constexpr int kBlock = 8;
+  std::array<const double*, kBlock> rows{};
+  std::array<double, kBlock> sums{};
+  for (int first = 0; first < size; first += kBlock) {
+    if (first > 64 && control.ShouldStop()) return false;
+    const int end = std::min(size, first + kBlock);
+    for (int i = first; i < end; ++i) rows[i - first] = factor.row(i).data();
+    for (int j = 0; j < end; ++j) {
+      const int top = std::max(first, j);
+      convex::Dots(factor.row(j).data(), &rows[top - first], end - top, j, sums.data());
+      for (int i = top; i < end; ++i) {
+        const double rest =
+            losses.b(units[i], units[j]) + (i == j ? shift * scale[units[i]] : 0) - sums[i - top];
+        if (i == j && !(rest > 0)) return false;
+        factor(i, j) = i == j ? std::sqrt(rest) : rest / factor(j, j);
+      }
     }
   }
   return true;

@@ -86,7 +86,7 @@ Outcome SolvePeriod(const Model& model, int period, std::span<const Interval> wi
   const double demand_mw = model.demand_mw[period];
   const double tolerance_mw = StrictToleranceMw(demand_mw);
   std::optional<period::RippleScreen> screen =
-      period::ScreenRipples(model, period, windows, tolerance_mw);
+      period::ScreenRipples(model, period, windows, tolerance_mw, control);
   period::ArcSets arcs;
   arcs.Reserve(model.unit_count(), std::max(64, model.unit_count()));
   for (int i = 0; i < model.unit_count(); ++i) {

@@ -1,6 +1,6 @@
-// A ripple is never negative, so the costs without it give a valid bound and price. Their outputs,
-// moved to the nearest valve points, give a schedule. An output whose smooth score alone uses up
-// the gap between the two cannot be part of a cheaper schedule.
+// A ripple is never negative, so the costs without it give a valid bound and price. Their best
+// outputs, moved to the nearest valve points, give a schedule. An output whose smooth score alone
+// uses up the gap between the two cannot be part of a cheaper schedule.
 
 #include "core/exact/period/ripple_screen.h"
 
@@ -12,12 +12,14 @@
 #include "core/exact/period/clearing.h"
 #include "core/exact/period/envelope.h"
 #include "core/exact/period/score.h"
+#include "core/exact/period/tree.h"
 
 namespace merit::period {
 namespace {
 
 // Fewer are cheaper to cut into arcs than to screen.
 constexpr double kManyValvePoints = 24;
+constexpr int64_t kMostSmoothNodes = 64;
 
 bool HasManyValvePoints(const UnitModel& unit, Interval window) {
   double radians = 0;
@@ -106,7 +108,8 @@ std::vector<Interval> RangesWithin(Arcs arcs, const Score& score, double limit) 
 }  // namespace
 
 std::optional<RippleScreen> ScreenRipples(const Model& model, int period,
-                                          std::span<const Interval> windows, double tolerance_mw) {
+                                          std::span<const Interval> windows, double tolerance_mw,
+                                          const Control& control) {
   const int units = model.unit_count();
   std::vector<bool> is_screened(units);
   for (int i = 0; i < units && !model.losses; ++i) {
@@ -128,6 +131,11 @@ std::optional<RippleScreen> ScreenRipples(const Model& model, int period,
   const double demand_mw = model.demand_mw[period];
   const Score score{.price = Clear(envelopes, demand_mw, tolerance_mw, {}, screen.output_mw)};
   if (!std::isfinite(score.price)) return {};
+  const Control brief{.deadline = control.deadline, .stop = control.stop, .relative_gap = 1e-6};
+  Task smooth{model, brief, windows, arcs, demand_mw, tolerance_mw, kMostSmoothNodes};
+  Tree{smooth}.Advance(kMostSmoothNodes * static_cast<int64_t>(arcs.arc_count()));
+  if (smooth.found.output_mw.empty()) return {};
+  screen.output_mw = std::move(smooth.found.output_mw);
   MoveToValvePoints(model, arcs, is_screened, screen.output_mw);
 
   std::vector<double> floors(units);
@@ -136,7 +144,6 @@ std::optional<RippleScreen> ScreenRipples(const Model& model, int period,
   long double size = std::abs(bound);
   for (int i = 0; i < units; ++i) {
     const double mw = screen.output_mw[i];
-    if (!Allows(arcs[i], mw)) return {};
     cost += is_screened[i] ? model.units[i].Cost(mw) : CostAt(arcs[i], mw);
     bound += floors[i] = FloorOf(arcs[i], score).score;
     size += std::abs(floors[i]);

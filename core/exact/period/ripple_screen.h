@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "core/model/control.h"
 #include "core/model/model.h"
 
 namespace merit::period {
@@ -20,7 +21,8 @@ struct RippleScreen {
 
 // Nothing if there are losses, if no unit has many valve points, or if no schedule turns up.
 std::optional<RippleScreen> ScreenRipples(const Model& model, int period,
-                                          std::span<const Interval> windows, double tolerance_mw);
+                                          std::span<const Interval> windows, double tolerance_mw,
+                                          const Control& control);
 
 }  // namespace merit::period
 
