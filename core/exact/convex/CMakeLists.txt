@@ -5,5 +5,7 @@ target_sources(merit_core PRIVATE ${loops}
   price_bands.cc prices.cc program.cc relaxation.cc solver.cc)
 
 # Lets the compiler vectorize the loops marked `omp simd`, sums and conditions included.
+# Clang warns where it cannot, as under the sanitizers.
 set_source_files_properties(${loops} TARGET_DIRECTORY merit_core
-  PROPERTIES COMPILE_OPTIONS "-fopenmp-simd;-fno-trapping-math")
+  PROPERTIES COMPILE_OPTIONS
+  "-fopenmp-simd;-fno-trapping-math;$<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>")
