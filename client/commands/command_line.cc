@@ -34,6 +34,10 @@ Exit codes: 0 optimal or feasible; 1 infeasible, nothing found or a failed check
 )";
 }
 
+bool AsksForHelp(const std::string& word) {
+  return word == "--help" || word == "-h" || word == "help";
+}
+
 std::string LongName(const Flag& flag) { return flag.name.substr(0, flag.name.find(',')); }
 
 std::string HelpText(const std::string& help) {
@@ -94,15 +98,13 @@ std::string FromEnvironment(const Flag& flag) {
 }
 
 absl::Status Store(const Flag& flag, const std::string& source, const std::string& value) {
-  // CLI11 takes the next word as the value, whatever it is.
-  const absl::Status status = value.starts_with("--")
-                                  ? absl::InvalidArgumentError("needs a value: " + flag.value_name)
-                                  : flag.set(value);
+  const absl::Status status = flag.set(value);
   return status.ok() ? status
                      : absl::InvalidArgumentError(absl::StrCat(source, ": ", status.message()));
 }
 
-absl::Status StoreFlags(const Command& command, const CLI::App& app) {
+absl::Status StoreFlags(const Command& command, const CLI::App& app,
+                        const std::vector<std::string>& words) {
   absl::Status status;
   std::vector<const Flag*> given;
   std::vector<std::string> present;
@@ -124,18 +126,24 @@ absl::Status StoreFlags(const Command& command, const CLI::App& app) {
       return absl::InvalidArgumentError(absl::StrCat(name, " needs ", flag->needs));
     }
     for (const std::string& value : app.get_option(name)->results()) {
+      // CLI11 takes the next word as the value even if it is a flag. Only "=" can mean that.
+      const std::string joined = absl::StrCat(name, "=", value);
+      if (value.starts_with("--") && std::count(words.begin(), words.end(), joined) == 0) {
+        return absl::InvalidArgumentError(
+            absl::StrCat(name, ": needs a value: ", flag->value_name));
+      }
       status.Update(Store(*flag, name, value));
     }
   }
   return status;
 }
 
-absl::StatusOr<Invocation> Parse(const Command& command, std::vector<std::string> reversed_words) {
+absl::StatusOr<Invocation> Parse(const Command& command, const std::vector<std::string>& words) {
   CLI::App app(command.summary, "merit " + command.name);
   Declare(command, app);
   absl::Status status;
   try {
-    app.parse(reversed_words);
+    app.parse(std::vector(words.rbegin(), words.rend()));
   } catch (const CLI::CallForHelp&) {
     return Invocation(app.help());
   } catch (const CLI::ArgumentMismatch& error) {
@@ -147,7 +155,7 @@ absl::StatusOr<Invocation> Parse(const Command& command, std::vector<std::string
   }
   absl::Status first = CheckLeftovers(command, app.remaining());
   first.Update(status);
-  if (first.ok()) first = StoreFlags(command, app);
+  if (first.ok()) first = StoreFlags(command, app, words);
   if (!first.ok()) return first;
   for (const Argument& argument : command.arguments) {
     for (const std::string& value : app.get_option(argument.name)->results())
@@ -160,16 +168,21 @@ absl::StatusOr<Invocation> Parse(const Command& command, std::vector<std::string
 
 absl::StatusOr<Invocation> ParseCommandLine(const std::vector<Command>& commands,
                                             const std::vector<std::string>& words) {
-  if (words.empty()) return absl::InvalidArgumentError("name a command; see merit --help");
+  if (words.empty()) {
+    return absl::InvalidArgumentError(
+        "name a command, as in `merit solve sinha-40-10500`; see merit --help");
+  }
   const std::string& first = words[0];
-  if (first == "--version") return Invocation("merit " MERIT_VERSION "\n");
-  if (first == "--help" || first == "-h" || first == "help") {
-    if (words.size() == 1) return Invocation(Overview(commands));
+  if (first == "--version" || first == "-V" || first == "version") {
+    return Invocation("merit " MERIT_VERSION "\n");
+  }
+  if (AsksForHelp(first)) {
+    if (words.size() == 1 || AsksForHelp(words[1])) return Invocation(Overview(commands));
     return ParseCommandLine(commands, {words[1], "--help"});
   }
   std::vector<std::string> names = {"--help", "--version"};
   for (const Command& command : commands) {
-    if (command.name == first) return Parse(command, {words.rbegin(), words.rend() - 1});
+    if (command.name == first) return Parse(command, {words.begin() + 1, words.end()});
     names.push_back(command.name);
   }
   const std::string hint = DidYouMean(first, names);

@@ -64,7 +64,7 @@ absl::StatusOr<Contender> RunPairing(const Client& client, const v1::Problem& pr
   absl::StatusOr<v1::Result> result = client.SolveStream(problem, options, call);
   Contender contender{EnumWord(options.algorithm()), EnumWord(options.constraint_handling())};
   if (absl::IsInvalidArgument(result.status())) {
-    contender.refusal = std::string(result.status().message());
+    contender.refusal = std::string(InTermsOfFlags(result.status()).message());
     return contender;
   }
   if (!result.ok()) return result.status();
@@ -85,7 +85,7 @@ absl::StatusOr<Comparison> Compare(const CompareFlags& flags, const Client& clie
   Comparison comparison{problem.name(), runs[0].max_evaluations(), runs[0].trials(),
                         runs[0].seed()};
   absl::StatusOr<v1::Result> exact = client.Solve(problem, ExactOptions(flags.options), call);
-  if (!exact.ok()) return exact.status();
+  if (!exact.ok()) return InTermsOfFlags(exact.status());
   comparison.exact = *std::move(exact);
   if (comparison.exact.status() == v1::STATUS_INFEASIBLE) return comparison;
 

@@ -91,7 +91,7 @@ absl::StatusOr<ExitCode> RunSolve(const SolveFlags& flags) {
 
   const absl::StatusOr<v1::Result> result =
       Stream(flags, service->client, *problem, options, recording);
-  if (!result.ok()) return result.status();
+  if (!result.ok()) return InTermsOfFlags(result.status());
 
   // Each output is attempted, so that one full disk does not lose the answer.
   const absl::StatusOr<ExitCode> code = PrintResult(*problem, *result, flags.display);

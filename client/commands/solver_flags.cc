@@ -4,6 +4,7 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
 #include "client/commands/flag_values.h"
 #include "client/views/names.h"
 
@@ -89,7 +90,38 @@ Setter Whole(uint64_t least, uint64_t most, const std::function<void(uint64_t)>&
   return Parsed([=](const std::string& text) { return ParseWhole(text, least, most); }, store);
 }
 
+// Gaps are printed in per cent, so they may be given that way too.
+absl::StatusOr<double> ParseGap(const std::string& text) {
+  if (!text.ends_with('%')) return ParseNonNegative(text);
+  const absl::StatusOr<double> percent = ParseNonNegative(text.substr(0, text.size() - 1));
+  return percent.ok() ? *percent / 100 : percent;
+}
+
 }  // namespace
+
+absl::Status InTermsOfFlags(const absl::Status& status) {
+  const bool is_about_method = absl::StartsWith(status.message(), "options.") ||
+                               absl::StrContains(status.message(), " by ALGORITHM_");
+  if (!absl::IsInvalidArgument(status) || !is_about_method) return status;
+  // The longest match wins, which leaves the first entry to the optimizers' parameters.
+  std::vector<std::pair<std::string, std::string>> spellings = {
+      {"options.", "--set "},
+      {"options.constraint_handling", "--constraints"},
+      {"constraint_handling", "--constraints"},
+      {"options.max_evaluations", "--evaluations"},
+      {"options.relative_gap", "--gap"},
+      {"options.time_limit", "--time-limit"},
+      {"options.warm_start", "--warm-start"}};
+  for (const char* field : {"algorithm", "iterations", "population", "threads", "trials"}) {
+    spellings.emplace_back(absl::StrCat("options.", field), absl::StrCat("--", field));
+  }
+  for (const auto* type : {v1::Algorithm_descriptor(), v1::ConstraintHandling_descriptor()}) {
+    for (int i = 1; i < type->value_count(); ++i) {
+      spellings.emplace_back(type->value(i)->name(), EnumWord(*type, type->value(i)->number()));
+    }
+  }
+  return absl::InvalidArgumentError(absl::StrReplaceAll(status.message(), spellings));
+}
 
 absl::StatusOr<v1::Algorithm> ParseAlgorithm(const std::string& word) {
   const absl::StatusOr<int> number = ParseEnum(word, *v1::Algorithm_descriptor());
@@ -120,10 +152,13 @@ std::vector<Flag> SolverFlags(v1::Options& options) {
   const std::string budget =
       options.max_evaluations() > 0 ? absl::StrCat(options.max_evaluations()) : "no limit";
   return {
-      {"--time-limit", "TIME", "Then return the best schedule so far. Default: 10s for exact.",
+      {"--time-limit", "TIME",
+       "Stop after this long, such as 500ms or 2m, with the best schedule so far. Default: 10s for "
+       "exact.",
        Parsed(ParseTime, set_time_limit)},
-      {"--gap", "RATIO", "The relative gap that counts as optimal. Default: 1e-8.",
-       Parsed(ParseNonNegative, [&options](double gap) { options.set_relative_gap(gap); })},
+      {"--gap", "RATIO",
+       "The relative gap that counts as optimal, such as 0.001 or 0.1%. Default: 1e-8.",
+       Parsed(ParseGap, [&options](double gap) { options.set_relative_gap(gap); })},
       {"--threads", "N", "Default: as many as the service allows.",
        Parsed(ParseCount, [&options](int threads) { options.set_threads(threads); })},
       {"--seed", "N", "Repeats a search exactly. Default: drawn, and reported.",

@@ -17,6 +17,9 @@ absl::StatusOr<v1::ConstraintHandling> ParseConstraints(const std::string& word)
 // Those that `solve` and `compare` share. The help gives the defaults that `options` holds.
 std::vector<Flag> SolverFlags(v1::Options& options);
 
+// The service names fields and enum values in its refusals. This names the flags that set them.
+absl::Status InTermsOfFlags(const absl::Status& status);
+
 // The fields of `Options` that hold an optimizer's or a handler's own parameters.
 std::vector<const google::protobuf::FieldDescriptor*> ParameterGroups();
 

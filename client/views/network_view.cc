@@ -104,7 +104,18 @@ std::vector<int> TellingBuses(const v1::Period& period, int buses) {
   return rows;
 }
 
+bool HasOnePrice(const v1::Period& period) {
+  const auto& prices = period.bus_prices();
+  return prices.size() > 1 &&
+         std::all_of(prices.begin(), prices.end(), [&](const v1::BusPrice& bus) {
+           return Fixed(bus.price(), 3) == Fixed(prices[0].price(), 3);
+         });
+}
+
 std::string BusesView(const Scene& scene, const v1::Period& period) {
+  if (!scene.focus.all && HasOnePrice(period) && period.unserved_mw() + period.surplus_mw() == 0) {
+    return Paragraph(scene.screen, "Every bus has the same price.") + "\n";
+  }
   const int buses = std::max(
       {period.bus_prices_size(), period.bus_unserved_mw_size(), period.bus_surplus_mw_size()});
   const bool abridged = scene.Abridges(buses, kMostRowsInFull);

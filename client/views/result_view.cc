@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <set>
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
@@ -101,6 +102,7 @@ std::string PeriodFacts(const Scene& scene, const Periods& periods) {
   std::vector<double> price;
   std::vector<double> bus_price;
   std::vector<double> reserve;
+  std::vector<double> required;
   std::vector<double> reserve_price;
   for (int t = 0; t < periods.size(); ++t) {
     if (scene.focus.period.value_or(t + 1) != t + 1) continue;
@@ -109,6 +111,9 @@ std::string PeriodFacts(const Scene& scene, const Periods& periods) {
     if (period.loss_mw() != 0) loss.push_back(period.loss_mw());
     if (period.has_price()) price.push_back(period.price());
     for (const v1::BusPrice& bus : period.bus_prices()) bus_price.push_back(bus.price());
+    if (const v1::Demand& asked = scene.problem.demand(); t < asked.reserve_mw_size()) {
+      required.push_back(asked.reserve_mw(t));
+    }
     const auto& held = period.reserve_mw();
     if (!held.empty()) reserve.push_back(std::accumulate(held.begin(), held.end(), 0.0));
     if (period.has_reserve_price()) reserve_price.push_back(period.reserve_price());
@@ -122,16 +127,21 @@ std::string PeriodFacts(const Scene& scene, const Periods& periods) {
   const auto fact = [&](const char* label, const std::string& main, const std::string& more) {
     return main.empty() ? "" : Fact(scene.screen, label, main + when + more);
   };
+  const std::string energy = Span(price, "$/MWh");
+  const std::string nodal = Span(bus_price, "$/MWh");
   return fact("Demand", Span(demand, "MW"), remark(", plus losses of ", Span(loss, "MW"))) +
-         fact("Price", Span(price, "$/MWh"), remark("; at the buses ", Span(bus_price, "$/MWh"))) +
-         fact("Reserve", Span(reserve, "MW"), remark(", priced at ", Span(reserve_price, "$/MWh")));
+         fact("Price", energy, nodal == energy ? "" : remark("; at the buses ", nodal)) +
+         fact("Reserve", Span(reserve, "MW held"),
+              remark(", ", Span(required, "MW required")) +
+                  remark(", priced at ", Span(reserve_price, "$/MWh")));
 }
 
 std::string CostFact(const Screen& screen, double cost, double shortage_cost,
                      const std::string& unit) {
   const std::string penalty =
       shortage_cost == 0 ? ""
-                         : absl::StrCat(", of which ", Cost(shortage_cost), " at shortage prices");
+                         : absl::StrCat(", of which ", Fixed(shortage_cost, CostDecimals(cost)),
+                                        " at shortage prices");
   return Fact(screen, "Cost", absl::StrCat(Cost(cost), " ", unit, penalty), Style::kBold);
 }
 
@@ -173,6 +183,32 @@ std::string Reasons(const Scene& scene) {
     text += Fact(scene.screen, "", cause.text());
   }
   return text;
+}
+
+// The flags that would turn the causes of an infeasible problem into costs.
+std::string ShortageHint(const Scene& scene) {
+  const v1::ShortagePrices& prices = scene.problem.shortage_prices();
+  std::set<std::string> flags;
+  for (const v1::InfeasibilityCause& cause : scene.result.infeasibility()) {
+    // One unit's ramp or zone may contradict its own limits, which no price mends.
+    const bool ramp_or_zone =
+        cause.kind() == v1::CAUSE_KIND_RAMP || cause.kind() == v1::CAUSE_KIND_ZONE;
+    if (ramp_or_zone && cause.units_size() == 1) return "";
+    if (cause.kind() == v1::CAUSE_KIND_RESERVE) {
+      if (!prices.has_missing_reserve()) flags.insert("--missing-reserve-price");
+      continue;
+    }
+    if (cause.shortfall_mw() > 0 && !prices.has_unserved()) flags.insert("--unserved-price");
+    if (cause.surplus_mw() > 0 && !prices.has_surplus()) flags.insert("--surplus-price");
+  }
+  if (flags.empty()) return "";
+  return "To allow a miss at a price, solve with " + absl::StrJoin(flags, " and ") + ".";
+}
+
+std::string RoundingHint(const v1::Evaluation& evaluation) {
+  constexpr double kRoundingMw = 0.01;
+  if (evaluation.feasible() || evaluation.worst_violation_mw() > kRoundingMw) return "";
+  return absl::StrCat("If the outputs were rounded, check with --tolerance ", kRoundingMw, ".");
 }
 
 std::string ViolationsView(const Scene& scene, const v1::Evaluation& evaluation) {
@@ -232,7 +268,8 @@ std::string ResultView(const Scene& scene) {
                               result.has_gap() ? ", gap " + Percent(result.gap()) : ""));
   }
   return text + PeriodFacts(scene, result.periods()) + ShortageFacts(screen, result.periods()) +
-         Reasons(scene) + SearchFacts(screen, result) + Fact(screen, "Time", Effort(result));
+         Reasons(scene) + Fact(screen, "Hint", ShortageHint(scene)) + SearchFacts(screen, result) +
+         Fact(screen, "Time", Effort(result));
 }
 
 std::string EvaluationView(const v1::Problem& problem, const v1::Evaluation& evaluation, bool all,
@@ -250,9 +287,10 @@ std::string EvaluationView(const v1::Problem& problem, const v1::Evaluation& eva
          Fact(screen, "Check", verdict, evaluation.feasible() ? Style::kGreen : Style::kRed) +
          CostFact(screen, evaluation.cost(), evaluation.shortage_cost(), scene.money_unit()) +
          Fact(screen, "Worst",
-              absl::StrFormat("off by %.6g MW, against a tolerance of %g MW",
-                              evaluation.worst_violation_mw(), evaluation.tolerance_mw())) +
-         PeriodFacts(scene, evaluation.periods()) + ShortageFacts(screen, evaluation.periods());
+              absl::StrFormat("off by %s MW, against a tolerance of %g MW",
+                              Amount(evaluation.worst_violation_mw()), evaluation.tolerance_mw())) +
+         Fact(screen, "Hint", RoundingHint(evaluation)) + PeriodFacts(scene, evaluation.periods()) +
+         ShortageFacts(screen, evaluation.periods());
 }
 
 }  // namespace merit::cli

@@ -35,6 +35,17 @@ v1::Binding BindingAt(const v1::Period& period, int unit) {
   return unit < period.binding_size() ? period.binding(unit) : v1::BINDING_UNSPECIFIED;
 }
 
+// A ramp holds a unit on its way into a period or out of it. Only the first shows as its change.
+std::string Hold(const Scene& scene, const v1::Period& period, int unit) {
+  const v1::Binding binding = BindingAt(period, unit);
+  if (binding != v1::BINDING_RAMP_UP && binding != v1::BINDING_RAMP_DOWN) return HeldBy(binding);
+  const auto& ramps = period.binding_ramps();
+  const bool on_the_way_in = std::any_of(
+      ramps.begin(), ramps.end(),
+      [&](const v1::BindingRamp& ramp) { return ramp.unit() == scene.result.unit_names(unit); });
+  return on_the_way_in ? HeldBy(binding) : "next " + HeldBy(binding);
+}
+
 std::vector<Column> UnitColumns(const Scene& scene, const Column& first) {
   const bool hourly = scene.has_problem() && scene.period_minutes() == 60;
   return {first,
@@ -76,7 +87,7 @@ std::vector<std::string> UnitRow(const Scene& scene, const std::string& label, i
           high,
           FixedAt(period.reserve_mw(), unit, 2),
           FixedAt(period.unit_cost(), unit, 2),
-          HeldBy(BindingAt(period, unit))};
+          Hold(scene, period, unit)};
 }
 
 std::string Sum(const google::protobuf::RepeatedField<double>& values, int decimals) {

@@ -75,6 +75,21 @@ def test_a_job_is_listed_watched_and_cancelled_among_replicas(meritd, start_meri
         run_merit(command, "no-such-job", env=both, expect=2)
 
 
+def test_an_interrupt_takes_a_waiting_job_off_the_queue(start_meritd):
+    server = start_meritd("--workers", 1)
+
+    def queued():
+        return "queued" in run_merit("jobs", "--server", server.address).stdout
+
+    with running(*ENDLESS, "--server", server.address):
+        running_job(server)
+        with running(*ENDLESS, "--server", server.address) as waiting:
+            wait_until(queued, "a queued job")
+            waiting.send_signal(signal.SIGINT)
+            assert waiting.wait(PATIENCE_SECONDS) in (0, 1)
+        wait_until(lambda: not queued(), "the queue to empty")
+
+
 def test_a_solve_starts_over_when_its_replica_dies(start_meritd, tmp_path):
     replicas = [start_meritd(), start_meritd()]
     addresses = ",".join(replica.address for replica in replicas)

@@ -51,7 +51,10 @@ def test_check_recomputes_each_published_dispatch(entry):
 def test_check_takes_a_tolerance_and_lists_violations():
     rounded = {"input": "[[393.17, 334.6, 122.235]]"}
     assert "passed" in run_merit("check", "wood-3-850", "-", "--tolerance", 0.01, **rounded).stdout
-    assert "with 1 violation" in run_merit("check", "wood-3-850", "-", expect=1, **rounded).stdout
+    failed = run_merit("check", "wood-3-850", "-", expect=1, **rounded).stdout
+    assert "with 1 violation" in failed and "--tolerance 0.01" in failed
+    far_off = run_merit("check", "wood-3-850", "-", expect=1, input="[[700, 100, 50]]").stdout
+    assert "off by 100 MW" in far_off and "--tolerance" not in far_off
     text = run_merit("check", "wood-3-850", "-", "--format", "csv", expect=1, **rounded).stdout
     [row] = csv.DictReader(io.StringIO(text))
     assert (row["kind"], float(row["mw"])) == ("VIOLATION_KIND_BALANCE", approx(0.005))
@@ -84,6 +87,36 @@ def test_an_infeasible_problem_is_explained_in_every_format(tmp_path):
     assert "30 MW" in (tmp_path / "why.html").read_text()
     assert explanation in run_merit("solve", short, "--format", "csv", expect=1).stderr
     assert "30 MW" in run_merit("compare", short, expect=1).stdout
+
+
+@pytest.mark.parametrize("flags, price", [
+    (["--demand", 1300], "--unserved-price"), (["--demand", 200], "--surplus-price"),
+    (["--reserve", 500], "--missing-reserve-price")])
+def test_an_infeasible_problem_names_the_price_that_solves_it(flags, price):
+    text = run_merit("solve", "wood-3-850", *flags, expect=1).stdout
+    assert re.findall(r"--[a-z-]+", text) == [price]
+    assert "Hint" not in run_merit("solve", "wood-3-850", *flags, price, 1000).stdout
+
+
+def test_no_price_is_suggested_where_none_would_help():
+    path = DATA / "edge" / "cannot-reach-minimum.json"
+    assert "Hint" not in run_merit("solve", path, expect=1).stdout
+
+
+def test_a_gap_may_be_given_in_per_cent():
+    assert merit_json("solve", "wood-3-850", "--gap", "0.5%")["options"]["relative_gap"] == 0.005
+
+
+def test_reserve_held_stands_beside_reserve_required():
+    problem = {"units": [unit("a", 10)], "demand": {"mw": [40, 70], "reserve_mw": [5, 20]}}
+    text = table(problem)
+    assert has_row(text, "2", "70.00", "700.00", "10.000", "30.00", "20.00", "0.000")
+    assert has_row(text, "Reserve", "30 to 60 MW held, 5 to 20 MW required, priced at 0 $/MWh")
+
+
+def test_a_unit_held_by_the_ramp_ahead_says_so():
+    text = run_merit("solve", DATA / "edge" / "must-climb-early.json", "--period", 1).stdout
+    assert has_row(text, "Birch", "20.000", "0.00", "100.00", "1,000.00", "next ramp up")
 
 
 def test_shortage_prices_give_set_points_and_say_what_is_missing():
@@ -141,6 +174,10 @@ def test_a_network_shows_the_binding_line_and_the_split_of_prices():
     text = table(problem)
     assert has_row(text, "tie", "N", "S", "30.00", "30.00", "100.0", "40.000", "at limit")
     assert has_row(text, "N", "10.000", "50.000", "-40.000")
+    uncongested = table(problem, "--demand", 20)
+    assert "Every bus has the same price" in uncongested
+    assert has_row(uncongested, "Price", "10 $/MWh")
+    assert has_row(table(problem, "--demand", 20, "--all"), "S", "10.000", "10.000", "0.000")
     problem["network"]["buses"][1]["load_mw"] = [80, 70, 20, 60]
     assert has_row(table(problem), "tie", "N", "S", "30.00", "40.000", "1-2, 4")
 

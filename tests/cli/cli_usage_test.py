@@ -19,6 +19,16 @@ def test_every_command_has_help_with_an_example(command):
     assert run_merit("help", command).stdout == text
 
 
+@pytest.mark.parametrize("words", ["help", "help help", "help --help", "-h -h"])
+def test_help_on_help_is_the_overview(words):
+    assert "Commands:" in run_merit(*words.split()).stdout
+
+
+@pytest.mark.parametrize("word", ["--version", "-V", "version"])
+def test_the_version_answers_to_its_usual_names(word):
+    assert re.fullmatch(r"merit \d+\.\d+\.\d+\n", run_merit(word).stdout)
+
+
 def test_the_manuals_name_every_flag():
     manuals = "".join((ROOT / "docs" / name).read_text()
                       for name in ("cli.md", "files.md", "monitor.md"))
@@ -57,7 +67,13 @@ def test_the_manuals_name_every_flag():
     ("solve wood-3-850 --set inertia=1", "pso.initial_inertia=0.8"),
     ("solve wood-3-850 --set pso.initial_inertai=1", 'did you mean "initial_inertia"?'),
     ("solve wood-3-850 --set penalty.form=cubic", "one of absolute, quadratic"),
-    ("solve wood-3-850 --algorithm pso --set pso.initial_inertia=99", "initial_inertia"),
+    ("solve wood-3-850 --algorithm pso --set pso.initial_inertia=99", "--set pso.initial_inertia"),
+    ("solve wood-3-850 --algorithm de --set pso.social_weight=1", "the algorithm is de"),
+    ("solve wood-3-850 --constraints slack", "--constraints is for the search"),
+    ("solve wood-3-850 --algorithm pso --population 1", "--population is 1"),
+    ("solve wood-3-850 --gap x%", '--gap: "x" is not a number'),
+    ("solve wood-3-850 --unit=--all", 'no unit is named "--all"'),
+    ("compare wood-3-850 --algorithm de --population 1", "--population is 1"),
     ("check wood-3-850 missing.csv", "missing.csv"),
     ("compare wood-3-850 --algorithm exact", "reference"),
     ("compare wood-3-850 --algorithm de --set pso.social_weight=1", "no pairing names pso"),

@@ -4,8 +4,8 @@ from web_support import Browser, Monitor
 
 
 @pytest.fixture(scope="session")
-def browser():
-    browser = Browser()
+def browser(tmp_path_factory):
+    browser = Browser(tmp_path_factory.mktemp("chromium"))
     yield browser
     browser.driver.quit()
 

@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from selenium.webdriver import Keys
 
 from support.programs import CASES, DATA, SHARED, merit_json
 from web_support import AWKWARD_NAMES, awkward_problem, number
@@ -56,6 +57,17 @@ def test_names_stay_text(browser, report):
     assert len(browser.texts("script")) == 2
 
 
+def test_a_control_character_in_a_name_is_spelt_out(browser, report):
+    report("solve", {"units": [linear_unit("A\x1b\n", 10)], "demand": {"mw": [50]}})
+    assert browser.table("units")[0]["Unit"] == "A\\x1b\\x0a"
+
+
+def test_a_convex_solve_has_no_gap_and_no_curve(browser, report):
+    report("solve", "wood-3-850")
+    assert browser.tiles()["Gap"] == "0%"
+    assert browser.texts("#convergence") == []
+
+
 def test_a_report_loads_nothing_and_its_policy_allows_nothing(browser, report):
     report("solve", "wood-3-850")
     assert browser.run("return performance.getEntriesByType('resource')") == []
@@ -95,6 +107,23 @@ def test_a_day_stacks_to_its_demand_and_any_period_can_be_chosen(browser, report
         result["periods"][peak - 1]["output_mw"], abs=0.005)
 
 
+def test_a_day_gives_its_mean_price_and_each_units_course(browser, report):
+    report("solve", {"units": [linear_unit("A", 10), linear_unit("B", 30)],
+                     "demand": {"mw": [50, 150], "reserve_mw": [10, 20]}})
+    assert browser.tiles()["Load-weighted price"] == "25.00 $/MWh"
+    assert [row["All periods"] for row in browser.table("units")] == [
+        "50.00 to 100.00 MW", "0.00 to 50.00 MW"]
+    assert "reserve 20.0 MW required, 50.0 MW held" in browser.text(".period-picker")
+
+
+def test_a_unit_held_by_the_ramp_ahead_says_so(browser, report):
+    report("solve", DATA / "edge" / "must-climb-early.json")
+    browser.find(".period-picker input").send_keys(Keys.HOME)
+    assert browser.table("units")[1]["State"] == "Next ramp-up limit"
+    browser.find("[aria-label='Later period']").click()
+    assert browser.table("units")[1]["State"] == "Ramp-up limit"
+
+
 def test_a_negative_price_is_drawn_as_it_is(browser, report):
     result = report("solve", DATA / "edge" / "ramp-makes-price-negative.json")
     prices = browser.series("prices")["Energy"]
@@ -106,6 +135,8 @@ def test_a_shortage_is_flagged_and_consumers_stack_below_zero(browser, report):
     report("solve", {"units": units, "demand": {"mw": [50, 130]},
                      "shortage_prices": {"unserved": 1000}})
     assert browser.tiles()["Unserved demand"] == "30.00 MW"
+    assert "in period 2" in browser.text(".tile.alarm")
+    assert browser.text(".period-picker .alarm") == "unserved demand 30.00 MW"
     layers = browser.series("schedule")
     assert layers["Consuming units"] == pytest.approx([-20, 0], abs=1e-5)
     assert layers["Unserved"] == pytest.approx([0, 30], abs=1e-5)
@@ -120,7 +151,7 @@ def test_a_thousand_units_are_grouped_paged_searched_and_sorted(browser, report)
     assert [sum(outputs) for outputs in zip(*layers.values())] == pytest.approx(demand)
     assert "1–15 of 1,000" in browser.text("#units")
 
-    browser.find("#units th:last-child button").click()
+    browser.find("#units th:nth-last-child(2) button").click()
     assert browser.table("units")[0]["Unit"] == "U699"
     assert browser.texts(".chips button") == ["700 At maximum", "299 At minimum", "1 Free to move"]
     for rows in [1, 15]:
@@ -141,17 +172,35 @@ def test_one_giant_unit_does_not_flatten_the_fleets_chart(browser, report):
     assert browser.table("units")[0]["Unit"] == "Wind"
 
 
-def test_a_grid_shows_its_binding_line_first_and_its_bus_prices(browser, report):
+def small_grid(city_mw):
+    """The cheap unit's way to the city takes 60 MW."""
     branches = [{"name": "spur", "from_bus": "city", "to_bus": "farm", "reactance_pu": 0.1},
                 {"name": "tie", "from_bus": "hills", "to_bus": "city", "reactance_pu": 0.1,
                  "limit_mw": 60}]
-    buses = [{"name": "hills"}, {"name": "city", "load_mw": [90]}, {"name": "farm"}]
+    buses = [{"name": "hills"}, {"name": "city", "load_mw": city_mw}, {"name": "farm"}]
     units = [linear_unit("A", 10, bus="hills"), linear_unit("B", 35, bus="city")]
-    report("solve", {"network": {"buses": buses, "branches": branches}, "units": units})
+    return {"network": {"buses": buses, "branches": branches}, "units": units}
+
+
+def test_a_grid_shows_its_binding_line_first_and_its_bus_prices(browser, report):
+    report("solve", small_grid([90]))
     tie, spur = browser.table("branches")
     assert (tie["Branch"], tie["State"], tie["Flow (MW)"]) == ("tie", "Binding", "60.00")
     assert (tie["Shadow price ($/MWh)"], spur["Shadow price ($/MWh)"]) == ("25.00", "–")
     assert column(browser, "buses", "Price ($/MWh)") == [35, 35, 10]
+
+
+def test_a_day_on_a_grid_says_when_each_line_binds(browser, report):
+    report("solve", small_grid([90, 80, 20, 70]))
+    assert browser.table("congestion") == [{
+        "Branch": "tie", "From": "hills", "To": "city", "Limit (MW)": "60.00",
+        "Top shadow price ($/MWh)": "25.00", "Binds in periods": "1–2, 4"}]
+
+
+def test_an_infeasible_grid_lists_the_line_at_fault(browser, report):
+    report("solve", small_grid([180]), expect=1)
+    assert browser.table("faulty-lines") == [
+        {"Branch": "tie", "From": "hills", "To": "city", "Limit (MW)": "60.00"}]
 
 
 def test_an_infeasible_case_is_explained_and_opens_on_the_period_at_fault(browser, report):
@@ -165,6 +214,13 @@ def test_an_infeasible_case_is_explained_and_opens_on_the_period_at_fault(browse
     series = browser.series("capability")
     assert series["Demand in a period at fault"][1] - series["Sum of the limits"][1][1] == (
         pytest.approx(cause["shortfall_mw"]))
+
+
+def test_a_demand_that_outruns_the_ramps_lies_outside_their_reach(browser, report):
+    # Together its five units can move 200 MW an hour.
+    report("solve", "ded-5", "--demand", "410,700,650", expect=1)
+    assert browser.series("capability")["Within reach of the ramps"] == [
+        [150, 925], [210, 610], [410, 810]]
 
 
 def test_a_search_shows_the_spread_of_its_trials(browser, report):

@@ -24,20 +24,23 @@ def awkward_problem():
 class Browser:
     """Reads are single scripts, since a live page replaces its elements between two calls."""
 
-    def __init__(self):
+    def __init__(self, profile_dir):
+        chromium, chromedriver = shutil.which("chromium"), shutil.which("chromedriver")
+        # Without them, Selenium would try to download its own.
+        assert chromium and chromedriver, "these tests need chromium and chromedriver on PATH"
         options = webdriver.ChromeOptions()
-        options.binary_location = shutil.which("chromium")
+        options.binary_location = chromium
         for flag in ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run",
                      "--disable-background-networking", "--disable-component-update",
                      "--disable-sync", "--disable-dev-shm-usage", "--no-proxy-server",
                      "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-                     "--window-size=1360,900"]:
+                     f"--user-data-dir={profile_dir}", "--window-size=1360,900"]:
             options.add_argument(flag)
         if os.geteuid() == 0:
             options.add_argument("--no-sandbox")
         options.set_capability("goog:loggingPrefs", {"browser": "WARNING"})
         options.ignore_local_proxy_environment_variables()
-        service = Service(shutil.which("chromedriver"), port=free_port())
+        service = Service(chromedriver, port=free_port())
         self.driver = webdriver.Chrome(service=service, options=options)
 
     def open(self, url):

@@ -165,7 +165,10 @@ function paceCard(ran, measure) {
     describe: (item) => `${item.dataset.label}: ${measure.describe(item.parsed.y)}`,
   });
   const figure = new Figure('The median cost of each pairing as it spends its budget', plot, 360);
-  const remark = note('The median trial, from when more than half of them have a schedule.');
+  const remark = note(
+    'The median trial, from when more than half of them have a schedule. ',
+    curves.some((curve) => curve.length === 1) && 'A lone dot had none until its final repair.',
+  );
   return card('convergence', 'Convergence', remark, figure.element);
 }
 

@@ -32,6 +32,16 @@ function gapIfKnown(cost, bound) {
 }
 
 /**
+ * A convex solve can go straight from a guess to its proof, which leaves nothing to draw.
+ * @param {Curve} curve
+ */
+export function gapNarrowed({ moments }) {
+  const gaps = new Set(moments.map(({ cost, bound }) => gapIfKnown(cost, bound)));
+  gaps.delete(undefined);
+  return gaps.size > 1;
+}
+
+/**
  * Most of the change comes early, so a long run gets a logarithmic axis.
  * @param {string} quantity
  * @param {string} unit

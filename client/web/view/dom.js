@@ -16,6 +16,16 @@ export function element(tag, attributes = {}, ...children) {
 }
 
 /**
+ * @param {string} tag
+ * @param {Record<string, unknown>} attributes
+ */
+export function svg(tag, attributes) {
+  const node = document.createElementNS('http://www.w3.org/2000/svg', tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, String(value));
+  return node;
+}
+
+/**
  * Replaces a node's children, leaving out those that do not apply.
  * @template {Element} Parent
  * @param {Parent} node
@@ -42,7 +52,12 @@ export function button(label, onClick, attributes = {}) {
  * @param {string} text
  */
 export function userName(text) {
-  return element('bdi', { class: 'name', title: text }, text);
+  // A control character has no glyph, so it is spelt out as in the terminal.
+  const spelt = text.replace(
+    /\p{Cc}/gu,
+    (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`,
+  );
+  return element('bdi', { class: 'name', title: spelt }, spelt);
 }
 
 /**

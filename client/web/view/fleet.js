@@ -65,6 +65,25 @@ export function rampFrom(problem, unit, before) {
 }
 
 /**
+ * The least and the most that the fleet's total can change by, on the way into a period.
+ * @param {Problem} problem
+ * @param {number} period Not the first.
+ * @returns {Range}
+ */
+export function fleetChange(problem, period) {
+  const off = { low: 0, high: 0 };
+  const changes = problem.units.map((unit) => {
+    const [before, after] = [limits(unit, period - 1), limits(unit, period)];
+    const ramp = before && after ? rampFrom(problem, unit, off) : undefined;
+    return {
+      low: Math.max((after ?? off).low - (before ?? off).high, ramp?.low ?? -Infinity),
+      high: Math.min((after ?? off).high - (before ?? off).low, ramp?.high ?? Infinity),
+    };
+  });
+  return { low: sum(changes.map(({ low }) => low)), high: sum(changes.map(({ high }) => high)) };
+}
+
+/**
  * The outputs that limits and ramps leave a unit in each period, whatever the demand.
  * @param {Problem} problem
  * @param {Unit} unit

@@ -48,19 +48,25 @@ export function fleetOverview() {
     };
   });
 
-  const remark = element('div');
+  const remark = note();
   return {
     element: element('div', {}, figure.element, remark),
     /** @param {UnitRow[]} rows */
     show(rows) {
-      units = rows
-        .flatMap(({ name, room, outputMw = 0 }) => (room ? { name, outputMw, ...room.limits } : []))
+      const online = rows.flatMap(({ name, room, outputMw = 0 }) =>
+        room ? { name, outputMw, ...room.limits } : [],
+      );
+      // Such as synchronous condensers, or solar panels at night.
+      units = online
+        .filter(({ low, high }) => low !== 0 || high !== 0)
         .sort((a, b) => b.outputMw - a.outputMw || b.high - a.high);
       ceiling = ceilingBelowGiants(units.map((unit) => unit.high));
       const giants = units.filter((unit) => unit.high > (ceiling ?? Infinity)).length;
+      const idle = online.length - units.length;
       fill(
         remark,
-        giants > 0 && note(`Running off the top of the chart: ${count(giants, 'unit')}.`),
+        giants > 0 && `Running off the top of the chart: ${count(giants, 'unit')}. `,
+        idle > 0 && `Left out for having no capacity: ${count(idle, 'unit')}.`,
       );
       figure.draw();
     },

@@ -53,7 +53,8 @@ export const NEGLIGIBLE_PERCENT = 1e-6;
 /** @param {number | null | undefined} fraction */
 export function percent(fraction) {
   if (typeof fraction !== 'number') return MISSING;
-  if (fraction === 0) return '0%';
+  // Less than this is the rounding of a sum of costs.
+  if (Math.abs(fraction) < 1e-12) return '0%';
   const size = Math.abs(100 * fraction);
   if (size <= NEGLIGIBLE_PERCENT) return `≤ ${decimal(NEGLIGIBLE_PERCENT)}%`;
   const digits = size < 1e-3 ? 1 : 3;
@@ -106,6 +107,16 @@ export function flagSpelling(value, prefix) {
 export function enumWords(value, prefix) {
   const words = flagSpelling(value, prefix).replaceAll('-', ' ');
   return words.charAt(0).toUpperCase() + words.slice(1);
+}
+
+/**
+ * Rising numbers as "1–3, 7".
+ * @param {number[]} numbers
+ */
+export function ranges(numbers) {
+  const firsts = numbers.filter((number, place) => numbers[place - 1] !== number - 1);
+  const lasts = numbers.filter((number, place) => numbers[place + 1] !== number + 1);
+  return firsts.map((first, run) => [...new Set([first, lasts[run]])].join('–')).join(', ');
 }
 
 /**

@@ -10,7 +10,7 @@ import { badge } from './summary.js';
 import { Table, nameColumn, numberColumn } from './table.js';
 import { color } from './theme.js';
 
-const MAX_NAMES_ON_AXIS = 30;
+const MAX_NAMES_ON_AXIS = 15;
 
 /** @typedef {ReturnType<typeof branchRows>[number]} BranchRow */
 /** @typedef {ReturnType<typeof busRows>[number]} BusRow */
@@ -94,7 +94,7 @@ function branchesCard(network) {
       fill(
         remark,
         `At a flow or angle limit: ${binding} of ${count(network.branches.length, 'branch')}. `,
-        'A shadow price is what one more MW of room would save.',
+        'A positive flow runs From to To. A shadow price is what one more MW of room would save.',
       );
     },
   };
@@ -111,14 +111,15 @@ function busPriceFigure(rows) {
     );
     const prices = buses.map(({ price }) => price?.price ?? null);
     const energy = buses.map(({ price }) => price?.energy ?? null);
+    const middle = energy[0] ?? 0;
     return {
       series: [
         line('Bus price', prices, color('cost'), { stepped: 'middle', pointRadius, clip: false }),
         line('Energy price', energy, color('bound'), { stepped: 'middle', borderDash: [6, 4] }),
       ],
       ...rankAxis('Buses, dearest first', names, MAX_NAMES_ON_AXIS),
-      // From zero, or rounding noise in equal prices would look like congestion.
-      y: axis('Price ($/MWh)', { beginAtZero: true, grace: '3%' }),
+      // Over a narrower span, rounding noise in equal prices would look like congestion.
+      y: axis('Price ($/MWh)', { suggestedMin: middle - 1, suggestedMax: middle + 1 }),
       wholeColumn: true,
       title: (item) => `Bus ${shorten(buses[item.dataIndex].name, 60)}`,
       describe: (item) => `${item.dataset.label}: ${fixed(item.parsed.y)} $/MWh`,
@@ -146,8 +147,11 @@ function busesCard(network, periods) {
     spills && numberColumn('Surplus (MW)', (row) => row.surplusMw),
   ]);
   const figure = busPriceFigure(() => rows);
+  const remark = note(
+    'Price = energy + congestion, which is positive where more load would press on a binding line.',
+  );
   return {
-    element: card('buses', 'Bus prices', columns(figure.element, table.element)),
+    element: card('buses', 'Bus prices', remark, columns(figure.element, table.element)),
     /** @param {Period} period */
     show(period) {
       rows = busRows(network, period);

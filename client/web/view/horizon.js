@@ -62,6 +62,7 @@ export function scheduleCard(solved, onPick) {
       ? 'Units are grouped by their mean cost, cheapest at the bottom.'
       : 'The unit with the lowest mean cost is at the bottom.',
     periods.some((period) => period.loss_mw > 0) && 'Output above the line covers the losses.',
+    periods.some((period) => period.surplus_mw > 0) && 'A bar that overshoots the demand holds a surplus.',
     stride > 1 && `Each bar is the mean of ${stride} periods.`,
     'Click a period to see it below.',
   ];
@@ -106,5 +107,8 @@ export function pricesCard({ problem, result: { periods } }, onPick) {
     describe: describeIn('$/MWh'),
     onPick,
   }));
-  return card('prices', 'Prices', figure.element);
+  const remark =
+    periods.some((period) => period.binding.includes('BINDING_VALVE_POINT')) &&
+    note('Each price holds the units between their present valve points, so it can swing widely.');
+  return card('prices', 'Prices', remark, figure.element);
 }

@@ -2,16 +2,16 @@
 
 /** @import { Plot } from './figure.js' */
 /** @import { Range } from './fleet.js' */
-/** @import { Cause, Problem, Result } from './types.js' */
+/** @import { Cause, Problem, Result, Solved } from './types.js' */
 import { axis, categoryAxis } from './axes.js';
 import { card, element, note } from './dom.js';
 import { Figure } from './figure.js';
-import { demandMw, limits, periodAxisTitle, reachableRanges } from './fleet.js';
+import { demandMw, fleetChange, limits, periodAxisTitle, reachableRanges } from './fleet.js';
 import { MISSING, enumWords, fixed } from './format.js';
 import { sum } from './numbers.js';
 import { bars, dots } from './series.js';
 import { badge } from './summary.js';
-import { Table, numberColumn } from './table.js';
+import { Table, nameColumn, numberColumn } from './table.js';
 import { color } from './theme.js';
 
 // So few upright bars would stand lost in a wide chart.
@@ -22,13 +22,20 @@ export function causesCard({ infeasibility: causes }) {
   if (!causes.length) return false;
   const kind = (/** @type {Cause} */ cause) => enumWords(cause.kind, 'CAUSE_KIND_');
   const wholeNumber = (/** @type {number | null | undefined} */ value) => fixed(value, 0);
+  /**
+   * @param {string} title
+   * @param {'shortfall_mw' | 'surplus_mw'} field
+   */
+  const amountColumn = (title, field) =>
+    causes.some((cause) => cause[field]) &&
+    numberColumn(title, (/** @type {Cause} */ cause) => cause[field] || undefined);
   /** @type {Table<Cause>} */
   const table = new Table(
     [
       numberColumn('Period', (cause) => cause.period || undefined, wholeNumber),
       { title: 'Cause', value: kind, cell: (cause) => badge(kind(cause), 'bad') },
-      numberColumn('Short (MW)', (cause) => cause.shortfall_mw || undefined),
-      numberColumn('Over (MW)', (cause) => cause.surplus_mw || undefined),
+      amountColumn('Short (MW)', 'shortfall_mw'),
+      amountColumn('Over (MW)', 'surplus_mw'),
       {
         title: 'Explanation',
         value: (cause) => cause.text,
@@ -39,6 +46,26 @@ export function causesCard({ infeasibility: causes }) {
     causes,
   );
   return card('causes', 'Why no schedule exists', table.element);
+}
+
+/** @param {Solved} solved */
+export function faultyLinesCard({ problem, result }) {
+  const blamed = new Set(result.infeasibility.flatMap((cause) => cause.branches));
+  const lines = (problem?.network?.branches ?? [])
+    .map((branch, index) => ({ ...branch, name: branch.name || `#${index + 1}` }))
+    .filter(({ name }) => blamed.has(name));
+  if (!lines.length) return false;
+  /** @type {Table<(typeof lines)[number]>} */
+  const table = new Table(
+    [
+      nameColumn('Branch', (row) => row.name),
+      nameColumn('From', (row) => row.from_bus),
+      nameColumn('To', (row) => row.to_bus),
+      numberColumn('Limit (MW)', (row) => row.limit_mw),
+    ],
+    lines,
+  );
+  return card('faulty-lines', 'Lines at fault', table.element);
 }
 
 /**
@@ -53,6 +80,23 @@ function totals(byUnit) {
 }
 
 /**
+ * The fleet's range in each period, once it has come as near as it can to the demand before.
+ * @param {Problem} problem
+ * @param {number[]} demand
+ */
+function withinRamps(problem, demand) {
+  const clamp = (/** @type {number} */ mw, /** @type {number[]} */ [low, high]) =>
+    Math.min(high, Math.max(low, mw));
+  const ranges = totals(problem.units.map((unit) => reachableRanges(problem, unit, demand.length)));
+  for (let period = 1; period < demand.length; period++) {
+    const before = clamp(demand[period - 1], ranges[period - 1]);
+    const { low, high } = fleetChange(problem, period);
+    ranges[period] = [before + low, before + high].map((mw) => clamp(mw, ranges[period]));
+  }
+  return ranges;
+}
+
+/**
  * @param {Problem} problem
  * @param {Result} result
  * @param {(period: number) => void} onPick
@@ -61,8 +105,9 @@ export function capabilityCard(problem, result, onPick) {
   const { units } = problem;
   const demand = demandMw(problem);
   const allowed = totals(units.map((unit) => demand.map((_, period) => limits(unit, period))));
-  const reachable = totals(units.map((unit) => reachableRanges(problem, unit, demand.length)));
-  const rampsMatter = String(reachable) !== String(allowed);
+  const reachable = withinRamps(problem, demand);
+  const ends = allowed.flat();
+  const rampsMatter = reachable.flat().some((mw, end) => Math.abs(mw - ends[end]) > 1e-6);
   const faulty = new Set(result.infeasibility.map((cause) => cause.period - 1));
   const demandWhere = (/** @type {boolean} */ atFault) =>
     demand.map((mw, period) => (faulty.has(period) === atFault ? mw : null));

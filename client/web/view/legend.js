@@ -1,17 +1,7 @@
 // A figure's legend. Chart.js's own cannot show a dash or a dot, nor be used from a keyboard.
 
 /** @import { Series } from './figure.js' */
-import { button, element, fill } from './dom.js';
-
-/**
- * @param {string} tag
- * @param {Record<string, unknown>} attributes
- */
-function svg(tag, attributes) {
-  const node = document.createElementNS('http://www.w3.org/2000/svg', tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, String(value));
-  return node;
-}
+import { button, element, fill, svg } from './dom.js';
 
 /** @param {Series} series */
 function swatch(series) {

@@ -1,20 +1,47 @@
 // Chooses the period that the unit and grid cards show.
 
+/** @import { Solved } from './types.js' */
 import { button, element, fill } from './dom.js';
 import { fixed } from './format.js';
+import { sum } from './numbers.js';
+import { SHORTAGES } from './summary.js';
 
 /**
+ * A period's own figures, as far as they apply.
+ * @param {Solved} solved
+ * @param {number} period
+ */
+function periodFacts({ problem, result }, period) {
+  const figures = result.periods.at(period);
+  const requiredMw = problem?.demand?.reserve_mw.at(period);
+  const held = figures ? `, ${fixed(sum(figures.reserve_mw), 1)} MW held` : '';
+  const facts = [
+    figures?.loss_mw && `losses ${fixed(figures.loss_mw)} MW`,
+    figures?.price !== undefined && `price ${fixed(figures.price)} $/MWh`,
+    requiredMw !== undefined && `reserve ${fixed(requiredMw, 1)} MW required${held}`,
+  ];
+  const shortages = SHORTAGES.filter(([, field]) => figures?.[field]).map(
+    ([label, field]) => `${label.toLowerCase()} ${fixed(figures?.[field])} MW`,
+  );
+  return [
+    ...facts.flatMap((fact) => (fact ? element('span', {}, fact) : [])),
+    ...shortages.map((shortage) => element('span', { class: 'alarm' }, shortage)),
+  ];
+}
+
+/**
+ * @param {Solved} solved
  * @param {number[]} demandMw
  * @param {(period: number) => void} onChange
  */
-export function periodPicker(demandMw, onChange) {
+export function periodPicker(solved, demandMw, onChange) {
   const slider = element('input', {
     type: 'range',
     min: '1',
     max: String(demandMw.length),
     'aria-label': 'Period',
   });
-  const label = element('output');
+  const label = element('output', { class: 'facts' });
   const current = () => slider.valueAsNumber - 1;
   const earlier = button('‹', () => pick(current() - 1), { 'aria-label': 'Earlier period' });
   const later = button('›', () => pick(current() + 1), { 'aria-label': 'Later period' });
@@ -25,7 +52,8 @@ export function periodPicker(demandMw, onChange) {
     earlier.disabled = period === 0;
     later.disabled = period === demandMw.length - 1;
     const title = element('b', {}, `Period ${period + 1} of ${demandMw.length}`);
-    fill(label, title, ` ${fixed(demandMw[period], 1)} MW of demand`);
+    const demand = element('span', {}, `demand ${fixed(demandMw[period], 1)} MW`);
+    fill(label, title, demand, ...periodFacts(solved, period));
     onChange(period);
   }
 

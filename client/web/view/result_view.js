@@ -2,12 +2,13 @@
 
 /** @import { Curve } from './curve.js' */
 /** @import { Solved } from './types.js' */
-import { convergenceCard } from './convergence.js';
+import { congestionCard } from './congestion.js';
+import { convergenceCard, gapNarrowed } from './convergence.js';
 import { element } from './dom.js';
 import { costUnit, demandMw } from './fleet.js';
 import { gridCards } from './grid.js';
 import { pricesCard, scheduleCard } from './horizon.js';
-import { capabilityCard, causesCard } from './infeasible.js';
+import { capabilityCard, causesCard, faultyLinesCard } from './infeasible.js';
 import { greatest } from './numbers.js';
 import { periodPicker } from './period_picker.js';
 import { callout, resultTiles, shortageTiles } from './summary.js';
@@ -15,7 +16,7 @@ import { trialsCard } from './trials.js';
 import { unitsCard } from './units.js';
 
 /**
- * The cards about one period, opened on the first at fault or else on the peak.
+ * The cards about one period, opened on the first at fault or short, or else on the peak.
  * @param {Solved} solved
  */
 function periodDetails(solved) {
@@ -23,9 +24,13 @@ function periodDetails(solved) {
   const demand = problem ? demandMw(problem) : result.periods.map((period) => period.demand_mw);
   if (!demand.length) return undefined;
   const cards = [...gridCards(solved), unitsCard(solved)];
-  const picker = periodPicker(demand, (period) => cards.forEach((card) => card.showPeriod(period)));
+  const picker = periodPicker(solved, demand, (period) => {
+    for (const card of cards) card.showPeriod(period);
+  });
   const faulty = result.infeasibility.find((cause) => cause.period > 0);
-  picker.pick(faulty ? faulty.period - 1 : demand.indexOf(greatest(demand)));
+  const shedding = result.periods.findIndex((period) => period.unserved_mw > 0);
+  if (faulty) picker.pick(faulty.period - 1);
+  else picker.pick(shedding >= 0 ? shedding : demand.indexOf(greatest(demand)));
   const parts = [demand.length > 1 && picker.element, ...cards.map((card) => card.element)];
   return { element: element('div', { class: 'stack' }, ...parts), pick: picker.pick };
 }
@@ -43,23 +48,25 @@ export function resultView(solved, curve) {
     details?.element.scrollIntoView({ behavior: 'smooth' });
   };
   const scheduled = periods.length > 0;
-  const progressed = curve.moments.length > 1 && result.status !== 'STATUS_INFEASIBLE';
   const saysMore = explanation !== result.infeasibility.map((cause) => cause.text).join(' ');
   curve.finish(result);
   const solve = { isSearch: result.trials !== undefined, costUnit: costUnit(problem) };
+  const progressed = scheduled && (solve.isSearch || gapNarrowed(curve));
 
   return element(
     'div',
     { class: 'stack', id: 'result' },
-    saysMore && callout(explanation, scheduled ? 'fair' : 'bad'),
+    saysMore && callout(explanation, scheduled && !result.shortage_cost ? 'fair' : 'bad'),
     scheduled && resultTiles(solved),
     shortageTiles(solved),
     causesCard(result),
+    faultyLinesCard(solved),
     !scheduled && problem && capabilityCard(problem, result, pick),
     progressed && convergenceCard(curve, solve).element,
     trialsCard(solved),
     periods.length > 1 && scheduleCard(solved, pick),
     periods.length > 1 && pricesCard(solved, pick),
+    periods.length > 1 && congestionCard(solved),
     details?.element,
   );
 }

@@ -1,11 +1,20 @@
 // The head of a view: what was solved, how it ended, and the figures that matter most.
 
 /** @import { Child } from './dom.js' */
-/** @import { Problem, Result, Solved } from './types.js' */
+/** @import { Period, Problem, Result, Solved } from './types.js' */
 import { element, userName } from './dom.js';
 import { costUnit, demandMw, periodMinutes } from './fleet.js';
-import { MISSING, count, duration, enumWords, fixed, flagSpelling, percent } from './format.js';
-import { greatest, sum } from './numbers.js';
+import {
+  MISSING,
+  count,
+  duration,
+  enumWords,
+  fixed,
+  flagSpelling,
+  percent,
+  ranges,
+} from './format.js';
+import { greatest, least, sum } from './numbers.js';
 
 /** @type {Record<string, string>} */
 const STATUS_TONES = {
@@ -23,6 +32,15 @@ const STOP_REASONS = {
   STOP_REASON_CANCELLED: 'cancelled',
   STOP_REASON_STALLED: 'no further progress',
 };
+
+export const SHORTAGES = /** @type {const} */ ([
+  ['Unserved demand', 'unserved_mw'],
+  ['Surplus output', 'surplus_mw'],
+  ['Missing reserve', 'missing_reserve_mw'],
+]);
+
+// A longer list of periods would crowd a tile.
+const MAX_RANGES_LENGTH = 24;
 
 /**
  * Each tone has a sign as well as a colour.
@@ -109,16 +127,57 @@ export function callout(text, tone) {
 }
 
 /**
+ * Over several periods the price is their mean, weighted by demand.
+ * @param {Period[]} periods
+ */
+function priceTile(periods) {
+  const priced = periods.flatMap(({ price, demand_mw: mw }) =>
+    price === undefined ? [] : { price, mw },
+  );
+  if (!priced.length) return false;
+  const unit = '$/MWh';
+  const span = (/** @type {number[]} */ prices) =>
+    [...new Set([fixed(least(prices)), fixed(greatest(prices))])].join(' to ');
+  if (periods.length === 1) {
+    const nodal = periods[0].bus_prices.map(({ price }) => price);
+    const remark = nodal.length > 1 ? `at the buses ${span(nodal)}` : '';
+    return tile('Energy price', fixed(priced[0].price), { unit, remark });
+  }
+  const totalMw = sum(priced.map(({ mw }) => mw));
+  if (!(totalMw > 0)) return false;
+  const mean = sum(priced.map(({ price, mw }) => price * mw)) / totalMw;
+  const remark = `range ${span(priced.map(({ price }) => price))}`;
+  return tile('Load-weighted price', fixed(mean), { unit, remark });
+}
+
+/**
+ * The reserve of a single period.
+ * @param {Solved} solved
+ */
+function reserveTile({ problem, result: { periods } }) {
+  const [{ reserve_mw: heldMw, reserve_price: price }] = periods;
+  if (periods.length > 1 || !heldMw.length) return false;
+  const requiredMw = problem?.demand?.reserve_mw[0];
+  const remarks = [
+    requiredMw !== undefined && `${fixed(requiredMw, 1)} required`,
+    price !== undefined && `at ${fixed(price)} $/MWh`,
+  ];
+  const remark = remarks.filter(Boolean).join(', ');
+  return tile('Reserve held', fixed(sum(heldMw), 1), { unit: 'MW', remark });
+}
+
+/**
  * The tiles of a result with a schedule.
  * @param {Solved} solved
  */
-export function resultTiles({ problem, result }) {
+export function resultTiles(solved) {
+  const { problem, result } = solved;
   const unit = costUnit(problem);
   const { periods, lower_bound: bound } = result;
   const single = periods.length === 1;
   const peakMw = greatest(periods.map((period) => period.demand_mw));
-  const lossMw = single ? periods[0].loss_mw : 0;
-  const price = single ? periods[0].price : undefined;
+  const peak = periods.findIndex((period) => period.demand_mw === peakMw);
+  const losses = periods[0].loss_mw ? `plus ${fixed(periods[0].loss_mw)} MW of losses` : '';
   return tiles(
     tile('Cost', fixed(result.cost), {
       unit,
@@ -133,16 +192,22 @@ export function resultTiles({ problem, result }) {
     }),
     tile(single ? 'Demand' : 'Peak demand', fixed(peakMw, 1), {
       unit: 'MW',
-      remark: lossMw ? `plus ${fixed(lossMw)} MW of losses` : '',
+      remark: single ? losses : `in period ${peak + 1}`,
     }),
-    price !== undefined && tile('Energy price', fixed(price), { unit: '$/MWh' }),
-    single &&
-      periods[0].reserve_price !== undefined &&
-      tile('Reserve price', fixed(periods[0].reserve_price), { unit: '$/MWh' }),
+    priceTile(periods),
+    reserveTile(solved),
     tile('Solve time', duration(result.solve_seconds), {
       remark: STOP_REASONS[result.stop_reason],
     }),
   );
+}
+
+/** @param {number[]} periods Counted from 1. */
+function whenShort(periods) {
+  if (periods.length === 1) return `in period ${periods[0]}`;
+  const listed = ranges(periods);
+  const fits = listed.length <= MAX_RANGES_LENGTH;
+  return `at worst, in ${fits ? `periods ${listed}` : count(periods.length, 'period')}`;
 }
 
 /**
@@ -150,16 +215,11 @@ export function resultTiles({ problem, result }) {
  * @param {Solved} solved
  */
 export function shortageTiles({ problem, result }) {
-  const kinds = /** @type {const} */ ([
-    ['Unserved demand', 'unserved_mw'],
-    ['Surplus output', 'surplus_mw'],
-    ['Missing reserve', 'missing_reserve_mw'],
-  ]);
-  const alarms = kinds.flatMap(([label, field]) => {
+  const alarms = SHORTAGES.flatMap(([label, field]) => {
     const amounts = result.periods.map((period) => period[field]);
-    const short = sum(amounts.map((mw) => Number(mw > 1e-6)));
-    if (!short) return [];
-    const remark = amounts.length > 1 ? `at worst; ${count(short, 'period')} affected` : '';
+    const short = amounts.flatMap((mw, period) => (mw > 1e-6 ? period + 1 : []));
+    if (!short.length) return [];
+    const remark = amounts.length > 1 ? whenShort(short) : '';
     return tile(label, fixed(greatest(amounts)), { unit: 'MW', remark, alarm: true });
   });
   const cost = { unit: costUnit(problem), remark: 'included in the cost', alarm: true };

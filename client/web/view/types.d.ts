@@ -45,6 +45,7 @@ export interface Period {
   output_mw: number[];
   unit_cost: number[];
   binding: string[];
+  binding_ramps: { unit: string }[];
   reserve_mw: number[];
   demand_mw: number;
   loss_mw: number;

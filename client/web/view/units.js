@@ -4,11 +4,12 @@
 /** @import { Column } from './table.js' */
 /** @import { Solved } from './types.js' */
 import { button, card, element, fill } from './dom.js';
-import { limits, rampFrom } from './fleet.js';
+import { limits, periodMinutes, rampFrom } from './fleet.js';
 import { fleetOverview } from './fleet_overview.js';
 import { enumWords, fixed } from './format.js';
-import { indices } from './numbers.js';
+import { indices, sum } from './numbers.js';
 import { rangeBar, rangeLegend, visibleRamp } from './range_bar.js';
+import { sparkline } from './sparkline.js';
 import { badge } from './summary.js';
 import { MAX_ROWS_UNPAGED, Table, nameColumn, numberColumn } from './table.js';
 
@@ -28,6 +29,7 @@ const HOLDS = {
 
 /**
  * @typedef {object} UnitRow
+ * @property {number} index
  * @property {string} name
  * @property {string} bus
  * @property {string} state
@@ -62,6 +64,16 @@ function unitRoom({ problem, result }, index, period) {
 }
 
 /**
+ * A ramp holds a unit on its way into a period or out of it. Only the first shows as its window.
+ * @param {string} binding
+ * @param {boolean} rampsIn
+ */
+function holdText(binding, rampsIn) {
+  const text = HOLDS[binding] ?? enumWords(binding, 'BINDING_');
+  return binding.startsWith('BINDING_RAMP') && !rampsIn ? `Next ${text.toLowerCase()}` : text;
+}
+
+/**
  * @param {Solved} solved
  * @param {number} period
  * @returns {UnitRow[]}
@@ -71,16 +83,18 @@ function unitRows(solved, period) {
   const figures = result.periods.at(period);
   const causes = result.infeasibility.filter((cause) => [0, period + 1].includes(cause.period));
   const blamed = new Set(causes.flatMap((cause) => cause.units));
+  const ramping = new Set(figures?.binding_ramps.map((ramp) => ramp.unit));
   return indices(problem?.units.length ?? result.unit_names.length).map((index) => {
     const name = result.unit_names[index] ?? (problem?.units[index].name || `#${index + 1}`);
     const room = unitRoom(solved, index, period);
     const binding = figures?.binding[index];
     const unsolvedState = blamed.has(name) ? AT_FAULT : room ? 'Online' : 'Offline';
     return {
+      index,
       name,
       room,
       bus: problem?.units[index].bus ?? '',
-      state: binding ? (HOLDS[binding] ?? enumWords(binding, 'BINDING_')) : unsolvedState,
+      state: binding ? holdText(binding, ramping.has(name)) : unsolvedState,
       outputMw: figures?.output_mw[index],
       reserveMw: figures?.reserve_mw[index],
       cost: figures?.unit_cost[index],
@@ -102,6 +116,9 @@ function loading({ room, outputMw }) {
 function unitColumns({ problem, result }) {
   const figures = result.periods.at(0);
   const [known, solved] = [problem !== undefined, figures !== undefined];
+  const costUnit = problem && periodMinutes(problem) === 60 ? '$/h' : '$';
+  const course = (/** @type {UnitRow} */ { index }) =>
+    result.periods.map((period) => period.output_mw[index]);
   return [
     nameColumn('Unit', (row) => row.name),
     Boolean(problem?.network) && nameColumn('Bus', (row) => row.bus),
@@ -123,7 +140,12 @@ function unitColumns({ problem, result }) {
       cell: ({ state }) => (state === AT_FAULT ? badge(state, 'bad') : state),
     },
     Boolean(figures?.reserve_mw.length) && numberColumn('Reserve (MW)', (row) => row.reserveMw),
-    solved && numberColumn('Cost ($)', (row) => row.cost),
+    solved && numberColumn(`Cost (${costUnit})`, (row) => row.cost),
+    result.periods.length > 1 && {
+      title: 'All periods',
+      value: (row) => sum(course(row)),
+      cell: (row) => sparkline(course(row), problem?.units[row.index]),
+    },
   ];
 }
 
