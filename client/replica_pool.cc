@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "absl/strings/match.h"
-#include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
 
 namespace merit {
 namespace {
@@ -93,7 +93,11 @@ absl::Status ReplicaPool::Try(Replica& replica, const CallOptions& call, Deadlin
   if (call.abandon.stop_requested()) return absl::CancelledError("the call was abandoned");
   if (LostConnection(status)) {
     replica.MarkDown();
-    return absl::UnavailableError(absl::StrCat(replica.address(), ": ", status.error_message()));
+    // gRPC names the IP address that it tried, which adds nothing unless a name led to it.
+    const std::string where = replica.address() + ": ";
+    return absl::UnavailableError(
+        where + absl::StrReplaceAll(status.error_message(),
+                                    {{"ipv4:" + where, ""}, {"ipv6:" + where, ""}}));
   }
   return {static_cast<absl::StatusCode>(status.error_code()), status.error_message()};
 }

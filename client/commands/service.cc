@@ -129,6 +129,7 @@ void CaptureGrpcLog() {
 std::string DescribeFailure(const absl::Status& status) {
   const std::string message = absl::StrReplaceAll(
       status.message(), {{"connections to all backends failing; last error: ", ""},
+                         {"Failed to connect to remote host: ", ""},
                          {"UNKNOWN: ", ""},
                          {"UNAVAILABLE: ", ""}});
   switch (status.code()) {

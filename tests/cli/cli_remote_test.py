@@ -5,6 +5,7 @@ import json
 import os
 import pty
 import re
+import select
 import signal
 import subprocess
 
@@ -27,6 +28,26 @@ def running(*words, **options):
             yield process
         finally:
             process.kill()
+
+
+@contextlib.contextmanager
+def on_a_terminal(*words):
+    """Gives the process, and a function that waits for a pattern in all that it has shown."""
+    screen, terminal = pty.openpty()
+    shown = bytearray()
+
+    def shows(pattern):
+        if select.select([screen], [], [], 0)[0]:
+            shown.extend(os.read(screen, 65536))
+        return re.search(pattern, shown.decode(errors="ignore"), re.DOTALL)
+
+    env = environment({"TERM": "xterm", "LC_ALL": "C.UTF-8"})
+    try:
+        with running(*words, stdout=terminal, stderr=terminal, env=env) as process:
+            yield process, lambda pattern: wait_until(lambda: shows(pattern), pattern)
+    finally:
+        os.close(screen)
+        os.close(terminal)
 
 
 def finish(process):
@@ -86,6 +107,7 @@ def test_an_interrupt_takes_a_waiting_job_off_the_queue(start_meritd):
         with running(*ENDLESS, "--server", server.address) as waiting:
             wait_until(queued, "a queued job")
             waiting.send_signal(signal.SIGINT)
+            # A queued job may already have had a short turn, and so may have a schedule.
             assert waiting.wait(PATIENCE_SECONDS) in (0, 1)
         wait_until(lambda: not queued(), "the queue to empty")
 
@@ -113,7 +135,7 @@ def test_a_dead_address_is_passed_over_or_reported(meritd):
     assert health.stdout == f"{meritd.address} is serving\n" and dead in health.stderr
     assert "wood-3-850" in run_merit("jobs", *both, "--retries", 0, expect=3).stdout
     failure = run_merit("solve", "wood-3-850", "--server", dead, "--retries", 1, expect=3).stderr
-    assert f"cannot reach {dead}" in failure and "refused" in failure
+    assert failure == f"merit: cannot reach {dead}: Connection refused\n"
 
 
 def test_a_call_waits_for_a_server_that_is_starting(tmp_path):
@@ -127,21 +149,28 @@ def test_a_call_waits_for_a_server_that_is_starting(tmp_path):
             assert "optimal" in finish(solve)
 
 
-def test_a_terminal_gets_a_live_curve(meritd):
-    screen, terminal = pty.openpty()
-    env = environment({"TERM": "xterm", "LC_ALL": "C.UTF-8"})
-    with running(*ENDLESS, "--server", meritd.address) as owner:
+def test_a_terminal_gets_a_live_curve_and_an_interrupt_leaves_the_job_running(meritd):
+    with running(*ENDLESS, "--server", meritd.address):
         job = running_job(meritd)
-        with running("watch", job, "--server", meritd.address, stdout=terminal, stderr=terminal,
-                     env=env):
-            os.close(terminal)
-            shown = b""
-            while shown.count(b"gap") < 3:
-                shown += os.read(screen, 65536)
-        os.close(screen)
-        assert owner.poll() is None
-    assert re.search("[\u2801-\u28ff]", shown.decode(errors="ignore"))
-    assert re.search(rb"\x1b\[\d+A", shown)
+        with on_a_terminal("watch", job, "--server", meritd.address) as (watcher, wait_to_see):
+            wait_to_see(r"[\u2801-\u28ff].*gap.*\x1b\[\d+A")
+            watcher.send_signal(signal.SIGINT)
+            watcher.wait(PATIENCE_SECONDS)
+        assert running_job(meritd) == job
+
+
+def test_a_terminal_gets_a_live_line_from_solve():
+    with on_a_terminal(*ENDLESS) as (_, wait_to_see):
+        wait_to_see(r"\r[\d.]+ s  cost [\d,.]+  bound [\d,.]+  gap")
+
+
+def test_a_comparison_shows_a_bar_and_can_be_interrupted():
+    words = ["compare", "sinha-13-1800", "--algorithm", "de", "--evaluations", "1e9"]
+    with on_a_terminal(*words, "--threads", 1) as (compare, wait_to_see):
+        wait_to_see(r"░+ +\d+%  de")
+        compare.send_signal(signal.SIGINT)
+        wait_to_see("interrupted before there was an answer")
+        assert compare.wait(PATIENCE_SECONDS) == 1
 
 
 def test_the_demo_shows_cost_and_bound_meeting_and_cleans_up():
