@@ -1,5 +1,5 @@
 # Any image of Debian 12 will do as the base.
-ARG BASE=docker.io/library/debian:12-slim
+ARG BASE=debian:12-slim
 
 FROM ${BASE} AS build
 WORKDIR /src
