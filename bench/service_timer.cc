@@ -15,6 +15,7 @@
 #include <thread>
 #include <vector>
 
+#include "absl/synchronization/mutex.h"
 #include "merit/v1/service.grpc.pb.h"
 
 namespace merit {
@@ -33,6 +34,7 @@ class IdleService final : public v1::DispatchService::CallbackService {
 };
 
 void ServeIdly() {
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);  // As `meritd` does.
   IdleService service;
   int port = 0;
   const auto server = grpc::ServerBuilder()

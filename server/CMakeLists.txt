@@ -18,6 +18,7 @@ add_executable(meritd
   daemon/metrics.cc daemon/security.cc daemon/tls.cc daemon/tokens.cc)
 target_compile_definitions(meritd PRIVATE MERIT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(meritd PRIVATE
-  merit_server gRPC::grpc++_reflection PkgConfig::prometheus OpenSSL::SSL absl::time)
+  merit_server gRPC::grpc++_reflection PkgConfig::prometheus OpenSSL::SSL absl::time
+  absl::synchronization)
 # Flags are read once, and CLI11 takes long to optimize.
 set_source_files_properties(daemon/flags.cc PROPERTIES COMPILE_OPTIONS -O0)

@@ -16,6 +16,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "absl/synchronization/mutex.h"
 #include "merit/v1/service.grpc.pb.h"
 #include "server/daemon/labels.h"
 #include "server/daemon/metrics.h"
@@ -279,8 +280,19 @@ class Daemon final : private ServerObserver {
   std::unique_ptr<grpc::Server> health_server_;
 };
 
+void TuneLibraries() {
+  // Debian's Abseil checks the order of gRPC's locks under one global lock.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
+  // By default a heap shrinks after each small solve, and faults its pages in again for the next.
+  mallopt(M_MMAP_THRESHOLD, 16 << 20);
+  mallopt(M_TRIM_THRESHOLD, 16 << 20);
+}
+
 }  // namespace
 
-int RunDaemon(const DaemonOptions& options) { return Daemon(options).Run(); }
+int RunDaemon(const DaemonOptions& options) {
+  TuneLibraries();
+  return Daemon(options).Run();
+}
 
 }  // namespace merit::serving

@@ -62,6 +62,25 @@ struct Pool::Thread {
   std::thread thread;
 };
 
+// Wakes threads as it goes out of scope. One that is woken under the lock would only block on it.
+class Pool::Wakes {
+ public:
+  Wakes() = default;
+  Wakes(const Wakes&) = delete;
+  Wakes& operator=(const Wakes&) = delete;
+  ~Wakes() {
+    if (last_ != nullptr) last_->wake.notify_one();
+  }
+
+  // There is seldom more than one, so only the last is put off.
+  void Add(Thread* thread) {
+    if (Thread* earlier = std::exchange(last_, thread)) earlier->wake.notify_one();
+  }
+
+ private:
+  Thread* last_ = nullptr;
+};
+
 Pool::Pool(const PoolOptions& options)
     : workers_(options.workers), queue_(options), timer_([this] { KeepTime(); }) {}
 
@@ -80,6 +99,7 @@ Pool::~Pool() {
 }
 
 absl::StatusOr<Admission> Pool::Submit(std::shared_ptr<Task> task) {
+  Wakes after_unlocking;
   const std::lock_guard lock(mutex_);
   if (closed_) return absl::UnavailableError("the server is shutting down");
   if (threads_.empty() && SpareThread() == nullptr) {
@@ -89,7 +109,7 @@ absl::StatusOr<Admission> Pool::Submit(std::shared_ptr<Task> task) {
   if (!entry.ok()) return entry.status();
   const Admission admission = (*entry)->seated ? Admission::kAdmitted : Admission::kOnTrial;
   ++unfinished_;
-  Dispatch();
+  Dispatch(after_unlocking);
   return admission;
 }
 
@@ -141,8 +161,13 @@ PoolLoad Pool::Load() const {
   return queue_.Load(helpers_);
 }
 
-// Hands out work until no more can start.
 void Pool::Dispatch() {
+  Wakes wakes;
+  Dispatch(wakes);
+}
+
+// Hands out work until no more can start.
+void Pool::Dispatch(Wakes& wakes) {
   const Clock::time_point now = Clock::now();
   while (Thread* thread = SpareThread()) {
     if (Queue::Entry* entry = queue_.StartNext(now)) {
@@ -163,7 +188,7 @@ void Pool::Dispatch() {
       return;
     }
     idle_.pop_back();
-    thread->wake.notify_one();
+    wakes.Add(thread);
   }
 }
 
@@ -193,6 +218,7 @@ Pool::Batch* Pool::BatchToHelp() const {
 }
 
 void Pool::Work(Thread& self) {
+  pthread_setname_np(pthread_self(), "merit-worker");
   std::unique_lock lock(mutex_);
   while (true) {
     self.wake.wait(lock,

@@ -48,9 +48,11 @@ class Pool {
  private:
   struct Batch;
   struct Thread;
+  class Wakes;
 
   // These need `mutex_`.
   void Dispatch();
+  void Dispatch(Wakes& wakes);
   Thread* SpareThread();
   Batch* BatchToHelp() const;
   void HurryEntry(Queue::Entry* entry);

@@ -118,10 +118,15 @@ std::shared_ptr<UnaryCall> UnaryCall::Open(Backend& backend, RpcMethod method,
 
 void UnaryCall::Reply(grpc::ByteBuffer response) {
   response_->Swap(&response);
-  Finish(Conclude(absl::OkStatus(), job_.get()));
+  Answer(absl::OkStatus());
 }
 
-void UnaryCall::Fail(const absl::Status& why) { Finish(Conclude(why, job_.get())); }
+void UnaryCall::Fail(const absl::Status& why) { Answer(why); }
+
+void UnaryCall::Answer(const absl::Status& status) {
+  answered_ = true;
+  Finish(Conclude(status, job_.get()));
+}
 
 void UnaryCall::OnJobEnded() {
   if (!job_->outcome().ok()) return Fail(job_->outcome().status());

@@ -5,6 +5,7 @@
 #include <grpcpp/support/byte_buffer.h>
 #include <grpcpp/support/server_callback.h>
 
+#include <atomic>
 #include <memory>
 #include <mutex>
 #include <string>
@@ -81,10 +82,14 @@ class UnaryCall final : public Call, public grpc::ServerUnaryReactor {
  private:
   void OnCancel() override { Abandon(); }
   void OnDone() override;
+  // An answered call's reactions do next to nothing, so gRPC need not wake a thread for them.
+  bool InternalInlineable() override { return answered_; }
+  void Answer(const absl::Status& status);
 
   std::shared_ptr<UnaryCall> self_;
   grpc::ByteBuffer* response_ = nullptr;
   std::shared_ptr<Job> job_;
+  std::atomic<bool> answered_ = false;
 };
 
 }  // namespace merit::serving
