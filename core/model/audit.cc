@@ -17,6 +17,18 @@ bool IsOnline(const v1::Unit& unit, int t) {
   return unit.availability().online().empty() || unit.availability().online(t);
 }
 
+// A wholly wrong schedule for a large problem would otherwise take gigabytes to describe.
+constexpr int kMostViolations = 100'000;
+
+void KeepWorstViolations(v1::Evaluation& evaluation) {
+  auto& violations = *evaluation.mutable_violations();
+  std::stable_sort(
+      violations.pointer_begin(), violations.pointer_end(),
+      [](const v1::Violation* a, const v1::Violation* b) { return a->mw() > b->mw(); });
+  if (violations.size() <= kMostViolations) return;
+  violations.DeleteSubrange(kMostViolations, violations.size() - kMostViolations);
+}
+
 // Audits one period into an evaluation.
 class PeriodAudit {
  public:
@@ -109,10 +121,11 @@ class PeriodAudit {
     if (!plan.max_mw().empty()) high = std::min(high, plan.max_mw(t_));
     NoteUnit(i, v1::VIOLATION_KIND_LIMIT, low - mw, "is below its minimum");
     NoteUnit(i, v1::VIOLATION_KIND_LIMIT, mw - high, "is above its maximum");
+    double depth_mw = 0;
     for (const v1::ProhibitedZone& zone : unit.prohibited_zones()) {
-      NoteUnit(i, v1::VIOLATION_KIND_ZONE, std::min(mw - zone.from_mw(), zone.to_mw() - mw),
-               "is inside a prohibited zone");
+      depth_mw = std::max(depth_mw, std::min(mw - zone.from_mw(), zone.to_mw() - mw));
     }
+    NoteUnit(i, v1::VIOLATION_KIND_ZONE, depth_mw, "is inside a prohibited zone");
     if (t_ == 0 ? unit.has_initial_mw() : IsOnline(unit, t_ - 1)) {
       const double rise =
           mw - (t_ == 0 ? unit.initial_mw() : schedule_.periods(t_ - 1).output_mw(i));
@@ -245,12 +258,10 @@ v1::Evaluation Auditor::Audit(const v1::Schedule& schedule, double tolerance_mw)
   evaluation.set_tolerance_mw(tolerance_mw);
   for (int t = 0; t < schedule.periods_size(); ++t) {
     PeriodAudit(*problem_, *topology_, schedule, t, evaluation).Run(flows_);
+    if (evaluation.violations_size() > 2 * kMostViolations) KeepWorstViolations(evaluation);
   }
-  auto& violations = *evaluation.mutable_violations();
-  std::stable_sort(
-      violations.pointer_begin(), violations.pointer_end(),
-      [](const v1::Violation* a, const v1::Violation* b) { return a->mw() > b->mw(); });
-  evaluation.set_feasible(violations.empty());
+  KeepWorstViolations(evaluation);
+  evaluation.set_feasible(evaluation.violations().empty());
   return evaluation;
 }
 

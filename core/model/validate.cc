@@ -132,12 +132,14 @@ absl::Status ValidateProblem(const v1::Problem& problem, const Limits& limits) {
 absl::Status ValidateSchedule(const v1::Problem& problem, const v1::Schedule& schedule,
                               const Field& field) {
   FieldCheck check;
+  // A bus's shortage is a sum of loads and outputs, and any result must be fit to audit again.
+  constexpr double kLargestSumMw = 1e6 * kLargestMw;
   const auto check_shortage = [&](const Field& list, const auto& mw, bool is_priced) {
     return mw.empty() ||
            ((is_priced && problem.has_network()
                  ? check.Sized(list, mw.size(), problem.network().buses_size(), "bus")
                  : check.Refuse(list, "is set, but needs a network and its shortage price")) &&
-            check.EachWithin(list, mw, -kLargestMw, kLargestMw));
+            check.EachWithin(list, mw, -kLargestSumMw, kLargestSumMw));
   };
   const Field periods = field / "periods";
   bool valid = check.Known(field, schedule) &&

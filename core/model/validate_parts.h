@@ -18,6 +18,9 @@ namespace merit {
 bool CheckUnits(const v1::Problem& problem, const Limits& limits, FieldCheck& check);
 bool CheckNetwork(const v1::Problem& problem, FieldCheck& check);
 
+// A result can repeat a name in every period.
+inline constexpr size_t kMaxNameBytes = 512;
+
 using NameIndex = absl::flat_hash_map<absl::string_view, int>;
 
 // Fills `index`. An unnamed item goes by its position, so that name must be free too.
@@ -32,6 +35,11 @@ bool CheckUniqueNames(const Field& field, const char* kind, const Items& items, 
   index.reserve(items.size());
   for (int i = 0; i < items.size(); ++i) {
     if (items[i].name().empty()) continue;
+    if (items[i].name().size() > kMaxNameBytes) {
+      return check.Refuse(field[i].Of(kind, items[i].name()) / "name",
+                          absl::StrCat("has ", items[i].name().size(),
+                                       " bytes, but may have at most ", kMaxNameBytes));
+    }
     const auto [place, is_new] = index.emplace(items[i].name(), i);
     if (!is_new) return refuse(i, place->second);
   }

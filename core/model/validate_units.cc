@@ -173,6 +173,9 @@ bool CheckUnits(const v1::Problem& problem, const Limits& limits, FieldCheck& ch
   const Field units("units");
   const int periods = PeriodCount(problem);
   double all_breakpoints = 0;
+  // The audit reads each of these in every period, and cannot be stopped.
+  constexpr int64_t kScannedPerCell = 20;
+  double zones_and_fuels = 0;
   for (int i = 0; i < problem.units_size(); ++i) {
     const v1::Unit& unit = problem.units(i);
     const Field field = units[i].Of("unit", unit.name());
@@ -186,10 +189,13 @@ bool CheckUnits(const v1::Problem& problem, const Limits& limits, FieldCheck& ch
       return check.Refuse(field / "bus", "is set, but the problem has no network");
     }
     all_breakpoints += breakpoints;
+    zones_and_fuels += unit.prohibited_zones_size() + unit.multi_fuel().fuels_size();
   }
   NameIndex names;
   return check.UnderLimit(units, all_breakpoints, kCounted, "max_breakpoints",
                           limits.max_breakpoints) &&
+         check.UnderLimit(units, zones_and_fuels * periods, "zones and fuels x periods",
+                          "20 x max_unit_periods", kScannedPerCell * limits.max_unit_periods) &&
          CheckUniqueNames(units, "unit", problem.units(), names, check);
 }
 

@@ -33,6 +33,38 @@ std::vector<std::pair<v1::ViolationKind, double>> Faults(const v1::Evaluation& e
   return faults;
 }
 
+TEST(Audit, NotesOnlyTheDeepestOfOverlappingZones) {
+  EXPECT_THAT(Faults(Audited("units { max_mw: 20 polynomial {} prohibited_zones { to_mw: 11 } "
+                             "prohibited_zones { from_mw: 7 to_mw: 15 } } demand { mw: 10 }",
+                             {{10}})),
+              ElementsAre(std::pair(v1::VIOLATION_KIND_ZONE, 3)));
+}
+
+TEST(Audit, TakesBackAResultWhoseSurplusExceedsAnyOneNumber) {
+  const v1::Problem problem = ProblemFromText(
+      "units { min_mw: 5 max_mw: 5 polynomial {} bus: 'a' } demand { mw: -1e9 } "
+      "network { buses { name: 'a' load_share: 1 } } shortage_prices { surplus: 1 }");
+  EXPECT_EQ(Evaluate(problem, ScheduleOf(Solve(problem).value())).value().cost(), 1e9 + 5);
+}
+
+TEST(Audit, KeepsTheWorstOfAFloodOfViolations) {
+  constexpr int kUnits = 1000;
+  constexpr int kPeriods = 210;
+  std::string problem;
+  for (int i = 0; i < kUnits; ++i) problem += "units { polynomial {} } ";
+  problem += "demand { ";
+  std::vector<std::vector<double>> mw;
+  for (int excess = kPeriods; excess > 0; --excess) {
+    problem += "mw: " + std::to_string(excess * kUnits) + " ";
+    mw.emplace_back(kUnits, excess);
+  }
+  const v1::Evaluation evaluation = Audited(problem + "}", mw);
+  EXPECT_FALSE(evaluation.feasible());
+  ASSERT_EQ(evaluation.violations_size(), 100'000);
+  EXPECT_EQ(evaluation.violations(0).mw(), kPeriods);
+  EXPECT_EQ(evaluation.violations(99'999).mw(), kPeriods - 99);
+}
+
 TEST(Audit, ListsEveryViolationWorstFirst) {
   const v1::Evaluation evaluation = Audited(R"pb(
                                               units {

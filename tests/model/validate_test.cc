@@ -59,6 +59,18 @@ TEST(Validation, RefusesEachKindOfBadUnit) {
   }
 }
 
+TEST(Validation, RefusesWhatEveryPeriodWouldMultiply) {
+  v1::Problem problem = WithUnit("max_mw: 5 polynomial {}", "demand { mw: [5, 5] }");
+  problem.mutable_units(1)->set_name(std::string(513, 'x'));
+  EXPECT_THAT(Refusal(problem), HasSubstr("has 513 bytes, but may have at most 512"));
+  problem.mutable_units(1)->mutable_name()->pop_back();
+  for (int k = 0; k < 40; ++k) problem.mutable_units(1)->add_prohibited_zones();
+  EXPECT_TRUE(Validate(problem, {}, {.max_unit_periods = 4}).ok());
+  problem.mutable_units(0)->add_prohibited_zones();
+  EXPECT_THAT(Refusal(problem, {}, {.max_unit_periods = 4}),
+              HasSubstr("82 zones and fuels x periods"));
+}
+
 TEST(Validation, RefusesEachKindOfBadSystem) {
   const std::pair<const char*, const char*> cases[] = {
       {"", "demand.mw is empty"},
