@@ -274,8 +274,10 @@ RandomRequest RequestFromBytes(const uint8_t* data, size_t size) {
     problem.mutable_shortage_prices()->set_missing_reserve(choose.Between(50, 0));
   FillOptions(choose, request.witness, *request.solve.mutable_options());
   for (int count = choose.Below(4); count > 0; --count) {
+    // An earlier round may have cleared the problem.
+    v1::Problem& left = *request.solve.mutable_problem();
     const std::array<Message*, 5> targets = {
-        &problem, problem.units().empty() ? nullptr : problem.mutable_units(0),
+        &left, left.units().empty() ? nullptr : left.mutable_units(0),
         request.solve.mutable_options(), &request.solve, &request.witness};
     if (Message* target = targets[choose.Below(targets.size())]) Spoil(choose, *target);
   }

@@ -30,7 +30,9 @@ void Print(const char* name, const Message& message) {
   std::string json;
   google::protobuf::util::JsonPrintOptions options;
   options.preserve_proto_field_names = true;
-  google::protobuf::util::MessageToJsonString(message, &json, options).IgnoreError();
+  if (!google::protobuf::util::MessageToJsonString(message, &json, options).ok()) {
+    json = message.ShortDebugString();
+  }
   std::fprintf(stderr, "%s: %s\n", name, json.c_str());
 }
 
