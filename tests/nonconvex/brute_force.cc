@@ -33,6 +33,7 @@ v1::Problem OnePeriodOf(const v1::Problem& whole, int period) {
   for (v1::Unit& unit : *problem.mutable_units()) {
     if (period > 0) unit.clear_initial_mw();
     keep(*unit.mutable_availability()->mutable_online());
+    keep(*unit.mutable_availability()->mutable_min_mw());
     keep(*unit.mutable_availability()->mutable_max_mw());
   }
   return problem;
@@ -71,13 +72,17 @@ void AppendRows(const v1::Problem& problem, double step_mw, int unit, std::vecto
     }
     return;
   }
+  const auto append_if_feasible = [&] {
+    const v1::Evaluation audit = Audit(problem, {row});
+    if (audit.feasible()) rows.push_back({audit.cost(), {row}});
+  };
+  const bool may_miss = problem.has_shortage_prices() && !problem.has_network();
+  for (row[unit] = low; may_miss && row[unit] <= high; row[unit] += step_mw) append_if_feasible();
   row[unit] = 0;
   for (int step = 0; step < (problem.has_losses() ? 14 : 1); ++step) {
     row[unit] += Shortfall(problem, row);
   }
-  if (row[unit] < low || row[unit] > high) return;
-  const v1::Evaluation audit = Audit(problem, {row});
-  if (audit.feasible()) rows.push_back({audit.cost(), {row}});
+  if (row[unit] >= low && row[unit] <= high) append_if_feasible();
 }
 
 bool RampsAllow(const v1::Problem& problem, int period, const std::vector<double>& before,

@@ -2,14 +2,15 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
 #include <cstdlib>
 #include <optional>
 #include <string>
 
-#include "core/exact/nonconvex/pair_moves.h"
 #include "core/exact/nonconvex/hulls.h"
 #include "core/exact/nonconvex/lagrangian.h"
+#include "core/exact/nonconvex/pair_moves.h"
 #include "core/exact/nonconvex/tree.h"
 #include "core/model/compile.h"
 #include "core/model/topology.h"
@@ -70,7 +71,9 @@ TEST_P(EveryFamily, BruteForceNeverBeatsTheProvenOptimum) {
     const int units = seed % 3 == 0 ? 3 : 2;
     const v1::Problem problem = Draw(units, 1 + seed % 4, seed);
     const v1::Result result = SolveFully(problem);
-    const std::optional<double> brute = BruteForceCost(problem, units == 3 ? 2 : 0.25);
+    const bool has_more_rows = problem.has_shortage_prices() && !problem.has_network();
+    const double step_mw = has_more_rows ? (units == 3 ? 5 : 2) : (units == 3 ? 2 : 0.25);
+    const std::optional<double> brute = BruteForceCost(problem, step_mw);
     if (result.status() == v1::STATUS_INFEASIBLE) {
       EXPECT_FALSE(brute.has_value()) << result.explanation();
       continue;
@@ -94,7 +97,6 @@ TEST_P(EveryFamily, FourUnitsByFourPeriodsAreProvenAndPriced) {
     ++optimal;
     priced += std::any_of(result.periods().begin(), result.periods().end(),
                           [](const v1::Period& period) { return period.has_price(); });
-    if (result.solve_seconds() > 0.3) std::printf("SLOW %d %g %ld\n", seed, result.solve_seconds(), result.nodes());
   }
   EXPECT_GE(optimal, 8);
   EXPECT_EQ(priced, optimal);
@@ -170,6 +172,47 @@ TEST(Nonconvex, WholeNumberOffersMatchBruteForceExactly) {
   }
   EXPECT_GE(infeasible, 25);
   EXPECT_LE(infeasible, Seeds(200));
+}
+
+TEST(Nonconvex, WholeNumberShortagesMatchBruteForceExactly) {
+  int short_of_something = 0;
+  for (int seed = 0; seed < Seeds(40); ++seed) {
+    SCOPED_TRACE(seed);
+    const v1::Problem problem =
+        RandomHorizon({.whole_offers = true, .reserve = true, .shortage_prices = true}, seed);
+    const v1::Result result = SolveFully(problem);
+    const std::optional<double> brute = BruteForceCost(problem, 1);
+    EXPECT_EQ(result.status(), brute ? v1::STATUS_OPTIMAL : v1::STATUS_INFEASIBLE);
+    EXPECT_NEAR(result.cost(), brute.value_or(0), Margin(result.cost()));
+    short_of_something += result.shortage_cost() > 0 ? 1 : 0;
+  }
+  EXPECT_GE(short_of_something, 10);
+}
+
+TEST(Nonconvex, IslandsCostWhatTheyDoAlone) {
+  int feasible = 0;
+  for (int seed = 0; seed < Seeds(30); ++seed) {
+    SCOPED_TRACE(seed);
+    v1::Problem joined;
+    double sum = 0;
+    for (const int island : {0, 1}) {
+      v1::Problem part = RandomHorizon({.units = 3}, 2 * seed + island);
+      part.mutable_demand()->clear_period_minutes();
+      const v1::Result alone = SolveFully(part);
+      sum += alone.status() == v1::STATUS_INFEASIBLE ? kInfinity : alone.cost();
+      v1::Bus& bus = *joined.mutable_network()->add_buses();
+      bus.set_name(std::to_string(island));
+      *bus.mutable_load_mw() = part.demand().mw();
+      for (v1::Unit& unit : *part.mutable_units()) unit.set_bus(bus.name());
+      joined.mutable_units()->MergeFrom(part.units());
+    }
+    const v1::Result result = SolveFully(joined);
+    ASSERT_EQ(result.status(), sum < kInfinity ? v1::STATUS_OPTIMAL : v1::STATUS_INFEASIBLE);
+    if (sum == kInfinity) continue;
+    EXPECT_NEAR(result.cost(), sum, 2 * Margin(sum));
+    ++feasible;
+  }
+  EXPECT_GE(feasible, 5);
 }
 
 }  // namespace

@@ -58,7 +58,7 @@ void FillCost(Draw& draw, bool whole_offers, int low, int high, v1::Unit& unit) 
 
 v1::Unit RandomUnit(Draw& draw, const HorizonShape& shape) {
   v1::Unit unit;
-  const int low = draw.Whole(0, 15);
+  const int low = draw.Whole(-5, 15);
   const int high = low + draw.Whole(20, 45);
   unit.set_min_mw(low);
   unit.set_max_mw(high);
@@ -74,6 +74,7 @@ v1::Unit RandomUnit(Draw& draw, const HorizonShape& shape) {
   if (draw.Chance(0.4)) unit.set_max_reserve_mw(draw.Whole(4, 15));
   for (int period = draw.Chance(0.15) ? 0 : shape.periods; period < shape.periods; ++period) {
     unit.mutable_availability()->add_online(draw.Chance(0.8));
+    unit.mutable_availability()->add_min_mw(low + draw.Whole(0, 4));
     unit.mutable_availability()->add_max_mw(high - draw.Whole(0, 8));
   }
   return unit;
@@ -118,14 +119,15 @@ v1::Problem RandomHorizon(const HorizonShape& shape, uint64_t seed) {
   double low = 0;
   double high = 0;
   for (int index = 0; index < shape.units; ++index) {
-    const v1::Unit unit = index > 0 && draw.Chance(0.15) ? problem.units(0) : RandomUnit(draw, shape);
+    const v1::Unit unit =
+        index > 0 && draw.Chance(0.15) ? problem.units(0) : RandomUnit(draw, shape);
     *problem.add_units() = unit;
     low += unit.min_mw();
     high += unit.max_mw();
   }
   double share = draw.Real(0.25, 0.7);
   for (int period = 0; period < shape.periods; ++period) {
-    const int demand_mw = static_cast<int>(low + share * (high - low));
+    const int demand_mw = std::max(1, static_cast<int>(low + share * (high - low)));
     problem.mutable_demand()->add_mw(demand_mw);
     if (shape.reserve) {
       problem.mutable_demand()->add_reserve_mw(
@@ -134,7 +136,8 @@ v1::Problem RandomHorizon(const HorizonShape& shape, uint64_t seed) {
     share = std::clamp(share + draw.Real(-0.22, 0.22), 0.1, 0.85);
   }
   if (!shape.whole_offers && draw.Chance(0.3)) problem.mutable_demand()->set_period_minutes(120);
-  if (shape.losses != HorizonShape::Losses::kNone) AddLosses(draw, shape, *problem.mutable_losses());
+  if (shape.losses != HorizonShape::Losses::kNone)
+    AddLosses(draw, shape, *problem.mutable_losses());
   if (shape.network) AddTriangle(draw, problem);
   if (shape.shortage_prices) {
     problem.mutable_shortage_prices()->set_unserved(draw.Real(20, 300));

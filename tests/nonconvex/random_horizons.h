@@ -12,7 +12,8 @@ struct HorizonShape {
 
   int units = 2;
   int periods = 3;
-  // Only offers, with every breakpoint on a whole MW, as limits, zones, ramps and demand always are.
+  // Only offers, with every breakpoint on a whole MW, as limits, zones, ramps and demand always
+  // are.
   bool whole_offers = false;
   Losses losses = Losses::kNone;
   bool reserve = false;

@@ -2,11 +2,13 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
+#include <functional>
 #include <stop_token>
 #include <string>
 #include <vector>
 
 #include "core/solve.h"
+#include "tests/nonconvex/brute_force.h"
 #include "tests/nonconvex/random_horizons.h"
 #include "tests/support/problems.h"
 
@@ -88,6 +90,41 @@ TEST(Nonconvex, ACancelledSolveReturnsItsSchedule) {
   EXPECT_EQ(result.stop_reason(), v1::STOP_REASON_CANCELLED);
 }
 
+// `ded-10` with its units and its day repeated.
+v1::Problem RepeatedDay(int copies, int days) {
+  const v1::Problem day = LoadCase("multi-period/ded-10");
+  v1::Problem problem;
+  for (int copy = 0; copy < copies; ++copy) problem.mutable_units()->MergeFrom(day.units());
+  for (v1::Unit& unit : *problem.mutable_units()) unit.clear_name();
+  for (int period = 0; period < 24 * days; ++period) {
+    problem.mutable_demand()->add_mw(copies * day.demand().mw(period % 24));
+  }
+  return problem;
+}
+
+TEST(Nonconvex, ThousandsOfUnitsOrPeriodsGetAScheduleBeforeAnySearch) {
+  for (const v1::Problem& problem : {RepeatedDay(300, 1), RepeatedDay(1, 200)}) {
+    const v1::Result result = FirstSchedule(problem);
+    EXPECT_EQ(result.status(), v1::STATUS_FEASIBLE);
+    EXPECT_EQ(result.stop_reason(), v1::STOP_REASON_CANCELLED);
+    EXPECT_EQ(result.evaluations(), 0);
+  }
+}
+
+TEST(Nonconvex, AHundredUnitsComeWithinAThirdOfAPercent) {
+  const v1::Result result = Solve(RepeatedDay(10, 1), WithGap(0.003)).value();
+  EXPECT_EQ(result.status(), v1::STATUS_OPTIMAL);
+  EXPECT_LE(result.lower_bound(), 10 * 1016142.59);
+}
+
+TEST(Nonconvex, TheTimeLimitEndsASolveThatCannotBeProven) {
+  const v1::Result result =
+      Solve(LoadCase("multi-period/ded-10"), OptionsFromText("time_limit { nanos: 50000000 }"))
+          .value();
+  EXPECT_EQ(result.status(), v1::STATUS_FEASIBLE);
+  EXPECT_EQ(result.stop_reason(), v1::STOP_REASON_TIME_LIMIT);
+}
+
 TEST(Nonconvex, FinishesWhenItsTasksRunOneAfterAnother) {
   const auto in_turn = [](int count, int, const std::function<void(int)>& task) {
     for (int index = count - 1; index >= 0; --index) task(index);
@@ -145,6 +182,93 @@ TEST(Nonconvex, AZoneWiderThanARampIsProvenAndExplained) {
   EXPECT_THAT(cause.text(), HasSubstr("ramp"));
 }
 
+// The one cause that two valve-point units have, with these fields added to the first and these
+// to the problem.
+v1::InfeasibilityCause OnlyCause(const std::string& first_unit, const std::string& rest) {
+  const std::string curve = R"(min_mw: 10 max_mw: 100
+      polynomial { linear: 10 valve_point { amplitude: 50 frequency: 0.1 } })";
+  const std::string bus = rest.find("network") == std::string::npos ? "" : R"( bus: "north")";
+  const v1::Problem problem =
+      ProblemFromText(R"(units { name: "A" )" + curve + bus + first_unit + "}" +
+                      R"(units { name: "B" ramp_up_mw_per_hour: 5 )" + curve + bus + "}" + rest);
+  const v1::Result result = Solve(problem, Patient()).value();
+  EXPECT_EQ(result.status(), v1::STATUS_INFEASIBLE);
+  EXPECT_EQ(result.infeasibility_size(), 1) << result.explanation();
+  return result.infeasibility().empty() ? v1::InfeasibilityCause() : result.infeasibility(0);
+}
+
+TEST(Nonconvex, SlowRampsAreNamedWithThePeriodAndTheShortfall) {
+  const v1::InfeasibilityCause cause =
+      OnlyCause("ramp_up_mw_per_hour: 20", "demand { mw: [ 100, 100, 140 ] }");
+  EXPECT_EQ(cause.kind(), v1::CAUSE_KIND_RAMP);
+  EXPECT_EQ(cause.period(), 3);
+  EXPECT_NEAR(cause.shortfall_mw(), 15, 1e-6);
+}
+
+TEST(Nonconvex, MissingReserveIsNamed) {
+  const v1::InfeasibilityCause cause =
+      OnlyCause("", "demand { mw: [ 100, 150 ] reserve_mw: [ 10, 80 ] }");
+  EXPECT_EQ(cause.kind(), v1::CAUSE_KIND_RESERVE);
+  EXPECT_EQ(cause.period(), 2);
+  EXPECT_NEAR(cause.shortfall_mw(), 30, 1e-6);
+}
+
+TEST(Nonconvex, CapacityAndMinimumOutputAreReckonedAfterLosses) {
+  const std::string losses = "losses { b0: [ 0.1, 0.1 ] }";
+  const v1::InfeasibilityCause low = OnlyCause("", losses + "demand { mw: [ 100, 190 ] }");
+  EXPECT_EQ(low.kind(), v1::CAUSE_KIND_CAPACITY);
+  EXPECT_NEAR(low.shortfall_mw(), 10, 1e-6);
+  const v1::InfeasibilityCause high = OnlyCause("", losses + "demand { mw: [ 100, 15 ] }");
+  EXPECT_EQ(high.kind(), v1::CAUSE_KIND_MINIMUM_OUTPUT);
+  EXPECT_NEAR(high.surplus_mw(), 3, 1e-6);
+}
+
+TEST(Nonconvex, AnOverloadedLineIsNamed) {
+  const v1::InfeasibilityCause cause = OnlyCause("", R"(network {
+    buses { name: "north" } buses { name: "south" load_mw: 90 }
+    branches { name: "link" from_bus: "north" to_bus: "south" reactance_pu: 0.1 limit_mw: 70 } })");
+  EXPECT_EQ(cause.kind(), v1::CAUSE_KIND_BRANCH_LIMIT);
+  EXPECT_THAT(cause.branches(), ElementsAre("link"));
+  EXPECT_NEAR(cause.shortfall_mw(), 20, 1e-6);
+}
+
+TEST(Nonconvex, ValvePointsAndZonesUnderALineLimitMatchBruteForce) {
+  v1::Problem problem = ProblemFromText(R"(
+    units { bus: "A" min_mw: 10 max_mw: 70 prohibited_zones { from_mw: 30 to_mw: 42 }
+            polynomial { linear: 8 quadratic: 0.01 valve_point { amplitude: 30 frequency: 0.2 } } }
+    units { bus: "B" min_mw: 5 max_mw: 50 prohibited_zones { from_mw: 12 to_mw: 24 }
+            polynomial { linear: 14 valve_point { amplitude: 40 frequency: 0.15 } } }
+    units { bus: "C" max_mw: 60 polynomial { linear: 25 quadratic: -0.05 } }
+    network {
+      buses { name: "A" } buses { name: "B" } buses { name: "C" load_mw: 90 }
+      branches { from_bus: "A" to_bus: "B" reactance_pu: 0.1 }
+      branches { from_bus: "B" to_bus: "C" reactance_pu: 0.1 }
+      branches { from_bus: "A" to_bus: "C" reactance_pu: 0.1 limit_mw: 36 } }
+    demand { mw: 90 })");
+  const v1::Result result = Solve(problem, Patient()).value();
+  ASSERT_EQ(result.status(), v1::STATUS_OPTIMAL);
+  const double brute = BruteForceCost(problem, 0.25).value();
+  EXPECT_LE(result.cost(), brute + 1e-6);
+  // One step of the grid, at the steepest slope.
+  EXPECT_GE(result.cost(), brute - 0.25 * 25);
+  EXPECT_NEAR(result.periods(0).flow_mw(2), 36, 1e-6);
+  problem.mutable_network()->mutable_branches(2)->clear_limit_mw();
+  EXPECT_LT(Solve(problem, Patient())->cost(), brute - 100);
+}
+
+// 50.4 − 30.1 rounds to just under 20.3, and 50.7 − 30.4 to just over it.
+TEST(Nonconvex, ARampThatEndsOnTheCheaperFuelReachesIt) {
+  for (const char* start : {"initial_mw: 50.4 ramp_down_mw_per_hour: 30.1",
+                            "initial_mw: 50.7 ramp_down_mw_per_hour: 30.4"}) {
+    const v1::Problem problem = ProblemFromText(std::string("units {") + start + R"( max_mw: 80
+        multi_fuel { fuels { max_mw: 20.3 polynomial { linear: 5 } }
+                     fuels { max_mw: 80 polynomial { constant: 900 linear: 5 } } } }
+      units { max_mw: 100 polynomial { linear: 20 } }
+      demand { mw: [ 30, 30 ] })");
+    EXPECT_NEAR(Solve(problem, Patient())->cost(), 2 * (20.3 * 5 + 9.7 * 20), 1e-6) << start;
+  }
+}
+
 TEST(Nonconvex, WhatTheToleranceAllowsIsNotInfeasible) {
   v1::Problem problem = ProblemFromText(kZoneBlocksTheClimb);
   problem.mutable_demand()->set_mw(1, 50 + 5e-7);
@@ -191,7 +315,8 @@ TEST(Nonconvex, EnergyAndReservePricesAreWhatOneMoreMegawattCosts) {
   for (int seed = 0; seed < 40; ++seed) {
     SCOPED_TRACE(seed);
     const auto losses = seed % 2 == 0 ? HorizonShape::Losses::kConvex : HorizonShape::Losses::kNone;
-    const v1::Problem problem = RandomHorizon({.units = 3, .losses = losses, .reserve = true}, seed);
+    const v1::Problem problem =
+        RandomHorizon({.units = 3, .losses = losses, .reserve = true}, seed);
     const v1::Result base = Solve(problem, WithGap(1e-10)).value();
     if (base.status() != v1::STATUS_OPTIMAL) continue;
     ExpectPriceIsSlope(

@@ -18,6 +18,7 @@ target_sources(merit_core PRIVATE
   row_pool.cc
   sweep.cc
   tree.cc
+  twins.cc
   unit_grid.cc)
 
 # These are written for the loop vectorizer, which -O2 holds back.

@@ -9,8 +9,6 @@ namespace merit::nonconvex {
 namespace {
 
 constexpr int kMostRounds = 150;
-// The basis's inverse is dense.
-constexpr size_t kMostRows = 600;
 // What a MW out of balance or into a zone is taken to cost, as a share of the typical price. It
 // only ranks the splits.
 constexpr double kBreachShare = 0.02;
@@ -115,7 +113,8 @@ void BoxRelaxation::ReadSolution() {
 
 // The Lagrangian bound at the program's prices. Answers that beat a cell's points join them.
 double BoxRelaxation::Price() {
-  double bound = constant_cost_ + lp_.PricedLimits();
+  // A box that is barely feasible has huge prices, and their rounding must not count as a bound.
+  double bound = constant_cost_ + lp_.PricedLimits() - 1e-15 * lp_.PricedMagnitude();
   const int free_cells = static_cast<int>(region_.cells().size());
   for (int cell = 0; cell < free_cells; ++cell) {
     const Answer answer = BestAnswer(Arcs(cell), lp_.credit(cell), CellHeadroom(cell));
@@ -163,7 +162,7 @@ bool BoxRelaxation::Solve(Box& box, double cutoff, Gap gap, const Control& contr
   Start(box);
   double last_error = kInfinity;
   for (int round = 1;; ++round) {
-    if (lp_.rows().size() > kMostRows || round > 2 * kMostRounds) return false;
+    if (lp_.full() || round > 2 * kMostRounds) return false;
     const MixtureLp::Status status = lp_.Solve(control);
     if (status == MixtureLp::Status::kInfeasible) box.bound = kInfinity;
     if (status != MixtureLp::Status::kOptimal) return status == MixtureLp::Status::kInfeasible;

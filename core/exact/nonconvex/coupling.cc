@@ -70,6 +70,7 @@ Interval Coupling::Weigh(const PricedRow& name, Row row) {
 }
 
 void Coupling::Add(const PricedRow& name, const Stretch& at) {
+  if (lp_.full()) return;
   terms_.clear();
   if (name.kind == Kind::kRamp) {
     terms_.push_back({region_.CellAt(name.period - 1, name.index), {-1}});

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <numeric>
 
 #include "core/exact/nonconvex/convexifier.h"
+#include "core/exact/nonconvex/twins.h"
 
 namespace merit::nonconvex {
 namespace {
@@ -13,35 +13,12 @@ namespace {
 constexpr Curve kNoCost;
 constexpr Interval kAnyOutput = {-kInfinity, kInfinity};
 
-// Everything that tells one unit from another, apart from a constant cost.
-std::vector<double> Signature(const Model& model, int index) {
-  const UnitModel& unit = model.units[index];
-  std::vector<double> signature = {unit.ramp_up_mw, unit.ramp_down_mw, unit.max_reserve_mw,
-                                   static_cast<double>(unit.bus),
-                                   static_cast<double>(unit.ranges.size())};
-  for (const auto& [mw, curve] : unit.ranges) {
-    signature.insert(
-        signature.end(),
-        {mw.low, mw.high, curve.constant - unit.ranges[0].curve.constant, curve.linear,
-         curve.quadratic, curve.cubic, curve.amplitude, curve.frequency, curve.origin_mw});
+std::vector<std::vector<int>> IslandUnits(const Model& model) {
+  std::vector<std::vector<int>> units(model.network ? model.network->island_count : 1);
+  for (int unit = 0; unit < model.unit_count(); ++unit) {
+    units[model.network ? model.network->island_of_bus[model.units[unit].bus] : 0].push_back(unit);
   }
-  for (const Interval zone : unit.zones) signature.insert(signature.end(), {zone.low, zone.high});
-  for (int period = 0; period < model.period_count(); ++period) {
-    const Interval window = model.windows(period, index);
-    const double top =
-        model.online(period, index) != 0 ? model.limits(period, index).high : -kInfinity;
-    signature.insert(signature.end(), {window.low, window.high, top});
-  }
-  return signature;
-}
-
-std::vector<int> FindTwins(const Model& model) {
-  std::vector<int> twins(model.units.size());
-  std::iota(twins.begin(), twins.end(), 0);
-  if (model.losses) return twins;
-  std::map<std::vector<double>, int> first_alike;
-  for (int& unit : twins) unit = first_alike.emplace(Signature(model, unit), unit).first->second;
-  return twins;
+  return units;
 }
 
 Table<double> IslandLoads(const Model& model) {
@@ -79,6 +56,7 @@ Horizon::Horizon(const Model& model)
     : model_(model),
       arcs_(model.units.size()),
       twin_(FindTwins(model)),
+      island_units_(IslandUnits(model)),
       load_mw_(IslandLoads(model)) {
   double rise = 0;
   double width_mw = 0;
@@ -191,9 +169,7 @@ double Horizon::Delivery(int unit, Row row) const {
 
 double Horizon::Surplus(int period, int island, Row row) const {
   double surplus_mw = -Load(period, island) - (model_.losses ? model_.losses->Loss(row) : 0);
-  for (int unit = 0; unit < model_.unit_count(); ++unit) {
-    if (Island(unit) == island) surplus_mw += row[unit];
-  }
+  for (const int unit : island_units_[island]) surplus_mw += row[unit];
   return surplus_mw;
 }
 

@@ -70,6 +70,7 @@ class Horizon {
   int Island(int unit) const {
     return model_.network ? model_.network->island_of_bus[model_.units[unit].bus] : 0;
   }
+  std::span<const int> UnitsOf(int island) const { return island_units_[island]; }
   double Load(int period, int island) const { return load_mw_(period, island); }
   const PowerFlow& power_flow() const { return *power_flow_; }
   std::vector<double> Flows(int period, Row row) const;
@@ -118,6 +119,7 @@ class Horizon {
   std::vector<std::vector<Arc>> arcs_;
   std::vector<int> twin_;
   double price_scale_ = 0;
+  std::vector<std::vector<int>> island_units_;
   Table<double> load_mw_;  // Period by island.
   std::optional<PowerFlow> power_flow_;
   std::vector<double> idle_flows_mw_;  // From phase shifts alone.

@@ -97,12 +97,13 @@ bool SetHulls(const Horizon& horizon, const Table<Interval>& windows, const Cont
 }
 
 // The inequality that `Relaxed` documents, over the true costs.
-double TrueBound(const Horizon& horizon, const Relaxed& relaxed) {
+double TrueBound(const Horizon& horizon, const Relaxed& relaxed, const Control& control) {
   const Model& model = horizon.model();
   if (relaxed.price.empty()) return -kInfinity;
   double bound = relaxed.constant / model.period_hours;
   std::vector<Arc> arcs;
   for (int period = 0; period < model.period_count(); ++period) {
+    if (control.ShouldStop()) return -kInfinity;
     for (int unit = 0; unit < model.unit_count(); ++unit) {
       Credit credit = {relaxed.price(period, unit) + relaxed.ramp_price(period, unit)};
       if (!relaxed.reserve_price.empty()) credit.reserve = relaxed.reserve_price[period];
@@ -163,7 +164,7 @@ HullSolution SolveHulls(const Horizon& horizon, const Control& control) {
   Relaxation relaxation(horizon.model(), control);
   const Relaxed& relaxed = relaxation.Solve(costs, {.polish = true});
   if (relaxed.status == Relaxed::Status::kInfeasible) return {.infeasible = true};
-  return {false, TrueBound(horizon, relaxed), relaxed.dispatch, relaxed.prices};
+  return {false, TrueBound(horizon, relaxed, control), relaxed.dispatch, relaxed.prices};
 }
 
 Dispatch LeaveZones(const Horizon& horizon, Dispatch dispatch, const Control& control) {

@@ -15,6 +15,7 @@ constexpr int kMostStages = 60;
 constexpr double kFirstStepShare = 0.05;  // Of the typical price.
 constexpr double kNewDirectionShare = 0.3;
 constexpr double kFirstBinsPerUnit = 80;
+constexpr double kLeastBinsPerUnit = 20;
 // Bins × periods: in one unit's table, and in one step.
 constexpr double kMostUnitBins = 2e6;
 constexpr double kMostStepBins = 2e7;
@@ -28,6 +29,7 @@ Lagrangian::Lagrangian(const Horizon& horizon, Dispatch rough,
                        const std::vector<PeriodPrices>& prices)
     : horizon_(horizon),
       model_(horizon.model()),
+      grids_(model_.units.size()),
       bins_per_unit_(kFirstBinsPerUnit),
       prices_(model_.period_count(),
               ReserveColumn() + 1 +
@@ -42,7 +44,13 @@ Lagrangian::Lagrangian(const Horizon& horizon, Dispatch rough,
     StartPrices(period, prices.empty() ? PeriodPrices() : prices[period]);
   }
   stage_start_ = prices_;
-  LayGrids();
+  int distinct = 0;
+  for (int unit = 0; unit < model_.generator_count; ++unit) {
+    mean_range_mw_ += model_.units[unit].limits.width() / model_.generator_count;
+    distinct += horizon_.Twin(unit) == unit ? 1 : 0;
+  }
+  most_bins_per_unit_ =
+      std::max(kLeastBinsPerUnit, kMostStepBins / model_.period_count() / distinct);
 }
 
 void Lagrangian::StartPrices(int period, const PeriodPrices& given) {
@@ -62,29 +70,19 @@ void Lagrangian::StartPrices(int period, const PeriodPrices& given) {
     const Interval limit = model_.network->branches[branch].flow_mw;
     const bool at_low = flow_mw[branch] - limit.low < limit.high - flow_mw[branch];
     const double price = at_low ? given.branch[branch] : -given.branch[branch];
-    if (std::isfinite(price * PricedEnd(limit, price)))
-      prices[ReserveColumn() + 1 + branch] = price;
+    if (!std::isfinite(price * PricedEnd(limit, price))) continue;
+    prices[ReserveColumn() + 1 + branch] = price;
   }
 }
 
-void Lagrangian::LayGrids() {
-  const int generators = model_.generator_count;
-  const double periods = model_.period_count();
-  double mean_range_mw = 0;
-  int distinct = 0;
-  for (int unit = 0; unit < generators; ++unit) {
-    mean_range_mw += model_.units[unit].limits.width() / generators;
-    distinct += horizon_.Twin(unit) == unit ? 1 : 0;
-  }
-  const double bins = std::min(bins_per_unit_, std::max(20.0, kMostStepBins / periods / distinct));
-  grids_.clear();
-  for (int unit = 0; unit < model_.unit_count(); ++unit) {
-    const double range_mw = model_.units[unit].limits.width();
-    const double width_mw =
-        std::max(std::min(mean_range_mw, 4 * range_mw) / bins, range_mw * periods / kMostUnitBins);
-    // A twin copies its first's plan, and needs no grid to speak of.
-    grids_.emplace_back(horizon_, unit, horizon_.Twin(unit) == unit ? width_mw : range_mw);
-  }
+const UnitGrid& Lagrangian::GridOf(int unit) {
+  std::optional<UnitGrid>& grid = grids_[unit];
+  if (grid) return *grid;
+  const double range_mw = model_.units[unit].limits.width();
+  const double bins = std::min(bins_per_unit_, most_bins_per_unit_);
+  return grid.emplace(horizon_, unit,
+                      std::max(std::min(mean_range_mw_, 4 * range_mw) / bins,
+                               range_mw * model_.period_count() / kMostUnitBins));
 }
 
 // Returns the period's priced limits.
@@ -128,15 +126,16 @@ double Lagrangian::SetCredits(int period) {
   return limits;
 }
 
-// Not a number if it was stopped.
-double Lagrangian::PlanUnits(const Control& control) {
+// Nothing if it was stopped.
+std::optional<double> Lagrangian::PlanUnits(const Control& control) {
   std::vector<double> nets(model_.units.size());
   double sum = 0;
   for (int unit = 0; unit < model_.unit_count(); ++unit) {
     const int twin = horizon_.Twin(unit);
     if (twin == unit) {
-      if (control.ShouldStop()) return std::nan("");
-      sum += nets[unit] = grids_[unit].Plan(credits_, plans_, workspace_);
+      const std::optional<double> net = GridOf(unit).Plan(credits_, plans_, workspace_, control);
+      if (!net) return {};
+      sum += nets[unit] = *net;
       continue;
     }
     sum += nets[twin];
@@ -223,7 +222,7 @@ void Lagrangian::EndStage() {
     ++shortenings_;
     // A mean of prices that each have a valid sign has one too.
     prices_ = stage_mean_;
-    LayGrids();
+    for (std::optional<UnitGrid>& grid : grids_) grid.reset();
   }
   stage_start_ = prices_;
 }
@@ -234,10 +233,13 @@ void Lagrangian::Step(const Control& control) {
     if (period % 8 == 0 && control.ShouldStop()) return;
     bound += SetCredits(period);
   }
-  bound += PlanUnits(control);
-  if (std::isnan(bound) && control.ShouldStop()) return;
-  if (std::isfinite(bound)) bound_ = std::max(bound_, bound);
-  for (int period = 0; period < model_.period_count(); ++period) AddSubgradient(period);
+  const std::optional<double> plans = PlanUnits(control);
+  if (!plans) return;
+  if (std::isfinite(bound + *plans)) bound_ = std::max(bound_, bound + *plans);
+  for (int period = 0; period < model_.period_count(); ++period) {
+    if (period % 8 == 0 && control.ShouldStop()) return;
+    AddSubgradient(period);
+  }
   MovePrices();
   const int late_steps = ++steps_ % kStageSteps - kStageSteps / 2;
   for (size_t i = 0; late_steps > 0 && i < prices_.cells().size(); ++i) {

@@ -6,6 +6,7 @@
 #ifndef MERIT_CORE_EXACT_NONCONVEX_LAGRANGIAN_H_
 #define MERIT_CORE_EXACT_NONCONVEX_LAGRANGIAN_H_
 
+#include <optional>
 #include <vector>
 
 #include "core/exact/nonconvex/unit_grid.h"
@@ -28,18 +29,20 @@ class Lagrangian {
   // A period's prices are those of its islands, then of its reserve, then of its branches.
   int ReserveColumn() const { return horizon_.island_count(); }
   void StartPrices(int period, const PeriodPrices& given);
-  void LayGrids();
+  const UnitGrid& GridOf(int unit);
   double SetCredits(int period);
-  double PlanUnits(const Control& control);
+  std::optional<double> PlanUnits(const Control& control);
   void AddSubgradient(int period);
   void MovePrices();
   void EndStage();
 
   const Horizon& horizon_;
   const Model& model_;
-  std::vector<UnitGrid> grids_;
+  std::vector<std::optional<UnitGrid>> grids_;  // Laid on first use in each stage.
   UnitGrid::Workspace workspace_;
   double bins_per_unit_;
+  double most_bins_per_unit_ = 0;
+  double mean_range_mw_ = 0;
 
   Table<double> prices_;
   Table<double> direction_;

@@ -70,6 +70,7 @@ double MixtureLp::TieEntry(const Term& term, int point) const {
 }
 
 void MixtureLp::AddRow(const PricedRow& name, Interval range, std::span<const Term> terms) {
+  if (full()) return;
   const int added = size();
   Reserve(added + 1);
   Constraint& row = rows_[added];
@@ -347,6 +348,18 @@ double MixtureLp::PricedLimits() const {
   return sum;
 }
 
+double MixtureLp::PricedMagnitude() const {
+  double sum = 0;
+  for (const Constraint& row : rows()) {
+    if (row.name.price == 0) continue;
+    for (const Term& term : row.terms) {
+      const Point& key = cells_[term.cell].points[cells_[term.cell].key];
+      sum += std::abs(row.name.price * term.weight.At(key.mw, key.reserve_mw));
+    }
+  }
+  return sum;
+}
+
 // Farkas's lemma: the rows, weighted by the direction, ask for more than the points can give.
 bool MixtureLp::DirectionProvesInfeasible() {
   double shortfall = 0;
@@ -373,6 +386,7 @@ bool MixtureLp::DirectionProvesInfeasible() {
 
 MixtureLp::Status MixtureLp::Solve(const Control& control) {
   const int pivots_between_restarts = 200 + 20 * size();
+  const int pivots_between_checks = cells_.size() > 1'000 ? 1 : 32;
   int restarts = 0;
   for (int pivots = 1; restarts < 3; ++pivots) {
     ComputeValues();
@@ -381,7 +395,7 @@ MixtureLp::Status MixtureLp::Solve(const Control& control) {
       SettlePrices();
       return Status::kOptimal;
     }
-    if (pivots % 32 == 0 && control.ShouldStop()) break;
+    if (pivots % pivots_between_checks == 0 && control.ShouldStop()) break;
     const double precision = kRoundingMw / 2 / basis_[leaving.place].mw_per_value;
     SetDirection(leaving);
     Event entering;

@@ -56,6 +56,8 @@ class MixtureLp {
   };
 
   void Reset(int cell_count);
+  // Whether it has as many rows as its dense inverse allows. It then takes no more.
+  bool full() const { return size() >= kMostRows; }
   // A row with a price must come before every point.
   void AddRow(const PricedRow& name, Interval range, std::span<const Term> terms);
   void AddPoint(int cell, const Point& point);
@@ -69,11 +71,15 @@ class MixtureLp {
   // What the rows' prices pay each cell, and what they add to the bound.
   const Credit& credit(int cell) const { return credits_[cell]; }
   double PricedLimits() const;
+  // The size of the terms that cancel in those sums, and so of their rounding errors.
+  double PricedMagnitude() const;
   double KeyNet(int cell) const;
   // After `Solve`.
   void ReadMixtures(std::vector<Mixture>& mixtures) const;
 
  private:
+  static constexpr int kMostRows = 600;
+
   // One column of the basis. A placeholder only holds the prices still, and its value must reach 0.
   struct Basic {
     enum class Kind : uint8_t { kSlack, kTie, kPlaceholder };

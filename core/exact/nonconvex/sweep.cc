@@ -11,6 +11,8 @@ namespace merit::nonconvex {
 namespace {
 
 constexpr int kMostSweeps = 8;
+// Each costs a pass over the row.
+constexpr int kMostJumps = 200;
 
 // Balances one row within windows.
 class Balancer {
@@ -38,7 +40,9 @@ class Balancer {
       for (int island = 0; island < horizon_.island_count(); ++island) balanced &= Balance(island);
       const double spare_mw = horizon_.SpareReserve(period_, row_);
       if (!balanced || spare_mw >= -kRoundingMw || model_.missing_reserve_price) return balanced;
-      if (attempt < 2) Shift(-1, spare_mw, Tier::kSparingReserve);
+      for (int island = 0; attempt < 2 && island < horizon_.island_count(); ++island) {
+        Shift(island, spare_mw, Tier::kSparingReserve);
+      }
     }
     return false;
   }
@@ -66,19 +70,16 @@ class Balancer {
     return std::max(0.0, up ? range.high - mw : mw - range.low);
   }
 
-  // Moves the outputs of an island, or with −1 of all, by up to `mw` in sum. False if none can
-  // move.
+  // Moves the outputs of an island by up to `mw` in sum. False if none can move.
   bool Shift(int island, double mw, Tier tier) {
     double total_mw = 0;
-    for (int unit = 0; unit < model_.unit_count(); ++unit) {
-      const bool takes_part = island < 0 || horizon_.Island(unit) == island;
-      total_mw += room_mw_[unit] = takes_part ? Room(unit, mw > 0, tier) : 0;
-    }
+    const std::span<const int> units = horizon_.UnitsOf(island);
+    for (const int unit : units) total_mw += room_mw_[unit] = Room(unit, mw > 0, tier);
     if (total_mw <= kRoundingMw / 10) return false;
     const double share = sharing_ == Sharing::kInTurn ? 1 : std::min(1.0, std::abs(mw) / total_mw);
     double left_mw = std::abs(mw);
-    for (int turn = 0; turn < model_.unit_count() && left_mw > 0; ++turn) {
-      const int unit = (first_in_turn_ + turn) % model_.unit_count();
+    for (size_t turn = 0; turn < units.size() && left_mw > 0; ++turn) {
+      const int unit = units[(first_in_turn_ + turn) % units.size()];
       const double step_mw = std::min(left_mw, share * room_mw_[unit]);
       row_[unit] += std::copysign(step_mw, mw);
       left_mw -= step_mw;
@@ -88,10 +89,11 @@ class Balancer {
 
   // Takes some unit across the zone that it is up against.
   bool Jump(int island, bool up) {
-    const int start = Below(random_, model_.unit_count());
-    for (int turn = 0; turn < model_.unit_count(); ++turn) {
-      const int unit = (start + turn) % model_.unit_count();
-      if (horizon_.Island(unit) != island || model_.units[unit].zones.empty()) continue;
+    const std::span<const int> units = horizon_.UnitsOf(island);
+    const int start = Below(random_, std::ssize(units));
+    for (size_t turn = 0; turn < units.size(); ++turn) {
+      const int unit = units[(start + turn) % units.size()];
+      if (model_.units[unit].zones.empty()) continue;
       Interval beyond = windows_[unit];
       (up ? beyond.low : beyond.high) = row_[unit] + (up ? kToleranceMw : -kToleranceMw);
       beyond = horizon_.Allowed(period_, unit, beyond);
@@ -104,7 +106,7 @@ class Balancer {
 
   bool Balance(int island) {
     first_in_turn_ = Below(random_, model_.unit_count());
-    int jumps_left = 4 + model_.generator_count;
+    int jumps_left = std::min(4 + model_.generator_count, kMostJumps);
     for (int steps_left = 40; steps_left > 0 && jumps_left > 0; --steps_left) {
       const double mw = -horizon_.Surplus(period_, island, row_);
       if (std::abs(mw) <= kRoundingMw) return true;

@@ -135,12 +135,15 @@ double UnitGrid::BestInBin(int period, int bin, const Credit& credit) const {
   return horizon_->model().windows(period, unit_).Clamp(best.mw);
 }
 
-double UnitGrid::Plan(const Table<Credit>& credits, Dispatch& outputs, Workspace& work) const {
+std::optional<double> UnitGrid::Plan(const Table<Credit>& credits, Dispatch& outputs,
+                                     Workspace& work, const Control& control) const {
   const Model& model = horizon_->model();
   const int periods = model.period_count();
+  const auto is_stopped = [&](int period) { return period % 32 == 0 && control.ShouldStop(); };
   double bound = 0;
   if (bins_ == 0) {
     for (int period = 0; period < periods; ++period) {
+      if (is_stopped(period)) return {};
       const Answer answer = Exact(period, credits(period, unit_), work);
       outputs(period, unit_) = answer.mw;
       bound += answer.net;
@@ -150,6 +153,7 @@ double UnitGrid::Plan(const Table<Credit>& credits, Dispatch& outputs, Workspace
   work.values.resize(static_cast<size_t>(periods) * bins_);
   const auto stage = [&](int period) { return &work.values[static_cast<size_t>(period) * bins_]; };
   for (int period = 0; period < periods; ++period) {
+    if (is_stopped(period)) return {};
     if (model.RampsInto(period, unit_)) {
       Reach(stage(period - 1), stage(period), work);
     } else {

@@ -7,11 +7,12 @@
 #ifndef MERIT_CORE_EXACT_NONCONVEX_UNIT_GRID_H_
 #define MERIT_CORE_EXACT_NONCONVEX_UNIT_GRID_H_
 
-#include <span>
+#include <optional>
 #include <vector>
 
 #include "core/exact/nonconvex/credit.h"
 #include "core/exact/nonconvex/horizon.h"
+#include "core/model/control.h"
 
 namespace merit::nonconvex {
 
@@ -28,8 +29,9 @@ class UnitGrid {
   UnitGrid(const Horizon& horizon, int unit, double width_mw);
 
   // A bound on the sum of cost − credit. Writes the best path into the unit's column of `outputs`.
-  // No credit may be negative in its square or its reserve.
-  double Plan(const Table<Credit>& credits, Dispatch& outputs, Workspace& work) const;
+  // No credit may be negative in its square or its reserve. Nothing if it was stopped.
+  std::optional<double> Plan(const Table<Credit>& credits, Dispatch& outputs, Workspace& work,
+                             const Control& control) const;
 
  private:
   // An end of a line under the cost, over part of a bin.

@@ -1,0 +1,153 @@
+#!/usr/bin/python3
+"""Non-convex horizons: cost and gap in a given time, the race with HiGHS, and stopping on time."""
+import argparse
+import copy
+import statistics
+import sys
+from collections.abc import Callable, Iterator
+
+import check_dispatch
+import fleets
+import harness
+import milp_reference
+from harness import Json, duration, load_case, print_section, ratio
+
+Rows = Iterator[list[object]]
+SEEDS = range(1, 6)
+PEER_SECONDS = 60.0
+# The most cost and the widest gap aimed for in 10 s.
+TARGETS = {"ded-5": (42_524.5, 0.017), "ded-5-loss": (42_985, 0.025), "ded-10": (1_016_250, 0.002),
+           "ded-10-loss": (1_037_415, 0.01), "basu-10-loss": (2_462_875, 0.004)}
+BEST_KNOWN_DED_10 = 1_016_142.59
+LARGE_SIZES = [(10, 24), (1_000, 24), (10_000, 24), (10, 8_784), (100, 2_880), (1_000, 288)]
+
+
+def solve(problem: Json, seconds: float, seed: int = 1, threads: int = 2) -> Json:
+    return harness.solve(problem, {"time_limit": f"{seconds:.6f}s", "seed": seed, "threads": threads})
+
+
+def checked(problem: Json, result: Json) -> Json:
+    """The result, once check_dispatch.py has confirmed its schedule and cost."""
+    if not result["periods"]:
+        sys.exit(f"{problem['name']} ended as {result['status']}")
+    cost, violations = check_dispatch.audit(problem, [row["output_mw"] for row in result["periods"]])
+    if violations:
+        sys.exit(f"{problem['name']}: {violations[0]}")
+    harness.require_same_cost(problem["name"], result["cost"], cost, 1e-9)
+    return result
+
+
+def seconds_until(problem: Json, reached: Callable[[Json], bool], seed: int, threads: int) -> float:
+    """The whole time of the first solve that gets there, as the limit grows by a quarter."""
+    limit = 0.001
+    while limit < PEER_SECONDS:
+        result = solve(problem, limit, seed, threads)
+        if result["periods"] and reached(result):
+            return float(result["solve_seconds"])
+        limit *= 1.25
+    sys.exit(f"{problem['name']}: the goal was not reached in {PEER_SECONDS:.0f} s")
+
+
+def ded_10_times(copies: int) -> Json:
+    day = load_case("ded-10")
+    units = [copy.deepcopy(unit) | {"name": f"{unit['name']}.{index}"}
+             for index in range(copies) for unit in day["units"]]
+    return {"name": f"ded-10 x {copies}", "units": units,
+            "demand": {"mw": [copies * mw for mw in day["demand"]["mw"]]}}
+
+
+def distinct_fleet(units: int, periods: int) -> Json:
+    day = load_case("ded-10")
+    fleet = fleets.repeated("ded-10", units, 0.05)
+    scale = fleets.output_range(fleet)[1] / fleets.output_range(day)[1]
+    return fleet | {"demand": {"mw": [scale * day["demand"]["mw"][t % 24] for t in range(periods)]}}
+
+
+def verdict(is_met: bool) -> str:
+    return "met" if is_met else "missed"
+
+
+def day_rows() -> Rows:
+    for name, (most_cost, widest_gap) in TARGETS.items():
+        problem = load_case(name)
+        runs = [checked(problem, solve(problem, 10, seed)) for seed in SEEDS]
+        cost, bound, gap = (statistics.median(run[field] for run in runs)
+                            for field in ("cost", "lower_bound", "gap"))
+        yield [f"`{name}`", f"{cost:,.2f}", f"{max(run['cost'] for run in runs):,.2f}",
+               f"{bound:,.0f}", f"{gap:.3%}", f"{most_cost:,}, {widest_gap:.1%}",
+               verdict(cost <= most_cost and gap <= widest_gap)]
+
+
+def minute_rows() -> Rows:
+    def row(label: str, problem: Json, target: str, is_met: Callable[[Json], bool]) -> list[object]:
+        run = checked(problem, solve(problem, 60))
+        return [label, f"{run['cost']:,.2f}", f"{run['lower_bound']:,.0f}", f"{run['gap']:.3%}",
+                f"{run['peak_megabytes']:.0f} MB", target, verdict(is_met(run))]
+
+    yield row("`ded-10`", load_case("ded-10"), f"under {BEST_KNOWN_DED_10:,}",
+              lambda run: bool(round(run["cost"], 2) < BEST_KNOWN_DED_10))
+    yield row("`ded-10` repeated to 100 units", ded_10_times(10), "gap 0.3%",
+              lambda run: bool(run["gap"] <= 0.003))
+
+
+def race_rows() -> Rows:
+    problem = load_case("ded-10")
+    peer = milp_reference.solve(problem, PEER_SECONDS)
+
+    def has_caught_up(run: Json) -> bool:
+        return bool(run["cost"] <= peer["cost"] and "lower_bound" in run
+                    and run["lower_bound"] >= peer["lower_bound"])
+
+    times = [seconds_until(problem, has_caught_up, seed, threads=1) for seed in SEEDS]
+    median = statistics.median(times)
+    yield [f"{peer['cost']:,.0f}", f"{peer['lower_bound']:,.0f}", duration(peer["solver_seconds"]),
+           duration(median), duration(max(times)), ratio(peer["solver_seconds"] / median), ratio(100)]
+
+
+def large_rows() -> Rows:
+    for units, periods in LARGE_SIZES:
+        problem = distinct_fleet(units, periods)
+        runs = {limit: solve(problem, limit) for limit in (0.1, 0.2, 0.5, 1, 3)}
+        first = min((limit for limit, run in runs.items() if run["periods"]), default=None)
+        yield [f"{units:,}", f"{periods:,}", duration(first) if first else "none",
+               duration(max(0, *(run["solve_seconds"] - limit for limit, run in runs.items()))),
+               f"{runs[3]['gap']:.2%}" if "gap" in runs[3] else "no bound",
+               f"{max(run['peak_megabytes'] for run in runs.values()):.0f} MB"]
+
+
+PARTS: dict[str, Callable[[], None]] = {
+    "days": lambda: print_section(
+        "Non-convex days in 10 s", "The median of five seeds, on two threads.",
+        ["Case", "Cost ($)", "Worst seed", "Bound", "Gap", "Target", ""], day_rows()),
+    "minute": lambda: print_section(
+        "Non-convex days in a minute", "One solve each, on two threads.",
+        ["Case", "Cost ($)", "Bound", "Gap", "Memory", "Target", ""], minute_rows()),
+    "race": lambda: print_section(
+        "`ded-10` against HiGHS",
+        "The time that Merit takes, on one thread, to reach both the cost and the bound that "
+        "`milp_reference.py` has after a minute. The median and the slowest of five seeds.",
+        ["HiGHS's cost", "HiGHS's bound", "HiGHS", "Merit", "Slowest seed", "Ratio", "Target"],
+        race_rows()),
+    "large": lambda: print_section(
+        "Large non-convex horizons",
+        "`ded-10` repeated with its figures changed by up to 5%, on two threads, with time limits of "
+        "0.1, 0.2, 0.5, 1 and 3 s. The overrun includes the audit and building the result.",
+        ["Units", "Periods", "Least limit with a schedule", "Longest overrun", "Gap at 3 s",
+         "Memory"], large_rows()),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART",
+                        help=f"any of {', '.join(PARTS)}; all of them take about 8 minutes")
+    parts = parser.parse_args().parts or list(PARTS)
+    for part in parts:
+        if part not in PARTS:
+            parser.error(f"there is no part named {part}")
+    for part in parts:
+        PARTS[part]()
+
+
+if __name__ == "__main__":
+    main()
