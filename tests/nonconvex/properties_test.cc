@@ -11,6 +11,7 @@
 #include "core/exact/nonconvex/hulls.h"
 #include "core/exact/nonconvex/lagrangian.h"
 #include "core/exact/nonconvex/pair_moves.h"
+#include "core/exact/nonconvex/sweep.h"
 #include "core/exact/nonconvex/tree.h"
 #include "core/model/compile.h"
 #include "core/model/topology.h"
@@ -105,15 +106,16 @@ TEST_P(EveryFamily, FourUnitsByFourPeriodsAreProvenAndPriced) {
 // Small problems end before most parts have run, so each part is held against the optimum here.
 TEST_P(EveryFamily, EachPartAgreesWithTheOptimum) {
   const Control control;
-  for (int seed = 0; seed < Seeds(10); ++seed) {
+  for (int seed = 0; seed < Seeds(25); ++seed) {
     SCOPED_TRACE(seed);
-    const v1::Problem problem = Draw(3, 4, seed);
+    const v1::Problem problem = Draw(3, 5, seed);
     const v1::Result result = SolveFully(problem);
     if (result.status() != v1::STATUS_OPTIMAL) continue;
     const Model model = Compile(problem, TopologyOf(problem)).model;
     const Horizon horizon(model);
     const double optimum = result.cost() / model.period_hours;
 
+    EXPECT_LE(MyopicBound(horizon, control), optimum + Margin(optimum));
     const HullSolution hulls = SolveHulls(horizon, control);
     ASSERT_FALSE(hulls.infeasible);
     EXPECT_LE(hulls.bound, optimum + Margin(optimum));
@@ -187,6 +189,22 @@ TEST(Nonconvex, WholeNumberShortagesMatchBruteForceExactly) {
     short_of_something += result.shortage_cost() > 0 ? 1 : 0;
   }
   EXPECT_GE(short_of_something, 10);
+}
+
+// Without reserve its cap changes nothing, except that the units no longer count as twins.
+TEST(Nonconvex, OrderingTwinsLosesNoOptimum) {
+  int feasible = 0;
+  for (int seed = 0; seed < Seeds(60); ++seed) {
+    SCOPED_TRACE(seed);
+    v1::Problem problem = RandomHorizon({.units = 3, .periods = 4, .twin_chance = 0.8}, seed);
+    const v1::Result ordered = SolveFully(problem);
+    for (int unit = 0; unit < 3; ++unit) problem.mutable_units(unit)->set_max_reserve_mw(unit);
+    const v1::Result unordered = SolveFully(problem);
+    EXPECT_EQ(ordered.status(), unordered.status());
+    EXPECT_NEAR(ordered.cost(), unordered.cost(), Margin(ordered.cost()));
+    feasible += ordered.status() == v1::STATUS_OPTIMAL ? 1 : 0;
+  }
+  EXPECT_GE(feasible, 30);
 }
 
 TEST(Nonconvex, IslandsCostWhatTheyDoAlone) {

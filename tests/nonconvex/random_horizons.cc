@@ -120,7 +120,7 @@ v1::Problem RandomHorizon(const HorizonShape& shape, uint64_t seed) {
   double high = 0;
   for (int index = 0; index < shape.units; ++index) {
     const v1::Unit unit =
-        index > 0 && draw.Chance(0.15) ? problem.units(0) : RandomUnit(draw, shape);
+        index > 0 && draw.Chance(shape.twin_chance) ? problem.units(0) : RandomUnit(draw, shape);
     *problem.add_units() = unit;
     low += unit.min_mw();
     high += unit.max_mw();

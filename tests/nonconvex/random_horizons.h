@@ -19,6 +19,7 @@ struct HorizonShape {
   bool reserve = false;
   bool network = false;  // A triangle of limited lines.
   bool shortage_prices = false;
+  double twin_chance = 0.15;  // That a unit is a copy of the first.
 };
 
 // Costs of every kind, zones, tight ramps, outages and twins. Many are infeasible.

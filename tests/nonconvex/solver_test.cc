@@ -41,6 +41,12 @@ TEST(Nonconvex, ProvesTheDayWithZones) {
   EXPECT_NEAR(result.cost(), 98173.414, 1e-3);
 }
 
+TEST(Nonconvex, ProvesTheDayOfFiveValvePointUnits) {
+  const v1::Result result = Solve(LoadCase("multi-period/ded-5"), Patient()).value();
+  EXPECT_EQ(result.status(), v1::STATUS_OPTIMAL);
+  EXPECT_NEAR(result.cost(), 42524.28, 0.005);
+}
+
 struct KnownDay {
   std::string name;
   double feasible_cost;
@@ -50,8 +56,8 @@ struct KnownDay {
 TEST(Nonconvex, BoundsRiseAndStayUnderKnownCosts) {
   for (const KnownDay& day : std::vector<KnownDay>{{"ded-5", 42524.28, 0.005},
                                                    {"ded-5-loss", 42984.48, 0.005},
-                                                   {"ded-10", 1016134.93, 0.002},
-                                                   {"ded-10-loss", 1037197.08, 0.003},
+                                                   {"ded-10", 1016119.03, 0.002},
+                                                   {"ded-10-loss", 1037190.94, 0.003},
                                                    {"basu-10-loss", 2462830.61, 0.001}}) {
     SCOPED_TRACE(day.name);
     std::vector<v1::Progress> seen;

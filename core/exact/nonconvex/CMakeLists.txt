@@ -1,6 +1,7 @@
 target_sources(merit_core PRIVATE
   annealer.cc
   blocks.cc
+  box_bound.cc
   box_relaxation.cc
   convexifier.cc
   coupling.cc
@@ -17,6 +18,7 @@ target_sources(merit_core PRIVATE
   region.cc
   row_pool.cc
   sweep.cc
+  tiling.cc
   tree.cc
   twins.cc
   unit_grid.cc)

@@ -81,7 +81,7 @@ Blocks::Turn Blocks::SolveAsTree(Block& block, const Tree::Budget& budget) const
     block.tree = std::make_unique<Tree>(
         Region(horizon_, block.first, Slice(horizon_.model().windows, block.first, block.count),
                slack_mw_),
-        GapOf(block));
+        GapOf(block), block.floors);
   }
   Tree& tree = *block.tree;
   const int64_t nodes_before = tree.nodes();
@@ -148,9 +148,15 @@ void Blocks::MergeWithNeighbour(Block& block) {
       clashes_after && (!clashes_before || next->second.count < std::prev(own)->second.count);
   const auto right = with_next ? next : own;
   Block& left = std::prev(right)->second;
+  std::vector<Floor> floors;
+  for (const Block* part : {&left, &right->second}) {
+    floors.push_back({part->first, part->first + part->count, part->bound});
+    floors.insert(floors.end(), part->floors.begin(), part->floors.end());
+  }
   left = {.first = left.first,
           .count = left.count + right->second.count,
-          .bound = left.bound + right->second.bound};
+          .bound = left.bound + right->second.bound,
+          .floors = std::move(floors)};
   blocks_.erase(right);
   ++unsolved_;
   waiting_.emplace(0, left.count, left.first);

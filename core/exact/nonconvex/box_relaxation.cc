@@ -9,9 +9,10 @@ namespace merit::nonconvex {
 namespace {
 
 constexpr int kMostRounds = 150;
-// What a MW out of balance or into a zone is taken to cost, as a share of the typical price. It
-// only ranks the splits.
-constexpr double kBreachShare = 0.02;
+// What a MW into a zone, and one out of balance, is taken to cost, as a share of the typical price.
+// They only rank the splits.
+constexpr double kZoneShare = 1;
+constexpr double kImbalanceShare = 0.02;
 
 // The distance from `mw` to the nearest arc.
 double DepthInZone(std::span<const Arc> arcs, double mw) {
@@ -34,40 +35,34 @@ Split SplitBetween(int cell, const Arc& left, const Arc& right) {
 
 }  // namespace
 
-BoxRelaxation::BoxRelaxation(const Region& region)
+BoxRelaxation::BoxRelaxation(const Region& region, std::span<const Floor> floors)
     : region_(region),
       horizon_(region.horizon()),
       coupling_(region, lp_),
+      bound_(region, floors),
+      has_floors_(!floors.empty()),
       solution_{region.first(),
                 Dispatch(region.end() - region.first(), horizon_.model().unit_count())},
-      least_net_(region.cells().size()),
-      distortion_(region.cells().size()) {
+      distortion_(region.cells().size()),
+      breach_mw_(region.cells().size()) {
   for (int period = region.first(); period < region.end(); ++period) {
     for (int unit = 0; unit < horizon_.model().unit_count(); ++unit) {
-      const double mw = solution_.row(period)[unit] = region.Window(period, unit).low;
-      if (region.CellAt(period, unit) < 0) constant_cost_ += horizon_.CellCost(period, unit, mw);
+      solution_.row(period)[unit] = region.Window(period, unit).low;
     }
   }
 }
 
-Headroom BoxRelaxation::CellHeadroom(int cell) const {
-  return HeadroomOf(horizon_.model(), region_.cells()[cell].period, region_.cells()[cell].unit);
-}
-
 void BoxRelaxation::AddPoint(int cell, double mw, double cost) {
-  lp_.AddPoint(cell, {mw, cost, CellHeadroom(cell).At(mw)});
+  lp_.AddPoint(cell, {mw, cost, bound_.CellHeadroom(cell).At(mw)});
 }
 
 // The first points include the ends of every stretch on which a cell's weight in any row is convex,
 // so that a proof of infeasibility over the points holds for all outputs.
 void BoxRelaxation::Start(const Box& box) {
   const Model& model = horizon_.model();
-  arcs_.clear();
-  first_arc_.assign(1, 0);
+  bound_.Start(box);
   for (size_t cell = 0; cell < box.windows.size(); ++cell) {
     const auto [period, unit] = region_.cells()[cell];
-    horizon_.AppendCellArcs(period, unit, box.windows[cell], arcs_);
-    first_arc_.push_back(arcs_.size());
     solution_.row(period)[unit] = box.windows[cell].Clamp(box.outputs_mw[cell]);
   }
   lp_.Reset(coupling_.cell_count());
@@ -75,7 +70,7 @@ void BoxRelaxation::Start(const Box& box) {
   for (int cell = 0; cell < std::ssize(box.windows); ++cell) {
     const auto [period, unit] = region_.cells()[cell];
     const double mw = solution_.row(period)[unit];
-    const std::span<const Arc> arcs = Arcs(cell);
+    const std::span<const Arc> arcs = bound_.Arcs(cell);
     AddPoint(cell, arcs[0].low.mw, arcs[0].low.cost);
     for (size_t index = 0; index < arcs.size(); ++index) {
       const Arc& arc = arcs[index];
@@ -104,56 +99,49 @@ void BoxRelaxation::Start(const Box& box) {
 
 void BoxRelaxation::ReadSolution() {
   lp_.ReadMixtures(mixtures_);
-  mixture_cost_ = constant_cost_;
+  mixture_cost_ = bound_.constant_cost();
   for (const MixtureLp::Mixture& mixture : mixtures_) mixture_cost_ += mixture.cost;
   for (size_t cell = 0; cell < region_.cells().size(); ++cell) {
     solution_.row(region_.cells()[cell].period)[region_.cells()[cell].unit] = mixtures_[cell].mw;
   }
 }
 
-// The Lagrangian bound at the program's prices. Answers that beat a cell's points join them.
-double BoxRelaxation::Price() {
-  // A box that is barely feasible has huge prices, and their rounding must not count as a bound.
-  double bound = constant_cost_ + lp_.PricedLimits() - 1e-15 * lp_.PricedMagnitude();
-  const int free_cells = static_cast<int>(region_.cells().size());
-  for (int cell = 0; cell < free_cells; ++cell) {
-    const Answer answer = BestAnswer(Arcs(cell), lp_.credit(cell), CellHeadroom(cell));
-    bound += least_net_[cell] = answer.net;
+// Answers that beat a cell's points join them.
+void BoxRelaxation::AddAnswers() {
+  for (int cell = 0; cell < std::ssize(region_.cells()); ++cell) {
+    const Answer& answer = bound_.answer(cell);
     const double net =
-        answer.cost - lp_.credit(cell).At(answer.mw, CellHeadroom(cell).At(answer.mw));
+        answer.cost - lp_.credit(cell).At(answer.mw, bound_.CellHeadroom(cell).At(answer.mw));
     if (net < lp_.KeyNet(cell) - 1e-14 * (std::abs(answer.cost) + std::abs(net))) {
       AddPoint(cell, answer.mw, answer.cost);
     }
   }
-  for (int cell = free_cells; cell < coupling_.cell_count(); ++cell) {
-    const Model& model = horizon_.model();
-    bound += model.reserve_mw[region_.first() + cell - free_cells] *
-             std::min(0.0, *model.missing_reserve_price - lp_.credit(cell).linear);
-  }
-  return bound;
 }
 
 double BoxRelaxation::Distortion() {
   const Model& model = horizon_.model();
-  const double breach_price = kBreachShare * horizon_.price_scale();
   solution_cost_ = mixture_cost_;
   int period_seen = -1;
   double surplus_mw = 0;
   for (int cell = 0; cell < std::ssize(distortion_); ++cell) {
     const MixtureLp::Mixture& mixture = mixtures_[cell];
-    distortion_[cell] = 0;
+    distortion_[cell] = breach_mw_[cell] = 0;
     if (mixture.support.width() <= 8 * kRoundingMw && mixture.mw == mixture.support.low) continue;
     const auto [period, unit] = region_.cells()[cell];
-    const double depth_mw = DepthInZone(Arcs(cell), mixture.mw);
+    const double depth_mw = DepthInZone(bound_.Arcs(cell), mixture.mw);
     const double rise = model.units[unit].Cost(mixture.mw) - mixture.cost;
     solution_cost_ += depth_mw > 2 * kRoundingMw ? kInfinity : rise;
-    distortion_[cell] = std::max(rise, 0.0) + breach_price * depth_mw;
+    breach_mw_[cell] = depth_mw;
+    distortion_[cell] = std::max(rise, 0.0) + kZoneShare * horizon_.price_scale() * depth_mw;
     if (!model.losses) continue;
     if (std::exchange(period_seen, period) != period) {
       surplus_mw = horizon_.Surplus(period, 0, solution_.row(period));
     }
-    const double breach = breach_price * horizon_.LossConvexifier(surplus_mw < 0 ? 1 : -1)[unit];
-    distortion_[cell] += (lp_.credit(cell).square + breach) * mixture.variance;
+    const double hidden_mw =
+        horizon_.LossConvexifier(surplus_mw < 0 ? 1 : -1)[unit] * mixture.variance;
+    breach_mw_[cell] += std::min(hidden_mw, std::abs(surplus_mw));
+    distortion_[cell] += lp_.credit(cell).square * mixture.variance +
+                         kImbalanceShare * horizon_.price_scale() * hidden_mw;
   }
   return std::accumulate(distortion_.begin(), distortion_.end(), 0.0);
 }
@@ -169,13 +157,13 @@ bool BoxRelaxation::Solve(Box& box, double cutoff, Gap gap, const Control& contr
     ReadSolution();
     if (round % 8 == 0) lp_.DropLooseRows();
     if (mixture_cost_ < cutoff && coupling_.AddBrokenRampsAndLines(solution_)) continue;
-    last_bound_ = Price();
-    box.bound = std::max(box.bound, last_bound_);
+    bound_.Raise(lp_, box);
     if (box.bound >= cutoff) return true;
+    AddAnswers();
     if (mixture_cost_ >= cutoff && coupling_.AddBrokenRampsAndLines(solution_)) continue;
     double broken_mw = 0;
     const bool cut = coupling_.AddBrokenLossCuts(solution_, mixtures_, broken_mw);
-    const double error = mixture_cost_ - last_bound_ + broken_mw * horizon_.price_scale();
+    const double error = mixture_cost_ - bound_.plain_bound() + broken_mw * horizon_.price_scale();
     const double distortion = Distortion();
     const double precision = gap.At(mixture_cost_) / 8;
     // Refining goes on only while it could close the box or change the split.
@@ -191,10 +179,29 @@ bool BoxRelaxation::Solve(Box& box, double cutoff, Gap gap, const Control& contr
   return true;
 }
 
-std::optional<Split> BoxRelaxation::ChooseSplit() const {
-  const auto worst = std::max_element(distortion_.begin(), distortion_.end());
-  if (worst == distortion_.end() || !(*worst > 1e-15 * std::abs(mixture_cost_))) return {};
-  const int cell = static_cast<int>(worst - distortion_.begin());
+int BoxRelaxation::CellToSplit(double room) const {
+  // Until there is a schedule, splits for the cost's sake would only multiply the boxes.
+  const auto furthest = std::max_element(breach_mw_.begin(), breach_mw_.end());
+  if (std::isinf(room) && *furthest > kToleranceMw) {
+    return static_cast<int>(furthest - breach_mw_.begin());
+  }
+  // Floors stand in for the later periods, so an early split that could close the box comes first.
+  const std::vector<Region::Cell>& cells = region_.cells();
+  int worst = 0;
+  for (int cell = 1; cell < std::ssize(cells); ++cell) {
+    if (has_floors_ && cells[cell].period != cells[cell - 1].period && distortion_[worst] > room) {
+      break;
+    }
+    if (distortion_[cell] > distortion_[worst]) worst = cell;
+  }
+  return worst;
+}
+
+std::optional<Split> BoxRelaxation::ChooseSplit(double room) const {
+  if (distortion_.empty()) return {};
+  const double rounding = 1e-15 * std::abs(mixture_cost_);
+  const int cell = CellToSplit(std::max(room, 1e3 * rounding));
+  if (!(distortion_[cell] > rounding)) return {};
   const MixtureLp::Mixture& mixture = mixtures_[cell];
   const Interval support = mixture.support;
   const double margin_mw = support.width() / 10;
@@ -202,7 +209,7 @@ std::optional<Split> BoxRelaxation::ChooseSplit() const {
   std::optional<Split> split;
   if (margin_mw > kRoundingMw) split = {cell, mw, mw};
   // A break in the curve is a better place, since each is needed only once.
-  const std::span<const Arc> arcs = Arcs(cell);
+  const std::span<const Arc> arcs = bound_.Arcs(cell);
   double nearest_mw = kInfinity;
   for (size_t index = 1; index < arcs.size(); ++index) {
     if (JoinsConvexly(arcs[index - 1], arcs[index])) continue;
@@ -215,15 +222,6 @@ std::optional<Split> BoxRelaxation::ChooseSplit() const {
     split = at_break;
   }
   return split;
-}
-
-void BoxRelaxation::Tighten(Box& box, double cost) const {
-  const double room = cost - last_bound_ + 1e-13 * std::abs(cost);
-  for (int cell = 0; cell < std::ssize(box.windows); ++cell) {
-    if (box.windows[cell].width() == 0) continue;
-    box.windows[cell] =
-        OutputsWithin(Arcs(cell), lp_.credit(cell), CellHeadroom(cell), least_net_[cell] + room);
-  }
 }
 
 }  // namespace merit::nonconvex

@@ -1,29 +1,21 @@
-// Bounds the cost of the schedules in a box of windows, and says where to split the box.
+// Finds prices for a box of windows, and says where to split the box.
 //
 // Each cell may mix points of its own curve, which is its convex hull. The linear program over the
-// points found so far gives prices, and each cell's exact answer to them is both the next point and
-// its term in a Lagrangian bound. That bound does not depend on the program being solved well.
+// points found so far gives prices, and each cell's exact answer to them is both its term in the
+// bound and its next point.
 
 #ifndef MERIT_CORE_EXACT_NONCONVEX_BOX_RELAXATION_H_
 #define MERIT_CORE_EXACT_NONCONVEX_BOX_RELAXATION_H_
 
-#include <cstdint>
 #include <optional>
 #include <vector>
 
+#include "core/exact/nonconvex/box_bound.h"
 #include "core/exact/nonconvex/coupling.h"
 #include "core/exact/nonconvex/mixture_lp.h"
 #include "core/exact/nonconvex/region.h"
 
 namespace merit::nonconvex {
-
-// A window for each free cell of a region, and where its parent's solve ended.
-struct Box {
-  std::vector<Interval> windows;
-  std::vector<double> outputs_mw;
-  std::vector<PricedRow> prices;
-  double bound = -kInfinity;  // Infinite if it holds no schedule.
-};
 
 // One part takes the cell's outputs up to `below_mw`, the other those from `above_mw`.
 struct Split {
@@ -42,7 +34,8 @@ struct Gap {
 
 class BoxRelaxation {
  public:
-  explicit BoxRelaxation(const Region& region);
+  // `floors` hold for the whole region, and are in rising order of `first`.
+  BoxRelaxation(const Region& region, std::span<const Floor> floors);
 
   // Raises the box's bound, until it reaches `cutoff` or the hulls are what keeps it low. False if
   // the program was not solved; the calls below need one that was, and a bound under the cutoff.
@@ -50,38 +43,34 @@ class BoxRelaxation {
   // The mixtures' means, and their true cost, which is infinite if one is in a zone.
   const Stretch& solution() const { return solution_; }
   double solution_cost() const { return solution_cost_; }
-  // Nothing if the solution is on every curve and in balance.
-  std::optional<Split> ChooseSplit() const;
-  // Cuts from the windows' ends the outputs that would take the bound past `cost`.
-  void Tighten(Box& box, double cost) const;
+  // `room` is how far the bound must rise. Nothing if the solution is on every curve and in
+  // balance.
+  std::optional<Split> ChooseSplit(double room) const;
+  void Tighten(Box& box, double cost) const { bound_.Tighten(box, cost); }
 
  private:
-  std::span<const Arc> Arcs(int cell) const {
-    return {&arcs_[first_arc_[cell]], first_arc_[cell + 1] - first_arc_[cell]};
-  }
-  Headroom CellHeadroom(int cell) const;
   void AddPoint(int cell, double mw, double cost);
   void Start(const Box& box);
   void ReadSolution();
-  double Price();
+  void AddAnswers();
+  int CellToSplit(double room) const;
   double Distortion();
 
   const Region& region_;
   const Horizon& horizon_;
   MixtureLp lp_;
   Coupling coupling_;
-  double constant_cost_ = 0;
-  std::vector<Arc> arcs_;
-  std::vector<size_t> first_arc_;
+  BoxBound bound_;
+  bool has_floors_;
 
   std::vector<MixtureLp::Mixture> mixtures_;
   Stretch solution_;
   double mixture_cost_ = 0;
   double solution_cost_ = 0;
-  double last_bound_ = 0;
-  std::vector<double> least_net_;
   // For each cell, about how much its hull understates the cost.
   std::vector<double> distortion_;
+  // For each cell, the MW of zone or imbalance that its mixture hides.
+  std::vector<double> breach_mw_;
 };
 
 }  // namespace merit::nonconvex

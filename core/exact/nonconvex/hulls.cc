@@ -158,10 +158,11 @@ std::vector<Hold> FindHolds(const Horizon& horizon, const Dispatch& dispatch,
 
 }  // namespace
 
-HullSolution SolveHulls(const Horizon& horizon, const Control& control) {
+HullSolution SolveHulls(const Horizon& horizon, const Control& control, Clock::time_point until) {
   CellCosts costs;
-  if (!SetHulls(horizon, horizon.model().windows, control, costs)) return {};
-  Relaxation relaxation(horizon.model(), control);
+  const Control early = {.deadline = std::min(until, control.deadline), .stop = control.stop};
+  if (!SetHulls(horizon, horizon.model().windows, early, costs)) return {};
+  Relaxation relaxation(horizon.model(), early);
   const Relaxed& relaxed = relaxation.Solve(costs, {.polish = true});
   if (relaxed.status == Relaxed::Status::kInfeasible) return {.infeasible = true};
   return {false, TrueBound(horizon, relaxed, control), relaxed.dispatch, relaxed.prices};

@@ -19,7 +19,9 @@ struct HullSolution {
   std::vector<PeriodPrices> prices;
 };
 
-HullSolution SolveHulls(const Horizon& horizon, const Control& control);
+// The iterations end at `until`, and the bound is then taken from where they got to.
+HullSolution SolveHulls(const Horizon& horizon, const Control& control,
+                        Clock::time_point until = Clock::time_point::max());
 
 // Solves again and again, holding the outputs that fell in a zone to one side of it, until none
 // does. Empty if that fails.

@@ -339,25 +339,15 @@ void MixtureLp::SettlePrices() {
   }
 }
 
-double MixtureLp::PricedLimits() const {
-  double sum = 0;
-  for (const Constraint& row : rows()) {
-    if (row.name.price == 0) continue;
-    sum += row.name.price * (row.name.price > 0 ? row.range.low : row.range.high);
+// A box that is barely feasible has huge prices that cancel, and their rounding is no bound.
+double MixtureLp::PricedLimit(const Constraint& row) const {
+  if (row.name.price == 0) return 0;
+  double magnitude = 0;
+  for (const Term& term : row.terms) {
+    const Point& key = cells_[term.cell].points[cells_[term.cell].key];
+    magnitude += std::abs(row.name.price * term.weight.At(key.mw, key.reserve_mw));
   }
-  return sum;
-}
-
-double MixtureLp::PricedMagnitude() const {
-  double sum = 0;
-  for (const Constraint& row : rows()) {
-    if (row.name.price == 0) continue;
-    for (const Term& term : row.terms) {
-      const Point& key = cells_[term.cell].points[cells_[term.cell].key];
-      sum += std::abs(row.name.price * term.weight.At(key.mw, key.reserve_mw));
-    }
-  }
-  return sum;
+  return row.name.price * (row.name.price > 0 ? row.range.low : row.range.high) - 1e-15 * magnitude;
 }
 
 // Farkas's lemma: the rows, weighted by the direction, ask for more than the points can give.

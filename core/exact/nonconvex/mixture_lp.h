@@ -68,11 +68,9 @@ class MixtureLp {
   Status Solve(const Control& control);
 
   std::span<const Constraint> rows() const { return {rows_.data(), basis_.size()}; }
-  // What the rows' prices pay each cell, and what they add to the bound.
+  // What the rows' prices pay each cell, and what each adds to the bound.
   const Credit& credit(int cell) const { return credits_[cell]; }
-  double PricedLimits() const;
-  // The size of the terms that cancel in those sums, and so of their rounding errors.
-  double PricedMagnitude() const;
+  double PricedLimit(const Constraint& row) const;
   double KeyNet(int cell) const;
   // After `Solve`.
   void ReadMixtures(std::vector<Mixture>& mixtures) const;

@@ -30,15 +30,18 @@ constexpr Seconds kLongestRound(0.064);
 // How long the last polish may run past a stop.
 constexpr Seconds kGrace(0.02);
 constexpr Seconds kPolishPerCell(15e-6);
-// Past this many cells the hulls take long, so a rough schedule is worth having first.
+// Past this many cells the hulls take long, so a rough schedule and bound come first.
 constexpr int64_t kManyCells = 20'000;
 // Of the allowed gap, what the blocks may leave, and what polishing may add.
 constexpr double kBlockGapShare = 0.5;
 constexpr double kPolishGapShare = 0.25;
+// Of the time left, what the hulls' iterations may take.
+constexpr double kHullTimeShare = 0.6;
 constexpr int kMostRandomSweeps = 300;
 
 Clock::time_point In(Seconds time) {
-  return Clock::now() + std::chrono::duration_cast<Clock::duration>(time);
+  constexpr Seconds kNever(1e8);  // Far off, but clear of overflow.
+  return Clock::now() + std::chrono::duration_cast<Clock::duration>(std::min(time, kNever));
 }
 
 // Lets a recurring chore take a tenth of the time at most.
@@ -87,6 +90,7 @@ class Solver {
   Dispatch DrawTarget(double spread);
   void Begin();
   void StartBlocks(Gap gap, double slack_mw = 0);
+  void Rough();
   void Relax();
   void LeadLane(Seconds round);
   void RunLane(int lane, Seconds round);
@@ -95,6 +99,7 @@ class Solver {
   void Review();
   void Audit();
   void Price(const Control& control);
+  void PriceAndWindDown();
 
   const Model& model_;
   const Control& control_;
@@ -113,7 +118,6 @@ class Solver {
   // Lanes on the bounds. While one is, the others search on rather than wait for it.
   std::atomic<int> bounding_ = 0;
   int random_sweeps_ = 0;
-  bool searching_ = true;
   bool stalled_ = false;
 
   double bound_ = -kInfinity;
@@ -173,12 +177,24 @@ void Solver::Begin() {
   }
 }
 
+void Solver::Rough() {
+  control_.parallel_for(2, control_.threads, [&](int task) {
+    if (task == 0) {
+      bound_ = std::max(bound_, MyopicBound(horizon_, control_));
+    } else if (!model_.network) {
+      OfferSweep(MyopicTarget(horizon_, control_), Sharing::kInTurn);
+    }
+  });
+  Review();
+}
+
 void Solver::Relax() {
-  if (cells_ > kManyCells && !model_.network) {
-    OfferSweep(MyopicTarget(horizon_, control_), Sharing::kInTurn);
-  }
-  HullSolution hulls = SolveHulls(horizon_, control_);
+  // Without a schedule to fall back on, only a finished solve is of use.
+  const double time_share = incumbent_.exists() ? kHullTimeShare : 1;
+  HullSolution hulls =
+      SolveHulls(horizon_, control_, In(time_share * Seconds(control_.deadline - Clock::now())));
   hull_bound_ = hulls.bound;
+  if (control_.ShouldStop()) return;
   if (!hulls.dispatch.empty()) {
     Stretch relaxed = {0, hulls.dispatch};
     horizon_.Snap(relaxed);
@@ -228,7 +244,7 @@ void Solver::RunLane(int lane, Seconds round) {
   --bounding_;
   const auto has_news = [&] { return !was_idle && blocks_->idle(); };
   while ((Clock::now() < end || bounding_ > 0) && !has_news() && !control_.ShouldStop()) {
-    if (searching_ && incumbent_.exists()) {
+    if (incumbent_.exists()) {
       annealers_[lane].Step();
     } else if (was_idle) {
       std::this_thread::sleep_for(std::chrono::milliseconds(1));
@@ -280,7 +296,7 @@ void Solver::ReviewBlocks() {
   // The blocks get most of the time once they hold the best bound and the schedule has settled.
   const bool leading = blocks_->bound() >= bound_ - (incumbent_.cost() - bound_) / 2;
   const bool settled = Clock::now() - improved_at_ > 3 * (improved_at_ - start_);
-  block_share_ = !searching_ ? 1 : (leading ? 0.3 : 0.1) * (settled ? 3 : 1);
+  block_share_ = (leading ? 0.3 : 0.1) * (settled ? 3 : 1);
 }
 
 void Solver::Audit() {
@@ -325,8 +341,21 @@ void Solver::Price(const Control& control) {
   priced_cost_ = incumbent_.cost();
 }
 
+// A better schedule would have no time for its prices, so only the bound is worked on after them.
+void Solver::PriceAndWindDown() {
+  Price(control_);
+  for (Review(); !IsOver(); Review()) {
+    if (lagrangian_ && !lagrangian_->done()) {
+      lagrangian_->Step(control_);
+    } else {
+      std::this_thread::sleep_for(kFirstRound);
+    }
+  }
+}
+
 Outcome Solver::Run() {
   Begin();
+  if (cells_ >= kManyCells && !IsOver()) Rough();
   // A large problem's search ends early, to leave time for its prices.
   const Seconds pricing =
       std::min<Seconds>(kPolishPerCell * cells_, (control_.deadline - start_) / 4);
@@ -335,12 +364,12 @@ Outcome Solver::Run() {
     control_.parallel_for(lanes, lanes, [&](int lane) { RunLane(lane, round); });
     Review();
     if (pricing > kGrace && In(pricing + round) >= control_.deadline && incumbent_.exists() &&
-        !control_.ShouldStop() && std::exchange(searching_, false)) {
-      Price(control_);
+        !IsOver()) {
+      PriceAndWindDown();
     }
   }
   Audit();
-  if (incumbent_.exists()) {
+  if (incumbent_.exists() && (cells_ < kManyCells || !control_.ShouldStop())) {
     // A proven answer has until the deadline for its prices; any other only a moment.
     const Clock::time_point grace = In(kGrace);
     Price(control_.ShouldStop()

@@ -25,6 +25,24 @@ Region::Region(const Horizon& horizon, int first, Table<Interval> windows, doubl
   for (int cell = 0; cell < std::ssize(cells_); ++cell) {
     numbers_(cells_[cell].period - first_, cells_[cell].unit) = cell;
   }
+  if (!empty_) OrderTwins();
+}
+
+// The greater of two twins' outputs in each period keeps their ramps, and so does the lesser. So
+// some best schedule has them in the same order throughout.
+void Region::OrderTwins() {
+  std::vector<int> last_twin(windows_.columns(), -1);
+  for (int unit = 0; unit < windows_.columns(); ++unit) {
+    const int above = std::exchange(last_twin[horizon_.Twin(unit)], unit);
+    bool alike = above >= 0;
+    for (int period = first_; alike && period < end(); ++period) {
+      alike = Window(period, unit) == Window(period, above);
+    }
+    for (int period = first_; alike && period < end(); ++period) {
+      if (CellAt(period, unit) >= 0)
+        orders_.push_back({CellAt(period, above), CellAt(period, unit)});
+    }
+  }
 }
 
 bool Region::Narrow(std::vector<Interval>& windows) const {
@@ -44,6 +62,12 @@ bool Region::Narrow(std::vector<Interval>& windows) const {
     if (windows[cell].empty()) return false;
   }
   for (int pass = 0; pass < 4 && (pass == 0 || std::exchange(changed, false)); ++pass) {
+    for (const auto [above, below] : orders_) {
+      if (!narrow(below, {-kInfinity, windows[above].high})) return false;
+    }
+    for (auto order = orders_.rbegin(); order != orders_.rend(); ++order) {
+      if (!narrow(order->above, {windows[order->below].low, kInfinity})) return false;
+    }
     for (int cell = 0; cell < count; ++cell) {
       const auto [period, unit] = cells_[cell];
       const int before = period > first_ ? CellAt(period - 1, unit) : -1;
@@ -58,24 +82,6 @@ bool Region::Narrow(std::vector<Interval>& windows) const {
     }
   }
   return true;
-}
-
-std::vector<int> Region::Orbit(int cell, const std::vector<Interval>& windows) const {
-  const auto window = [&](int period, int unit) {
-    const int number = CellAt(period, unit);
-    return number >= 0 ? windows[number] : Window(period, unit);
-  };
-  std::vector<int> orbit;
-  const Cell own = cells_[cell];
-  for (int unit = 0; unit < windows_.columns(); ++unit) {
-    bool alike = unit != own.unit && horizon_.Twin(unit) == horizon_.Twin(own.unit) &&
-                 CellAt(own.period, unit) >= 0;
-    for (int period = first_; alike && period < end(); ++period) {
-      alike = window(period, unit) == window(period, own.unit);
-    }
-    if (alike) orbit.push_back(CellAt(own.period, unit));
-  }
-  return orbit;
 }
 
 Interval Region::Between(const Stretch& stretch, int period, int unit) const {

@@ -30,14 +30,19 @@ class Region {
   int CellAt(int period, int unit) const { return numbers_(period - first_, unit); }
   Interval Window(int period, int unit) const { return windows_(period - first_, unit); }
 
-  // Narrows the free cells' windows by ramps and zones. False if one becomes empty.
+  // Narrows the free cells' windows by ramps, zones and twins' order. False if one becomes empty.
   bool Narrow(std::vector<Interval>& windows) const;
-  // The other free cells of this period whose units are interchangeable with the cell's unit.
-  std::vector<int> Orbit(int cell, const std::vector<Interval>& windows) const;
   // Lets one unit in each period take up what losses have left out of balance, if one can.
   void Rebalance(Stretch& stretch) const;
 
  private:
+  // Two free cells of one period, of which the first need never have the lower output.
+  struct Order {
+    int above = 0;
+    int below = 0;
+  };
+
+  void OrderTwins();
   // The window that ramps leave a cell between its neighbours in `stretch`.
   Interval Between(const Stretch& stretch, int period, int unit) const;
 
@@ -48,6 +53,7 @@ class Region {
   bool empty_ = false;
   std::vector<Cell> cells_;
   Table<int> numbers_;
+  std::vector<Order> orders_;
 };
 
 }  // namespace merit::nonconvex

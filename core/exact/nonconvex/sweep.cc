@@ -159,6 +159,13 @@ void SweepPeriod(const Horizon& horizon, Dispatch& dispatch, int period, int dir
   }
 }
 
+Outcome SolveRoughly(const Model& model, int period, std::span<const Interval> windows,
+                     const Control& control) {
+  constexpr int kNodes = 3;
+  const Control quiet = {.deadline = control.deadline, .stop = control.stop, .relative_gap = 1e-3};
+  return SolvePeriod(model, period, windows, quiet, kNodes);
+}
+
 }  // namespace
 
 std::optional<Stretch> Sweep(const Horizon& horizon, Dispatch target, Sharing sharing,
@@ -182,13 +189,12 @@ std::optional<Stretch> Sweep(const Horizon& horizon, Dispatch target, Sharing sh
 
 Dispatch MyopicTarget(const Horizon& horizon, const Control& control) {
   const Model& model = horizon.model();
-  const Control quiet = {.deadline = control.deadline, .stop = control.stop, .relative_gap = 1e-3};
   Dispatch target(model.period_count(), model.unit_count());
   std::vector<Interval> windows;
   for (int period = 0; period < model.period_count() && !control.ShouldStop(); ++period) {
     windows.assign(model.windows.row(period).begin(), model.windows.row(period).end());
     NarrowByRamps(horizon, target, period, period - 1, windows);
-    const Dispatch found = SolvePeriod(model, period, windows, quiet, 3).dispatch;
+    const Dispatch found = SolveRoughly(model, period, windows, control).dispatch;
     for (int unit = 0; unit < model.unit_count(); ++unit) {
       target(period, unit) = found.empty()
                                  ? windows[unit].Clamp(target(std::max(period - 1, 0), unit))
@@ -196,6 +202,16 @@ Dispatch MyopicTarget(const Horizon& horizon, const Control& control) {
     }
   }
   return target;
+}
+
+double MyopicBound(const Horizon& horizon, const Control& control) {
+  const Model& model = horizon.model();
+  double bound = 0;
+  for (int period = 0; period < model.period_count(); ++period) {
+    if (control.ShouldStop()) return -kInfinity;
+    bound += SolveRoughly(model, period, model.windows.row(period), control).lower_bound;
+  }
+  return bound / model.period_hours;
 }
 
 }  // namespace merit::nonconvex

@@ -25,6 +25,8 @@ std::optional<Stretch> Sweep(const Horizon& horizon, Dispatch target, Sharing sh
 
 // Each period solved roughly by itself, within the ramps from the one before.
 Dispatch MyopicTarget(const Horizon& horizon, const Control& control);
+// The sum of each period's own rough bound, without the ramps between them, reserve or lines.
+double MyopicBound(const Horizon& horizon, const Control& control);
 
 }  // namespace merit::nonconvex
 

@@ -24,10 +24,14 @@ std::optional<Split> HalveWidest(const Box& box) {
 
 }  // namespace
 
-Tree::Tree(Region region, Gap gap)
-    : region_(std::move(region)), gap_(gap), box_bytes_(300 + 32 * std::ssize(region_.cells())) {
+Tree::Tree(Region region, Gap gap, std::vector<Floor> floors)
+    : region_(std::move(region)),
+      gap_(gap),
+      floors_(std::move(floors)),
+      box_bytes_(300 + 32 * std::ssize(region_.cells()) + 56 * (region_.end() - region_.first())) {
   if (region_.empty()) return;
   Box& root = heap_.emplace_back();
+  root.period_floors.assign(region_.end() - region_.first(), -kInfinity);
   for (const auto [period, unit] : region_.cells()) {
     const Interval window = region_.Window(period, unit);
     root.windows.push_back(window);
@@ -79,15 +83,10 @@ void Tree::TrySolution(const BoxRelaxation& relaxation) {
   if (horizon.Holds(stretch, kAcceptedMw + region_.slack_mw())) Offer(stretch);
 }
 
-// Of interchangeable units, either all are below the split or, by renaming them, this one is above.
 void Tree::Branch(Box box, const Split& split, const Budget& budget) {
   Box above = box;
   above.windows[split.cell].low = std::max(box.windows[split.cell].low, split.above_mw);
-  std::vector<int> orbit = region_.Orbit(split.cell, box.windows);
-  orbit.push_back(split.cell);
-  for (const int cell : orbit) {
-    box.windows[cell].high = std::min(box.windows[cell].high, split.below_mw);
-  }
+  box.windows[split.cell].high = std::min(box.windows[split.cell].high, split.below_mw);
   // A dive takes the last one first: the side nearer the solution, or else the narrower.
   const double lean_mw = box.outputs_mw[split.cell] - (split.below_mw + split.above_mw) / 2;
   if (lean_mw != 0 ? lean_mw < 0
@@ -112,7 +111,7 @@ void Tree::Explore(Box box, BoxRelaxation& relaxation, const Control& control,
   if (solved && box.bound < Cutoff()) TrySolution(relaxation);
   if (box.bound >= Cutoff()) return Drop(box);
   if (!solved && control.ShouldStop()) return stack_.push_back(std::move(box));
-  std::optional<Split> split = solved ? relaxation.ChooseSplit() : std::nullopt;
+  std::optional<Split> split = solved ? relaxation.ChooseSplit(Cutoff() - box.bound) : std::nullopt;
   if (solved && !std::isinf(cost_)) relaxation.Tighten(box, cost_);
   if (!split && ++failures_ <= kMostFailures) split = HalveWidest(box);
   if (!split) return Drop(box);
@@ -121,7 +120,7 @@ void Tree::Explore(Box box, BoxRelaxation& relaxation, const Control& control,
 
 void Tree::Advance(const Control& control, const Budget& budget) {
   if (done()) return;
-  BoxRelaxation relaxation(region_);
+  BoxRelaxation relaxation(region_, floors_);
   for (int64_t explored = 0; !done();) {
     Box box = Take(budget);
     if (box.bound >= Cutoff() && nodes_ > 0) {
