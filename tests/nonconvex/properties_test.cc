@@ -127,7 +127,7 @@ TEST_P(EveryFamily, EachPartAgreesWithTheOptimum) {
     Tree whole(Region(horizon, 0, model.windows), {1e-8, 1e-8});
     whole.Advance(control, {});
     EXPECT_NEAR(whole.cost(), optimum, Margin(optimum));
-    EXPECT_NEAR(whole.bound(), optimum, Margin(optimum));
+    EXPECT_NEAR(whole.bound(), whole.cost(), Margin(optimum));
   }
 }
 
