@@ -100,10 +100,12 @@ bool SolveNearTheMargin(const Model& model, const Control& control, Best& best) 
   };
   convex::PriceBands bands(model);
   Relaxation relaxation(model, inner);
+  RelaxOptions options = OptionsFor(control);
+  options.tentative = true;
   CellCosts costs;
   for (int round = 0; round < kBandRounds && !control.ShouldStop() && bands.Narrow(); ++round) {
     FillCosts(model, bands.ranges(), costs);
-    const Relaxed& relaxed = relaxation.Solve(costs, OptionsFor(control));
+    const Relaxed& relaxed = relaxation.Solve(costs, options);
     if (relaxed.status == Relaxed::Status::kInfeasible) {
       best.Take(relaxed, -kInfinity);
       bands.WidenAll();
@@ -111,8 +113,8 @@ bool SolveNearTheMargin(const Model& model, const Control& control, Best& best) 
     }
     const double gain = bands.GainOutside(relaxed);
     best.Take(relaxed, relaxed.priced_bound - gain);
-    if (relaxed.status != Relaxed::Status::kSolved) break;
-    if (gain <= kNoGain * std::max(1.0, std::abs(relaxed.cost))) {
+    if (gain <= kNoGain * std::max(1.0, std::abs(relaxed.priced_bound))) {
+      if (relaxed.status != Relaxed::Status::kSolved) break;
       best.outcome.prices = relaxed.prices;
       return true;
     }
@@ -157,11 +159,11 @@ Outcome SolveConvex(const Model& model, const Control& control) {
   Outcome outcome = {.evaluations = best.outcome.evaluations};
   outcome.infeasibility = ExplainInfeasibility(model, control);
   if (outcome.infeasibility.empty()) {
-    // Proven, but stopped before the cause was narrowed down.
     outcome.infeasibility.push_back(
         {.kind = model.network ? Cause::Kind::kBranchLimit : Cause::Kind::kRamp,
-         .text = "No schedule meets all constraints together; there was no time left to find "
-                 "which are at fault."});
+         .text = control.ShouldStop() ? "No schedule meets all constraints together; the solve "
+                                        "ended before it found which are at fault."
+                                      : "No schedule meets all constraints together."});
   }
   return outcome;
 }

@@ -8,6 +8,8 @@ namespace {
 
 // The share of each term that is set aside for its rounding error.
 constexpr double kRounding = 5e-16;
+// Ramps are held exactly, but a proof must not rest on their rounding.
+constexpr double kRampRoundingMw = 1e-9;
 
 // The least of linear·v + quadratic·v² + cubic·v³ for v in [0, width].
 double Least(double linear, double quadratic, double cubic, double width) {
@@ -109,11 +111,12 @@ double DualBound::Bound(const Point& point) { return last_bound_ = Minimize(poin
 
 bool DualBound::ProvesInfeasible(const Point& point) {
   const double weighted_miss = Minimize(point, 0);
-  double weight = 0;
-  for (size_t i = program_.constraints().ramp_count(); i < multipliers_.size(); ++i) {
-    weight += std::abs(multipliers_[i]);
+  const size_t ramps = program_.constraints().ramp_count();
+  double forgiven = 0;
+  for (size_t i = 0; i < multipliers_.size(); ++i) {
+    forgiven += std::abs(multipliers_[i]) * (i < ramps ? kRampRoundingMw : kToleranceMw);
   }
-  return weight > 0 && weighted_miss > kToleranceMw * weight;
+  return forgiven > 0 && weighted_miss > forgiven;
 }
 
 void DescribeNoMultipliers(const Model& model, Relaxed& relaxed) {

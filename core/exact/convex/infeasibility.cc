@@ -20,8 +20,8 @@ using convex::Program;
 using convex::Row;
 
 constexpr size_t kMaxCauses = 200;
-
 constexpr double kLeastMissMw = kToleranceMw / 2;
+constexpr double kAtLimitMw = 10 * kToleranceMw;
 
 template <typename NameOf>
 std::string List(const std::vector<int>& items, NameOf name_of) {
@@ -80,43 +80,65 @@ class Explainer {
     });
   }
 
-  // Lists the units that a ramp, or else a zone, keeps from the limit that would help.
-  void BlameUnits(int period, int island, bool is_short, Cause& cause) const {
+  // Whether a ramp keeps the unit from more output (or from less) in the period.
+  bool HeldByRamp(int period, int unit, bool is_short) const {
+    const UnitModel& own = model_.units[unit];
+    const double mw = outputs_(period, unit);
+    const Interval window = model_.windows(period, unit);
+    if (std::abs(mw - (is_short ? window.high : window.low)) <= kAtLimitMw) return true;
+    const auto is_stretched = [&](int other, double ramp_mw) {
+      return (is_short ? 1 : -1) * (mw - outputs_(other, unit)) >= ramp_mw - kAtLimitMw;
+    };
+    const int next = period + 1;
+    return (model_.RampsInto(period, unit) &&
+            is_stretched(period - 1, is_short ? own.ramp_up_mw : own.ramp_down_mw)) ||
+           (next < model_.period_count() && model_.RampsInto(next, unit) &&
+            is_stretched(next, is_short ? own.ramp_down_mw : own.ramp_up_mw));
+  }
+
+  // Lists the units that a ramp, or else a zone, keeps from the limit that would help. They are the
+  // cause only if freeing them could make up the miss. Returns the reason in words.
+  std::string BlameUnits(int period, int island, bool is_short, Cause& cause) const {
     std::vector<int> zoned;
+    double held_mw = 0;
     for (int i = 0; i < model_.generator_count; ++i) {
-      const UnitModel& unit = model_.units[i];
       const double limit = is_short ? model_.limits(period, i).high : model_.limits(period, i).low;
-      if (!InIsland(unit.bus, island) || std::abs(outputs_(period, i) - limit) <= kLeastMissMw) {
-        continue;
-      }
+      const double away_mw = std::abs(outputs_(period, i) - limit);
+      if (!InIsland(model_.units[i].bus, island) || away_mw <= kLeastMissMw) continue;
       if (HeldByZone(period, i, limit)) {
         zoned.push_back(i);
-      } else if (std::min(unit.ramp_up_mw, unit.ramp_down_mw) < kInfinity) {
+      } else if (HeldByRamp(period, i, is_short)) {
         cause.units.push_back(i);
+      } else {
+        continue;
       }
+      held_mw += away_mw;
     }
     cause.kind = is_short ? Cause::Kind::kCapacity : Cause::Kind::kMinimumOutput;
-    if (!cause.units.empty()) {
-      cause.kind = Cause::Kind::kRamp;
-    } else if (!zoned.empty()) {
-      cause.kind = Cause::Kind::kZone;
-      cause.units = zoned;
+    const bool by_ramp = !cause.units.empty();
+    if (!by_ramp) cause.units = zoned;
+    if (cause.units.empty()) {
+      if (!is_short) return "even with every unit at its minimum";
+      return model_.losses ? "even with the most that the units can deliver"
+                           : "even with every unit at its maximum";
     }
+    const std::string held =
+        absl::StrCat(by_ramp ? "ramp limits" : "prohibited zones",
+                     is_short ? " hold back " : " hold up ", UnitNames(cause.units));
+    if (held_mw < cause.shortfall_mw + cause.surplus_mw - kAtLimitMw) {
+      return absl::StrCat(
+          is_short ? "because capacity is too low" : "because minimums are too high", " and ",
+          held);
+    }
+    cause.kind = by_ramp ? Cause::Kind::kRamp : Cause::Kind::kZone;
+    return "because " + held;
   }
 
   Cause Imbalance(int period, int island, double excess) const {
     const bool is_short = excess < 0;
     Cause cause = {.period = period};
     (is_short ? cause.shortfall_mw : cause.surplus_mw) = std::abs(excess);
-    BlameUnits(period, island, is_short, cause);
-    std::string reason =
-        is_short ? "even with every unit at its maximum" : "even with every unit at its minimum";
-    if (model_.losses && is_short) reason = "even with the most that the units can deliver";
-    if (!cause.units.empty()) {
-      reason = absl::StrCat("because ",
-                            cause.kind == Cause::Kind::kRamp ? "ramp limits" : "prohibited zones",
-                            is_short ? " hold back " : " hold up ", UnitNames(cause.units));
-    }
+    std::string reason = BlameUnits(period, island, is_short, cause);
     std::string where;
     if (model_.network && model_.network->island_count > 1) {
       for (int bus = 0; bus < model_.network->load_mw.columns(); ++bus) {
@@ -125,7 +147,9 @@ class Explainer {
       where =
           absl::StrCat(" on the island of ", cause.buses.size() == 1 ? "bus " : "buses ",
                        List(cause.buses, [&](int bus) { return model_.network->bus_names[bus]; }));
-      if (cause.units.empty()) cause.kind = Cause::Kind::kIsland;
+      if (cause.kind == Cause::Kind::kCapacity || cause.kind == Cause::Kind::kMinimumOutput) {
+        cause.kind = Cause::Kind::kIsland;
+      }
       if (std::none_of(model_.units.begin(), model_.units.begin() + model_.generator_count,
                        [&](const UnitModel& unit) { return InIsland(unit.bus, island); })) {
         reason = "which has no unit";

@@ -2,22 +2,19 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
-#include <cstdlib>
 
 #include "core/exact/convex/kernels.h"
 
 namespace merit::convex {
-double Knob(const char* name, double value) {
-  const char* s = getenv(name);
-  return s ? atof(s) : value;
-}
 namespace {
 
 // Curvature added to every cost in the Newton step, in units of the scale. It caps the weights, and
 // so the rounding error of a move.
 constexpr double kDamping = 1e-10;
 constexpr PivotTolerance kPivotTolerance = {.relative = 1e-15};
+// The share of the way to the nearest bound that a step goes.
+constexpr double kWayToBound = 0.995;
+constexpr double kShortStep = 0.1;
 // From this many variables on, a step looks for a stop between its passes.
 constexpr size_t kManyVariables = 100'000;
 
@@ -46,8 +43,7 @@ MERIT_VECTORIZED void InteriorPoint::Weigh() {
 InteriorPoint::StepLengths InteriorPoint::Reach(double primal_ratio, double dual_ratio,
                                                 double fraction) const {
   // With curvature, unequal lengths would leave a dual residual.
-  static const bool same = Knob("SAME", 1);
-  if (curved_ && same) primal_ratio = dual_ratio = std::max(primal_ratio, dual_ratio);
+  if (curved_) primal_ratio = dual_ratio = std::max(primal_ratio, dual_ratio);
   return {fraction / std::max(primal_ratio, fraction), fraction / std::max(dual_ratio, fraction)};
 }
 
@@ -117,8 +113,7 @@ MERIT_VECTORIZED InteriorPoint::StepLengths InteriorPoint::Correct() {
     total += move + fall;
   }
   if (!std::isfinite(total)) return {0, 0};
-  static const double fraction = Knob("FRAC", 0.995);
-  return Reach(primal_ratio, dual_ratio, fraction);
+  return Reach(primal_ratio, dual_ratio, kWayToBound);
 }
 
 MERIT_VECTORIZED void InteriorPoint::Advance(StepLengths lengths) {
@@ -194,26 +189,18 @@ bool InteriorPoint::Step() {
   if (stopped()) return false;
   StepLengths lengths;
   const double left = std::clamp(Predict(lengths) / complementarity_, 0.0, 1.0);
-  static const double power = Knob("POW", 3), tr = Knob("TRUST", 0.1);
-  const double centring = std::pow(left, power);
+  const double centring = left * left * left;
   // A prediction that could go only a short way says little about the second-order term.
-  const double trust = std::min(1.0, std::min(lengths.primal, lengths.dual) / tr);
+  const double trust = std::min(1.0, std::min(lengths.primal, lengths.dual) / kShortStep);
   Aim(centring * complementarity_ / (2 * static_cast<double>(price_.size())), trust);
   if (stopped()) return false;
 
   SolveForPrices();
-  const StepLengths affine = lengths;
   lengths = Correct();
-  static const bool log = Knob("LOG", 0);
-  if (log)
-    fprintf(stderr, "obj %.10g comp %.2e res %.1e aff %.3f %.3f step %.3f %.3f\n", objective_,
-            complementarity_, residual_share_, affine.primal, affine.dual, lengths.primal,
-            lengths.dual);
   if (lengths.primal == 0 || stopped()) return false;
   AddScaled(lengths.dual, multiplier_step_.data(), multiplier_step_.size(),
             point_.multipliers.data());
   Advance(lengths);
-  static const double kShortStep = Knob("SHORT", 0.1);
   short_steps_ = lengths.primal < kShortStep ? short_steps_ + 1 : 0;
   return true;
 }

@@ -7,10 +7,10 @@
 #include "core/exact/convex/kernels.h"
 
 namespace merit::convex {
-double Knob(const char* name, double value);
 namespace {
 
 constexpr double kOverloadMw = 1e-8;
+constexpr size_t kFirstLines = 30;
 // A shift factor this small is the rounding error of a zero.
 constexpr double kLeastFactor = 1e-14;
 
@@ -27,7 +27,7 @@ LineWatch::LineWatch(const Model& model, const Control& control)
       lines_(model.period_count()),
       factors_(model.network->branches.size()) {}
 
-bool LineWatch::WatchWorst(int period, const std::vector<double>& flows) {
+bool LineWatch::WatchWorst(int period, const std::vector<double>& flows, double least_overload_mw) {
   const std::vector<BranchModel>& branches = model_.network->branches;
   std::vector<Line>& lines = lines_[period];
   std::vector<bool> watched(branches.size());
@@ -36,14 +36,14 @@ bool LineWatch::WatchWorst(int period, const std::vector<double>& flows) {
   std::vector<std::pair<double, int>> worst;
   for (size_t k = 0; k < branches.size(); ++k) {
     const double overload = Overload(branches[k].flow_mw, flows[k]);
-    if (overload > kOverloadMw && std::isfinite(overload) && !watched[k]) {
-      worst.emplace_back(-overload / (std::abs(flows[k]) + overload), static_cast<int>(k));
+    if (overload > least_overload_mw && std::isfinite(overload) && !watched[k]) {
+      worst.emplace_back(-overload / (std::abs(flows[k]) + std::abs(overload) + kOverloadMw),
+                         static_cast<int>(k));
     }
   }
   // Relieving the worst relieves many others. Doubling keeps the rounds few all the same.
   std::sort(worst.begin(), worst.end());
-  static const size_t first = Knob("LINES", 30);
-  worst.resize(std::min(worst.size(), first + lines.size()));
+  worst.resize(std::min(worst.size(), kFirstLines + lines.size()));
   for (const auto& [share, branch] : worst) {
     if (factors_[branch].empty()) {
       if (control_.ShouldStop()) break;
@@ -59,8 +59,9 @@ bool LineWatch::WatchWorst(int period, const std::vector<double>& flows) {
   return !worst.empty();
 }
 
-LineWatch::Survey LineWatch::Check(const Dispatch& dispatch, bool add) {
+LineWatch::Survey LineWatch::Check(const Dispatch& dispatch, Take take) {
   const NetworkModel& network = *model_.network;
+  const double least_mw = take == Take::kFull ? -kOverloadMw : kOverloadMw;
   Survey survey;
   std::vector<double> injections(network.island_of_bus.size());
   for (int t = 0; t < model_.period_count(); ++t) {
@@ -71,12 +72,12 @@ LineWatch::Survey LineWatch::Check(const Dispatch& dispatch, bool add) {
     }
     for (size_t i = 0; i < outputs.size(); ++i) injections[model_.units[i].bus] += outputs[i];
     const std::vector<double> flows = power_flow_.Flows(injections);
-    double worst = 0;
+    double worst = -kInfinity;
     for (size_t k = 0; k < flows.size(); ++k) {
       worst = std::max(worst, Overload(network.branches[k].flow_mw, flows[k]));
     }
     survey.worst_overload_mw = std::max(survey.worst_overload_mw, worst);
-    if (!add || worst <= kOverloadMw || !WatchWorst(t, flows)) continue;
+    if (take == Take::kNone || worst <= least_mw || !WatchWorst(t, flows, least_mw)) continue;
     survey.added = true;
     for (Line& line : lines_[t]) {
       line.idle_flow_mw =

@@ -4,7 +4,7 @@
 #ifndef MERIT_CORE_EXACT_CONVEX_LINE_WATCH_H_
 #define MERIT_CORE_EXACT_CONVEX_LINE_WATCH_H_
 
-#include <span>
+#include <cstdint>
 #include <vector>
 
 #include "core/exact/convex/power_flow.h"
@@ -21,6 +21,9 @@ class LineWatch {
     int branch = 0;
     double idle_flow_mw = 0;
   };
+  // The lines to start watching. One that is just full does not change the optimum, but it can
+  // change the cost of one more MW.
+  enum class Take : uint8_t { kNone, kOverloaded, kFull };
   struct Survey {
     double worst_overload_mw = 0;  // Infinite if the survey was stopped.
     bool added = false;
@@ -29,8 +32,8 @@ class LineWatch {
   // The model must have a network.
   LineWatch(const Model& model, const Control& control);
 
-  // Finds all flows. With `add`, starts to watch the worst overloaded lines of each period.
-  Survey Check(const Dispatch& dispatch, bool add);
+  // Finds all flows. Of the lines to take, it starts to watch each period's worst.
+  Survey Check(const Dispatch& dispatch, Take take);
 
   const std::vector<Line>& lines(int period) const { return lines_[period]; }
   // A watched branch's shift factor for each unit.
@@ -38,7 +41,7 @@ class LineWatch {
   const PowerFlow& power_flow() const { return power_flow_; }
 
  private:
-  bool WatchWorst(int period, const std::vector<double>& flows);
+  bool WatchWorst(int period, const std::vector<double>& flows, double least_overload_mw);
 
   const Model& model_;
   const Control& control_;

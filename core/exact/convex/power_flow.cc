@@ -76,13 +76,13 @@ PowerFlow::PowerFlow(const NetworkModel& network)
 
 PowerFlow::~PowerFlow() = default;
 
+// The second pass routes what rounding left over from the first.
 std::vector<double> PowerFlow::Flows(std::span<const double> injection_mw) const {
   const std::vector<BranchModel>& branches = network_.branches;
   std::vector<double> flows(branches.size());
   for (size_t k = 0; k < branches.size(); ++k) {
     flows[k] = -branches[k].mw_per_radian * branches[k].shift_radians;
   }
-  // The second pass routes what rounding left over from the first.
   std::vector<double> left;
   for (int pass = 0; pass < 2; ++pass) {
     left.assign(injection_mw.begin(), injection_mw.end());
@@ -99,23 +99,28 @@ std::vector<double> PowerFlow::Flows(std::span<const double> injection_mw) const
 }
 
 std::vector<double> PowerFlow::ShiftFactors(int branch) const {
-  const BranchModel& own = network_.branches[branch];
-  std::vector<double> factors(network_.island_of_bus.size());
-  factors[own.from] += own.mw_per_radian;
-  factors[own.to] -= own.mw_per_radian;
-  susceptance_->Solve(factors);
-  return factors;
+  std::vector<double> weights(network_.branches.size());
+  weights[branch] = 1;
+  return WeightedShiftFactors(weights);
 }
 
+// The factors are the angles under phase shifts equal to the weights. Where reactances differ by
+// orders of magnitude one solve loses as many digits, which a second on the residual restores.
 std::vector<double> PowerFlow::WeightedShiftFactors(std::span<const double> branch_weights) const {
   std::vector<double> factors(network_.island_of_bus.size());
-  for (size_t k = 0; k < branch_weights.size(); ++k) {
-    if (branch_weights[k] == 0) continue;
-    const BranchModel& branch = network_.branches[k];
-    factors[branch.from] += branch_weights[k] * branch.mw_per_radian;
-    factors[branch.to] -= branch_weights[k] * branch.mw_per_radian;
+  std::vector<double> left;
+  for (int pass = 0; pass < 2; ++pass) {
+    left.assign(factors.size(), 0.0);
+    for (size_t k = 0; k < branch_weights.size(); ++k) {
+      const BranchModel& branch = network_.branches[k];
+      const double mw =
+          branch.mw_per_radian * (branch_weights[k] - (factors[branch.from] - factors[branch.to]));
+      left[branch.from] += mw;
+      left[branch.to] -= mw;
+    }
+    susceptance_->Solve(left);
+    for (size_t bus = 0; bus < factors.size(); ++bus) factors[bus] += left[bus];
   }
-  susceptance_->Solve(factors);
   return factors;
 }
 

@@ -20,7 +20,7 @@ class PowerFlow {
   std::vector<double> Flows(std::span<const double> injection_mw) const;
   // For each bus, the MW that one more MW injected there adds to the branch's flow.
   std::vector<double> ShiftFactors(int branch) const;
-  // The sum over all branches of weight · `ShiftFactors`, in one solve.
+  // The sum over all branches of weight · `ShiftFactors`, at the cost of one.
   std::vector<double> WeightedShiftFactors(std::span<const double> branch_weights) const;
 
  private:

@@ -5,7 +5,6 @@
 #include <numeric>
 
 namespace merit::convex {
-double Knob(const char* name, double value);
 namespace {
 
 constexpr int kLeastUnits = 30;
@@ -15,8 +14,11 @@ constexpr int kStepsOfCurve = 4;
 // A band's margin in MW: shares of the output that can move, and of the change in load to the
 // neighbouring periods, which is what makes ramps bind.
 constexpr double kMarginOfRange = 0.02;
-constexpr double kMarginOfChange = 0.5;
+constexpr double kMarginOfChange = 0.25;
+constexpr double kReserveMargin = 0.25;  // Of that margin.
 constexpr double kWidening = 4;
+// Ranges that keep more of the windows than this save too little to risk another round.
+constexpr double kMostKept = 0.5;
 
 // Where the curve's slope reaches the price within `mw`; on a tie, the high end if `is_high`.
 // A cubic takes the end that keeps more of the range.
@@ -103,10 +105,8 @@ PriceBands::Band PriceBands::EstimateBand(int period) {
        {std::max(period - 1, 0), std::min(period + 1, model_.period_count() - 1)}) {
     change = std::max(change, std::abs(model_.demand_mw[other] - model_.demand_mw[period]));
   }
-  static const double of_range = Knob("MR", kMarginOfRange),
-                      of_change = Knob("MC", kMarginOfChange), of_res = Knob("MS", 0.25);
-  const double margin = caution_[period] * (of_range * movable + of_change * change);
-  const double reserve_margin = of_res * margin;
+  const double margin = caution_[period] * (kMarginOfRange * movable + kMarginOfChange * change);
+  const double reserve_margin = kReserveMargin * margin;
   // The prices between which a supply, made of these shares of the two parts, passes mw ± slack.
   const auto passes = [&](double lower, double upper, double mw, double slack) {
     Interval prices = {-kInfinity, kInfinity};
@@ -171,18 +171,17 @@ bool PriceBands::Narrow() {
       widen(t, i, t - 1, model_.units[i].ramp_up_mw, model_.units[i].ramp_down_mw);
     }
   }
-  double before_mw = 0;
-double after_mw = 0;
+  double whole_mw = 0;
+  double kept_mw = 0;
   for (int t = model_.period_count() - 1; t >= 0; --t) {
-    for (int i = 0; i < model_.unit_count(); ++i) {
-      if (i < model_.generator_count) {before_mw += model_.windows(t, i).width();
-after_mw += ranges_(t, i).width();}
+    for (int i = 0; i < model_.generator_count; ++i) {
+      whole_mw += model_.windows(t, i).width();
+      kept_mw += ranges_(t, i).width();
       if (!model_.RampsInto(t, i)) continue;
       widen(t - 1, i, t, model_.units[i].ramp_down_mw, model_.units[i].ramp_up_mw);
     }
   }
-  if (Knob("LOG",0)) fprintf(stderr,"share %g\n",after_mw/before_mw);
-return after_mw <= Knob("SHARE", 1) * before_mw;
+  return kept_mw <= kMostKept * whole_mw;
 }
 
 // An upper bound on the gain from moving the output out through `outside`, which is a stretch of

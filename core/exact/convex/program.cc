@@ -103,15 +103,16 @@ Interval Program::Reach(const Row& row) const {
   return reach;
 }
 
-// Leaves out a row, or a side of it, that cannot bind.
+// Leaves out a row, or a side of it, that cannot bind. One that can just be reached stays, since it
+// may set the price of one more MW.
 void Program::AddRow(const Row& row, Interval allowed) {
   const Interval reach = Reach(row);
   if (reach.width() == 0 && std::abs(allowed.Clamp(0)) <= kToleranceMw) return;
   if (row.kind == Row::Kind::kLine) {
-    if (reach.low >= allowed.low) allowed.low = -kInfinity;
-    if (reach.high <= allowed.high) allowed.high = kInfinity;
+    if (reach.low > allowed.low + kToleranceMw) allowed.low = -kInfinity;
+    if (reach.high < allowed.high - kToleranceMw) allowed.high = kInfinity;
   }
-  if (allowed.low == -kInfinity && reach.high <= allowed.high) return;
+  if (allowed.low == -kInfinity && reach.high < allowed.high - kToleranceMw) return;
   constraints_.rows.push_back(row);
   allowed_.push_back(allowed);
   reach_.push_back(reach);

@@ -27,6 +27,8 @@ struct RelaxOptions {
   bool polish = false;
   // Sends the bound and the cost to `Control::report` on the way.
   bool report = false;
+  // Ends unfinished as soon as the ranges seem too narrow, rather than decide whether they are.
+  bool tentative = false;
 };
 
 struct Relaxed {

@@ -3,13 +3,12 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
-#include <cstdio>
+#include <utility>
 
 #include "core/exact/convex/polish.h"
 #include "core/exact/convex/prices.h"
 
 namespace merit::convex {
-double Knob(const char* name, double value);
 namespace {
 
 constexpr int kMaxIterations = 300;
@@ -19,6 +18,12 @@ constexpr int kMaxFinishes = 10;
 constexpr double kPolishGap = 1e-10;
 // The relative gap at which flows are first good enough to show the overloaded lines.
 constexpr double kFirstSurveyGap = 1e-3;
+// The starting product of distance and dual: a multiple of the slopes' spread, and its least value
+// in units of the scale.
+constexpr double kStartOfSpread = 3;
+constexpr double kLeastStart = 0.03;
+constexpr int kJammedSteps = 3;
+constexpr double kRestartGrowth = 30;
 constexpr double kExactMw = 1e-8;
 // Just inside the audit's tolerance, with room for its own rounding.
 constexpr double kAcceptedMw = 0.9995 * kToleranceMw;
@@ -48,23 +53,24 @@ void Solver::RaiseBound(const Point& point) {
   relaxed_.lower_bound = std::max(relaxed_.lower_bound, model_.period_hours * bound_.Bound(point));
 }
 
-LineWatch::Survey Solver::Survey(const Point& point, bool add_lines) {
+LineWatch::Survey Solver::Survey(const Point& point, LineWatch::Take take) {
   program_.layout().Outputs(point.slots, outputs_);
   if (!program_.lines() || penalties_.line == 0) return {};
-  return program_.lines()->Check(outputs_, add_lines);
+  return program_.lines()->Check(outputs_, take);
 }
 
-// Keeps the surveyed candidate, which meets the constraints, unless a better one is kept already.
+// Takes over the surveyed candidate, which meets the constraints, unless a better one is kept
+// already.
 void Solver::Keep(Quality quality) {
   program_.layout().Snap(outputs_);
   const double cost = model_.period_hours * program_.layout().Cost(outputs_);
   if (quality < kept_quality_) return;
   if (quality == Quality::kFeasible && cost > relaxed_.cost) return;
-  kept_ = candidate_;
+  std::swap(kept_, candidate_);
   kept_is_current_ = true;
   kept_is_singular_ = quality == Quality::kExact && system_.IsSingular();
   kept_quality_ = quality;
-  relaxed_.dispatch = outputs_;
+  std::swap(relaxed_.dispatch, outputs_);
   relaxed_.cost = cost;
 }
 
@@ -79,7 +85,7 @@ void Solver::ReportProgress() {
       program_.Linearize(candidate_);
       feasible = program_.Measure(candidate_).miss_mw <= kAcceptedMw;
     }
-    if (feasible && Survey(candidate_, false).worst_overload_mw <= kAcceptedMw) {
+    if (feasible && Survey(candidate_, LineWatch::Take::kNone).worst_overload_mw <= kAcceptedMw) {
       Keep(Quality::kFeasible);
     }
     program_.Linearize(method_.point());
@@ -110,7 +116,7 @@ std::optional<Solver::End> Solver::Monitor() {
   const double gap = method_.complementarity() / std::max(1.0, std::abs(Objective()));
   if (program_.lines() && gap <= next_survey_gap_ && method_.residual_share() < 1e-2) {
     next_survey_gap_ = gap > 1e-6 ? gap * 1e-2 : 0;
-    if (Survey(point, true).added) return End::kNewLines;
+    if (Survey(point, LineWatch::Take::kOverloaded).added) return End::kNewLines;
   }
   return std::nullopt;
 }
@@ -118,24 +124,27 @@ std::optional<Solver::End> Solver::Monitor() {
 // Decides on a candidate that is optimal for the penalized program, if it meets its equations.
 std::optional<Solver::End> Solver::Judge(Quality quality) {
   const Program::Errors errors = program_.Measure(candidate_);
-  static const bool log = Knob("LOG", 0);
-  if (log)
-    fprintf(stderr, "judge q%d res %.1e miss %.1e singular %d\n", int(quality), errors.residual_mw,
-            errors.miss_mw, system_.IsSingular());
   if (errors.residual_mw > kToleranceMw && errors.miss_mw > kAcceptedMw) return std::nullopt;
-  const LineWatch::Survey survey = Survey(candidate_, true);
+  const LineWatch::Survey survey = Survey(candidate_, LineWatch::Take::kOverloaded);
   if (survey.added) return End::kNewLines;
 
   const bool converged = quality > Quality::kFeasible && errors.residual_mw <= kExactMw;
   const bool final = converged && (quality == Quality::kExact || !options_.polish);
+  const bool feasible = std::max(errors.miss_mw, survey.worst_overload_mw) <= kAcceptedMw;
+  if (goal_ == Goal::kFeasibility && feasible) {
+    Keep(Quality::kFeasible);
+    return End::kSolved;
+  }
   if (goal_ != Goal::kLeastCost) {
     if (!final) return std::nullopt;
     return bound_.ProvesInfeasible(candidate_) ? End::kInfeasible : End::kSolved;
   }
   RaiseBound(candidate_);
-  if (std::max(errors.miss_mw, survey.worst_overload_mw) <= kAcceptedMw) {
+  if (feasible) {
+    const bool has_full_lines = final && options_.polish && program_.lines() &&
+                                Survey(candidate_, LineWatch::Take::kFull).added;
     Keep(quality);
-    if (final) return End::kSolved;
+    if (final) return has_full_lines ? End::kNewLines : End::kSolved;
   } else if (converged && errors.miss_mw * penalties_.shortfall > 100 * method_.complementarity()) {
     return End::kMissed;
   }
@@ -186,22 +195,22 @@ void Solver::Start() {
     }
   }
   spread /= static_cast<double>(layout.first_variable(constraints.cell_count()) + 1);
-  static const double mu = Knob("MU", 3), floor = Knob("FLOOR", 0.03);
-  const double least = (goal_ == Goal::kLeastCost ? floor : 1) * scale_.price * scale_.mw;
-  starting_product_ = std::max(mu * spread, least);
+  const double least = (goal_ == Goal::kLeastCost ? kLeastStart : 1) * scale_.price * scale_.mw;
+  starting_product_ = std::max(kStartOfSpread * spread, least);
   method_.Start(work_, starting_product_, scale_);
-  static const double survey = Knob("SURVEY", kFirstSurveyGap);
-  next_survey_gap_ = survey;
+  next_survey_gap_ = kFirstSurveyGap;
 }
 
 // Prices far beyond the slopes, as in a shortage, leave the point pressed against its bounds with
-// the constraints still unmet. It then starts again from its prices, further inside.
-void Solver::RestartIfJammed() {
-  static const double jam = Knob("JAM", 3), grow = Knob("GROW", 30);
-  if (method_.short_steps() < jam || method_.residual_share() < 1e-4 ||
-      starting_product_ > 1e3 * penalties_.shortfall * scale_.mw)
-    return;
-  starting_product_ *= grow;
+// the constraints still unmet.
+bool Solver::IsJammed() const {
+  return method_.short_steps() >= kJammedSteps && method_.residual_share() >= 1e-4 &&
+         starting_product_ <= 1e3 * penalties_.shortfall * scale_.mw;
+}
+
+// Starts again from the present prices, further inside the bounds.
+void Solver::Restart() {
+  starting_product_ *= kRestartGrowth;
   work_ = method_.point().multipliers;
   method_.Start(work_, starting_product_, scale_);
   program_.Linearize(method_.point());
@@ -220,7 +229,10 @@ Solver::End Solver::Iterate() {
       ++finishes;
       if (const std::optional<End> end = TryToFinish()) return *end;
     }
-    RestartIfJammed();
+    if (IsJammed()) {
+      if (options_.tentative) break;
+      Restart();
+    }
     if (control_.ShouldStop() || !method_.Step()) break;
     ++relaxed_.iterations;
     program_.Linearize(method_.point());
@@ -244,24 +256,18 @@ Solver::End Solver::Run(Goal goal, const Penalties& penalties) {
     has_point_ = program_.SetRows(penalties) && system_.Analyze() && !control_.ShouldStop();
     if (!has_point_) return End::kGaveUp;
     end = Iterate();
-    static const bool log = Knob("LOG", 0);
-    if (log)
-      fprintf(stderr, "end %d goal %d vars %zu rows %zu cols %zu ramped %zu its %d scale %g %g\n",
-              int(end), int(goal), program_.variables().size(), program_.constraints().rows.size(),
-              program_.constraints().columns, program_.constraints().ramped, relaxed_.iterations,
-              scale_.mw, scale_.price);
   }
   return end;
 }
 
 Solver::End Solver::SolveWithRisingPenalties() {
   if (!program_.SetCells(true)) return End::kGaveUp;
-  double penalty = 1e3 * program_.scale().price + 20 * program_.steepest_slope();
+  const double penalty = 1e3 * program_.scale().price + 20 * program_.steepest_slope();
   End end = Run(Goal::kLeastCost, Penalties::All(penalty));
   const auto undecided = [&] {
     return (end == End::kMissed || end == End::kGaveUp) && !control_.ShouldStop();
   };
-  if (!undecided()) return end;
+  if (!undecided() || options_.tentative) return end;
 
   has_point_ = false;
   Penalties misses = Penalties::All(1);
@@ -271,11 +277,14 @@ Solver::End Solver::SolveWithRisingPenalties() {
 
   has_point_ = false;
   if (!program_.SetCells(true)) return End::kGaveUp;
-  for (int attempt = 0; attempt < 3 && undecided(); ++attempt) {
-    penalty *= 100;
-    Penalties higher = Penalties::All(penalty);
-    if (attempt > 0) higher.tolerated_share = 0.5;
-    end = Run(Goal::kLeastCost, higher);
+  // Either the penalties were too low, or a miss must be spread over rows to pass the audit.
+  for (const bool tolerant : {false, true}) {
+    for (const double factor : {1e2, 1e4, 1e6}) {
+      if (!undecided()) return end;
+      Penalties higher = Penalties::All(factor * penalty);
+      if (tolerant) higher.tolerated_share = 0.5;
+      end = Run(Goal::kLeastCost, higher);
+    }
   }
   return end;
 }
@@ -302,8 +311,6 @@ void Solver::SettleMultipliers() {
       program_.constraints().Price(*chosen, work_);
       const double gap =
           ComplementarityGap(program_.variables(), kept_.values, work_, program_.first_penalized());
-      static const bool log = Knob("LOG", 0);
-      if (log) fprintf(stderr, "chosen gap %g allowed %g\n", gap, AllowedGap());
       if (gap <= AllowedGap()) kept_.multipliers = *chosen;
     }
   }
@@ -347,8 +354,9 @@ const Relaxed& Solver::Solve(const CellCosts& costs, const RelaxOptions& options
 
 bool Solver::FindUnavoidableMisses(const CellCosts& costs, const Penalties& penalties) {
   options_ = {.polish = true};
+  // A stop can leave a proof, but not the least misses.
   if (!program_.SetRanges(costs) || !program_.SetCells(false) ||
-      Run(Goal::kLeastMiss, penalties) != End::kInfeasible) {
+      Run(Goal::kLeastMiss, penalties) != End::kInfeasible || control_.ShouldStop()) {
     return false;
   }
   program_.Measure(candidate_);

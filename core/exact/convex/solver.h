@@ -40,7 +40,8 @@ class Solver {
   End SolveWithRisingPenalties();
   End Run(Goal goal, const Penalties& penalties);
   void Start();
-  void RestartIfJammed();
+  bool IsJammed() const;
+  void Restart();
   End Iterate();
   std::optional<End> Monitor();
   std::optional<End> TryToFinish();
@@ -48,7 +49,7 @@ class Solver {
   void ReportProgress();
   void RaiseBound(const Point& point);
   void SettleMultipliers();
-  LineWatch::Survey Survey(const Point& point, bool add_lines);
+  LineWatch::Survey Survey(const Point& point, LineWatch::Take take);
   void Keep(Quality quality);
   // Both in $/h summed over the periods.
   double Objective() const;
