@@ -40,7 +40,7 @@ def highs(program: Program, method: str = "dual simplex", seconds: float = 20,
     matrix, low, high, linear, quadratic, row_low, row_high = arrays(program)
     assert not quadratic.any(), "SciPy's HiGHS takes linear costs only"
     settings = {"solver": HIGHS_METHODS[method], "time_limit": float(seconds),
-                "log_to_console": False, **options}
+                "output_flag": False, **options}
     start = time.perf_counter()
     found = _highs_wrapper(linear, matrix.indptr, matrix.indices, matrix.data, row_low, row_high,
                            low, high, np.empty(0, np.uint8), settings)

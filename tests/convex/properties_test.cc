@@ -1,0 +1,258 @@
+// Seeded random problems. MERIT_PROPERTY_SEEDS above 1,500 lengthens each run in proportion.
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <functional>
+#include <optional>
+#include <random>
+#include <string>
+
+#include "core/exact/convex/convex.h"
+#include "core/exact/convex/price_bands.h"
+#include "core/model/compile.h"
+#include "core/model/schedule.h"
+#include "core/solve.h"
+#include "tests/convex/planted_problems.h"
+#include "tests/convex/support.h"
+#include "tests/nonconvex/brute_force.h"
+
+namespace merit {
+namespace {
+
+void ForSeeds(int count, const std::function<void(int)>& check) {
+  const char* asked = std::getenv("MERIT_PROPERTY_SEEDS");
+  if (asked != nullptr) count *= std::max(1, std::atoi(asked) / 1500);
+  for (int seed = 0; seed < count; ++seed) {
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    check(seed);
+  }
+}
+
+double Slack(double cost) { return 1e-8 * std::max(1.0, std::abs(cost)); }
+
+PlantedShape ShapeFor(int seed) {
+  return {.units = 1 + seed % 13,
+          .periods = 1 + seed % 7 * (seed % 5),
+          .reserve = seed / 2 % 2 == 1,
+          .shortage_prices = seed % 3 == 0,
+          .degenerate = seed % 2 == 1};
+}
+
+// Calls this solver alone, so that the non-convex one cannot cover for it.
+double ExpectProven(const Planted& planted) {
+  const Model model = Compile(planted.problem, TopologyOf(planted.problem)).model;
+  const Outcome outcome = SolveConvex(model, {});
+  EXPECT_TRUE(outcome.infeasibility.empty()) << outcome.infeasibility[0].text;
+  EXPECT_LE(outcome.lower_bound, planted.cost + Slack(planted.cost));
+  if (outcome.dispatch.empty()) {
+    ADD_FAILURE() << "no schedule";
+    return NAN;
+  }
+  const v1::Evaluation audit =
+      Evaluate(planted.problem, ScheduleOf(model, outcome.dispatch)).value();
+  EXPECT_TRUE(audit.feasible()) << audit.violations(0).text();
+  // With losses, a negative price leaves a gap for the non-convex solver.
+  const auto is_negative = [](const PeriodPrices& prices) { return prices.energy < 1e-6; };
+  if (!model.losses || std::none_of(outcome.prices.begin(), outcome.prices.end(), is_negative)) {
+    EXPECT_LE(audit.cost() - outcome.lower_bound, Slack(audit.cost()));
+    EXPECT_EQ(std::ssize(outcome.prices), model.period_count());
+  }
+  return audit.cost();
+}
+
+TEST(FeasibleProblems, AreProvenOptimal) {
+  ForSeeds(600, [](int seed) {
+    PlantedShape shape = ShapeFor(seed);
+    shape.badly_scaled = seed / 4 % 2 == 1;
+    ExpectProven(PlantProblem(shape, seed));
+  });
+}
+
+TEST(FeasibleProblems, AreProvenOptimalOnANetwork) {
+  ForSeeds(600, [](int seed) {
+    PlantedShape shape = ShapeFor(seed);
+    shape.buses = 1 + seed % 17;
+    shape.badly_scaled = seed / 4 % 2 == 1;
+    ExpectProven(PlantProblem(shape, seed));
+  });
+}
+
+TEST(FeasibleProblems, AreProvenOptimalWithLosses) {
+  ForSeeds(300, [](int seed) {
+    PlantedShape shape = ShapeFor(seed);
+    shape.losses = true;
+    shape.badly_scaled = seed / 4 % 2 == 1;
+    ExpectProven(PlantProblem(shape, seed));
+  });
+}
+
+// A network of one bus changes nothing but that the bands are not used.
+v1::Problem OnOneBus(v1::Problem problem) {
+  v1::Bus& bus = *problem.mutable_network()->add_buses();
+  bus.set_name("all");
+  bus.set_load_share(1);
+  for (v1::Unit& unit : *problem.mutable_units()) unit.set_bus("all");
+  return problem;
+}
+
+TEST(PriceBands, LeaveTheOptimumAsItIs) {
+  ForSeeds(40, [](int seed) {
+    PlantedShape shape = ShapeFor(seed);
+    shape.units = 70 + seed % 40;
+    shape.periods = 30;
+    shape.badly_scaled = seed % 5 == 0;
+    const Planted planted = PlantProblem(shape, seed);
+    ASSERT_TRUE(
+        convex::PriceBands::Suit(Compile(planted.problem, TopologyOf(planted.problem)).model));
+    const double cost = Optimum(OnOneBus(planted.problem)).cost();
+    EXPECT_NEAR(ExpectProven(planted), cost, Slack(cost));
+  });
+}
+
+// Two units whose limits, breakpoints, ramps and demand are whole MW have a whole optimum.
+v1::Problem WholePair(int seed) {
+  std::mt19937_64 random(seed);
+  const auto below = [&](int count) { return static_cast<double>(random() % count); };
+  v1::Problem problem;
+  const int periods = 2 + seed % 4;
+  for (int i = 0; i < 2; ++i) {
+    v1::Unit& unit = *problem.add_units();
+    unit.set_min_mw(below(4) - 1);
+    double mw = unit.min_mw();
+    double cost = 0;
+    double slope = below(12) - 2;
+    for (int k = 0; k < 4; ++k) {
+      v1::CostPoint& point = *unit.mutable_piecewise_linear()->add_points();
+      point.set_mw(mw);
+      point.set_cost(cost);
+      unit.set_max_mw(mw);
+      const double width = 2 + below(4);
+      mw += width;
+      cost += slope * width;
+      slope += below(5);
+    }
+    if (below(4) > 0) unit.set_ramp_up_mw_per_hour(below(6));
+    if (below(4) > 0) unit.set_ramp_down_mw_per_hour(below(6));
+    if (below(3) == 0) unit.set_initial_mw(3 + below(6));
+    if (below(2) == 0) unit.set_max_reserve_mw(below(6));
+    for (int t = 0; t < periods; ++t) unit.mutable_availability()->add_online(below(15) > 0);
+  }
+  for (int t = 0; t < periods; ++t) {
+    problem.mutable_demand()->add_mw(7 + below(9));
+    if (seed % 2 == 0) problem.mutable_demand()->add_reserve_mw(below(8));
+  }
+  return problem;
+}
+
+TEST(SmallHorizons, AgreeWithBruteForce) {
+  int feasible = 0;
+  int infeasible = 0;
+  ForSeeds(500, [&](int seed) {
+    const v1::Problem problem = WholePair(seed);
+    const std::optional<double> cost = BruteForceCost(problem, 1);
+    const v1::Result result = Solve(problem, Patiently()).value();
+    ++(cost ? feasible : infeasible);
+    EXPECT_EQ(result.status(), cost ? v1::STATUS_OPTIMAL : v1::STATUS_INFEASIBLE);
+    EXPECT_NEAR(result.cost(), cost.value_or(0), 1e-6);
+    if (cost) return;
+    for (const v1::InfeasibilityCause& cause : result.infeasibility()) {
+      EXPECT_GT(cause.period(), 0) << cause.text();
+      EXPECT_GT(cause.shortfall_mw() + cause.surplus_mw(), 0) << cause.text();
+    }
+  });
+  EXPECT_GT(std::min(feasible, infeasible), 100);
+}
+
+// Counts the prices that solving again has pinned down from both sides.
+class PriceCheck {
+ public:
+  // The cost is convex in `mw`, so a price lies between the slopes to either side.
+  void Confirm(v1::Problem& problem, double cost, double& mw, double price) {
+    constexpr double kStepMw = 0.01;
+    const double given = mw;
+    const auto slope = [&](double step) {
+      mw = given + step;
+      const absl::StatusOr<v1::Result> result = Solve(problem, Patiently());
+      mw = given;
+      if (!result.ok() || result->periods().empty()) return step * INFINITY;
+      return (result->cost() - cost) / step * 60 / problem.demand().period_minutes();
+    };
+    const double less = slope(-kStepMw);
+    const double more = slope(kStepMw);
+    EXPECT_LE(less, price + 1e-4);
+    EXPECT_GE(more, price - 1e-4);
+    ++checked_;
+    pinned_ += more - less < 0.01 ? 1 : 0;
+  }
+  double pinned_share() const { return static_cast<double>(pinned_) / checked_; }
+
+ private:
+  int checked_ = 0;
+  int pinned_ = 0;
+};
+
+TEST(Prices, AreWhatMoreDemandAndMoreReserveCost) {
+  PriceCheck energy;
+  PriceCheck reserve;
+  int dear_reserves = 0;
+  ForSeeds(60, [&](int seed) {
+    PlantedShape shape = {.units = 8, .reserve = true, .shortage_prices = seed % 3 == 0};
+    shape.degenerate = seed % 4 == 0;
+    v1::Problem problem = PlantProblem(shape, seed).problem;
+    const v1::Result result = Optimum(problem);
+    v1::Demand& demand = *problem.mutable_demand();
+    for (int t = 0; t < shape.periods; ++t) {
+      const v1::Period& period = result.periods(t);
+      energy.Confirm(problem, result.cost(), demand.mutable_mw()->at(t), period.price());
+      reserve.Confirm(problem, result.cost(), demand.mutable_reserve_mw()->at(t),
+                      period.reserve_price());
+      dear_reserves += period.reserve_price() > 1 ? 1 : 0;
+    }
+  });
+  EXPECT_GT(energy.pinned_share(), 0.7);
+  EXPECT_GT(reserve.pinned_share(), 0.7);
+  EXPECT_GT(dear_reserves, 10);
+}
+
+TEST(Prices, AreWhatMoreDemandCostsWithLosses) {
+  PriceCheck check;
+  ForSeeds(20, [&](int seed) {
+    v1::Problem problem = PlantProblem({.units = 10, .periods = 3, .losses = true}, seed).problem;
+    const v1::Result result = Optimum(problem);
+    for (int t = 0; t < 3; ++t) {
+      check.Confirm(problem, result.cost(), problem.mutable_demand()->mutable_mw()->at(t),
+                    result.periods(t).price());
+    }
+  });
+  EXPECT_GT(check.pinned_share(), 0.9);
+}
+
+TEST(Prices, AreWhatMoreLoadAtABusCosts) {
+  PriceCheck check;
+  int congested = 0;
+  ForSeeds(40, [&](int seed) {
+    const PlantedShape shape = {.units = 14,
+                                .periods = 2,
+                                .buses = 7,
+                                .reserve = seed % 2 == 0,
+                                .degenerate = seed % 5 == 0};
+    v1::Problem problem = PlantProblem(shape, seed).problem;
+    const v1::Result result = Optimum(problem);
+    const int t = seed / 2 % 2;
+    for (int bus = 0; bus < shape.buses; ++bus) {
+      const v1::BusPrice& price = result.periods(t).bus_prices(bus);
+      double& load = problem.mutable_network()->mutable_buses(bus)->mutable_load_mw()->at(t);
+      check.Confirm(problem, result.cost(), load, price.price());
+      EXPECT_NEAR(price.energy() + price.congestion(), price.price(), 1e-9);
+      congested += std::abs(price.congestion()) > 1 ? 1 : 0;
+    }
+  });
+  EXPECT_GT(check.pinned_share(), 0.7);
+  EXPECT_GT(congested, 50);
+}
+
+}  // namespace
+}  // namespace merit
