@@ -131,7 +131,8 @@ class Dispatch : public Ipopt::TNLP {
 
 int main(int argc, char** argv) {
   if (argc != 3) return 2;
-  const Ipopt::SmartPtr<Dispatch> dispatch = new Dispatch(nlohmann::json::parse(std::ifstream(argv[1])));
+  const Ipopt::SmartPtr<Dispatch> dispatch =
+      new Dispatch(nlohmann::json::parse(std::ifstream(argv[1])));
   const Ipopt::SmartPtr<Ipopt::IpoptApplication> ipopt = IpoptApplicationFactory();
   ipopt->Options()->SetIntegerValue("print_level", 0);
   ipopt->Options()->SetStringValue("sb", "yes");

@@ -127,9 +127,8 @@ TABLES: dict[str, Callable[[], str]] = {
 
 
 def write_table(name: str, text: str) -> None:
-    page, count = re.subn(rf"(<!-- {name} -->\n).*?(<!-- end -->)",
-                          lambda found: f"{found[1]}\n{text}\n\n{found[2]}", PAGE.read_text(),
-                          flags=re.DOTALL)
+    place = re.compile(rf"(<!-- {name} -->\n).*?(<!-- end -->)", re.DOTALL)
+    page, count = place.subn(lambda found: f"{found[1]}\n{text}\n\n{found[2]}", PAGE.read_text())
     if count != 1:
         sys.exit(f"{PAGE} has no place for the table {name}")
     PAGE.write_text(page)

@@ -65,7 +65,8 @@ void SolveBySearch(const Compiled& compiled, const Auditor& auditor, Control con
                    ProgressRelay& progress, v1::Result& result) {
   Control bounding = control;
   const Clock::time_point now = Clock::now();
-  bounding.deadline = now + std::min<Clock::duration>(kSearchBoundTime, (control.deadline - now) / 4);
+  bounding.deadline =
+      now + std::min<Clock::duration>(kSearchBoundTime, (control.deadline - now) / 4);
   bounding.seed = 0;
   Outcome exact = SolveExact(compiled, bounding);
   if (!exact.infeasibility.empty()) {
@@ -116,7 +117,8 @@ absl::StatusOr<v1::Result> Solve(const v1::Problem& problem, const v1::Options& 
     SolveBySearch(compiled, *auditor, std::move(control), progress, result);
   }
   result.mutable_unit_names()->Reserve(problem.units_size());
-  for (int i = 0; i < problem.units_size(); ++i) result.add_unit_names(compiled.model.units[i].name);
+  for (int i = 0; i < problem.units_size(); ++i)
+    result.add_unit_names(compiled.model.units[i].name);
   result.set_solve_seconds(std::chrono::duration<double>(Clock::now() - start).count());
   return result;
 }

@@ -37,9 +37,10 @@ void ExplainShortages(v1::Result& result) {
       if (mw(t) > mw(worst)) worst = t;
     }
     if (count == 0) return;
-    Explain(absl::StrCat("In period ", worst + 1, ", ", MwText(mw(worst)), " ", what,
-                         count == 1 ? "." : absl::StrCat(", the most of ", count, " such periods.")),
-            result);
+    Explain(
+        absl::StrCat("In period ", worst + 1, ", ", MwText(mw(worst)), " ", what,
+                     count == 1 ? "." : absl::StrCat(", the most of ", count, " such periods.")),
+        result);
   };
   explain(&v1::Period::unserved_mw, "of demand is unserved");
   explain(&v1::Period::surplus_mw, "of output is surplus");

@@ -41,11 +41,11 @@ Cause ExplainImbalance(const Model& model, int period, double excess_mw) {
   }
 
   const double demand_mw = model.demand_mw[period];
-  cause.text = absl::StrCat(
-      "In period ", period + 1, ", the units are ", MwText(std::abs(excess_mw)),
-      is_short ? " short of" : " over", " the demand of ", MwText(demand_mw), ": their ",
-      is_short ? "capacity is " : "minimum output is ", MwText(demand_mw + excess_mw),
-      model.losses ? " after losses" : "");
+  cause.text =
+      absl::StrCat("In period ", period + 1, ", the units are ", MwText(std::abs(excess_mw)),
+                   is_short ? " short of" : " over", " the demand of ", MwText(demand_mw),
+                   ": their ", is_short ? "capacity is " : "minimum output is ",
+                   MwText(demand_mw + excess_mw), model.losses ? " after losses" : "");
   if (!by_ramp.empty()) {
     absl::StrAppend(&cause.text, ", with ", QuotedList(by_ramp), " held by a ramp limit");
   }

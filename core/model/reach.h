@@ -8,8 +8,8 @@
 
 namespace merit {
 
-// Narrows one unit's `windows` to what it can reach. Returns why, if it has no path at all.
-std::optional<Cause> NarrowToReach(int unit, Model& model);
+// Narrows the `windows` of unit `i` to what it can reach. Returns why, if it has no path.
+std::optional<Cause> NarrowToReach(int i, Model& model);
 
 }  // namespace merit
 

@@ -16,7 +16,7 @@ std::string Refusal(const v1::Problem& problem, const v1::Options& options = {},
                     const Limits& limits = {}) {
   const absl::Status status = Solve(problem, options, {.limits = limits}).status();
   EXPECT_EQ(status.code(), absl::StatusCode::kInvalidArgument);
-  return std::string(status.message());
+  return std::string{status.message()};
 }
 
 v1::Problem WithUnit(const std::string& fields, const std::string& rest = "demand { mw: 5 }") {

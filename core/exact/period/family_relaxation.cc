@@ -33,14 +33,14 @@ FamilyRelaxation::FamilyRelaxation(Task& task, const Families& families)
 // Drops the outputs that the root's price rules out, once the gap has shrunk enough to pay for it.
 void FamilyRelaxation::TrimByRoot() {
   if (task_.found.cost >= trim_below_cost_) return;
-  const ArcSets source = root_arcs_.size() > 0 ? std::move(root_arcs_) : task_.arcs;
+  const ArcSets trimmed = std::exchange(root_arcs_, {});
+  const ArcSets& source = trimmed.size() > 0 ? trimmed : task_.arcs;
   const Score score{.price = root_price_};
   std::vector<double> floors(source.size());
   long double bound = root_price_ * task_.demand_mw;
   for (int i = 0; i < source.size(); ++i) bound += floors[i] = FloorOf(source[i], score).score;
   const double gap = std::max(0.0, static_cast<double>(task_.found.cost - bound));
   trim_below_cost_ = task_.found.cost - 0.1 * gap;
-  root_arcs_ = {};
   root_envelopes_.Clear();
   for (int i = 0; i < source.size(); ++i) {
     AppendTrimmed(source[i], score, floors[i] + gap, root_arcs_.open());
