@@ -5,5 +5,6 @@ merit_pytest(grids_test grids_test.py)
 merit_pytest(spreadsheets_test spreadsheets_test.py)
 
 foreach(reader matpower table message)
-  merit_fuzzer(${reader}_fuzzer SOURCES fuzz/${reader}_fuzzer.cc LIBRARIES merit_files)
+  merit_fuzzer(${reader}_fuzzer SOURCES fuzz/${reader}_fuzzer.cc
+    LIBRARIES merit_files PkgConfig::libzip)
 endforeach()

@@ -214,6 +214,8 @@ TEST(LossTable, OfAnotherShapeOrScaleIsRefused) {
                             {"0.1\n0.3,0.4", "line 1, column 2: the empty cell"},
                             {"0.1,0.2\n0.3,0.4\n5,6\n7,8", "line 4: this row is one too many"},
                             {"0.1,0.2\n0.3,0.4\nB0,5", "B0 needs 2 numbers"},
+                            {"Values in 1/kW\n14,17\n17,60", "seems to scale the matrix"},
+                            {"1.0e-03 *\n1.4 1.7\n1.7 6.0", "seems to scale the matrix"},
                             {"B (x 10^-5)\n14,17\n17,60", "seems to scale the matrix"}}) {
     EXPECT_THAT(Losses(table), HasSubstr(error)) << table;
   }

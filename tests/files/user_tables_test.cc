@@ -64,6 +64,9 @@ TEST(UnitTable, ConvertsTheUnitsInItsHeadings) {
            {"Pmax,linear,Max ramp (% of Pmax/min)\n200,7,1 %", "ramp_up_mw_per_hour: 120"},
            {"Pmax,linear,Ramp rates\n200,7,50", "ramp_up_mw_per_hour: 50 "},
            {"Pmax,linear,Ramp (MW/s)\n200,7,1", "ramp_up_mw_per_hour: 3600 "},
+           {"Pmax,linear,Ramp (MW/0.5h)\n200,7,30", "ramp_up_mw_per_hour: 60 "},
+           {"Pmax,b,c x 10^-3\n200,7,3", "a factor in a heading is not applied"},
+           {"Pmax,linear,Pmin\n200,7,(5)", "write a negative one with its sign in front"},
            {"Pmax,linear,Ramp (min)\n200,7,30", "its unit is not known"},
            {"Pmax,linear,Pmin\n200,7,40%", "\"40%\" is not a finite number"},
            {"Pmax,Fuel cost\n200,7", "no column gives a cost"},
@@ -87,9 +90,11 @@ TEST(UnitTable, LeavesNothingOutInSilence) {
   for (const auto& [table, warning] : std::vector<Example>{
            {"Pmax,POZ,,linear\n90,10-20,30-40,1", "column 3: column without a heading"},
            {"Pmax,linear\n9,1,,ask operations", "\"ask operations\" stands beside the table"},
+           {"name,Pmax,linear\n# G2,9,1", "is read as a unit, not as a comment"},
            {"All limits in kW\nPmax,linear\n9,1", "so the values are read as MW"}}) {
     EXPECT_THAT(Read("u.csv", table).warnings, HasSubstr(warning));
   }
+  EXPECT_THAT(Names("name,Pmax,linear\nG1,900,10.5\nG2;30;5"), HasSubstr("line 3"));
   EXPECT_THAT(Read("u.xls", "<html><table>").error, HasSubstr("this is HTML or XML"));
 }
 
@@ -154,11 +159,14 @@ TEST(DemandTable, RefusesOrWarnsWhereAValueCouldMeanTwoThings) {
   EXPECT_THAT(Demand("5,700.5\n6,750.5\n7,820.5"), HasSubstr("add a header such as period,mw"));
   EXPECT_THAT(Demand("time,energy\n00:00,1\n00:15,2"), HasSubstr("needs its unit"));
   EXPECT_THAT(Demand("hour,North (pu)\n1,0.5\n2,0.6"), HasSubstr("its unit is not known"));
+  EXPECT_THAT(Demand("hour,load_w\n1,5\n2,6"), HasSubstr("its unit is not known"));
+  EXPECT_EQ(Demand("# load in kW\n500\n600"), "0.5 0.6");
   EXPECT_EQ(Demand("hour,North [kW] actual\n1,500\n2,600"), "0.5 0.6 / 60");
   EXPECT_EQ(Demand("1,800", {.decimal = DecimalMark::kPoint}), "1800");
   for (const auto& [table, warning] :
        std::vector<Example>{{"1,800", "is read as two periods"},
                             {"700\n750\n820\n2270", "the sum of the others"},
+                            {"MW\n\n750", "line 2: the blank row does not count"},
                             {"MWh\n175\n200", "the energy of one hour"},
                             {"Figures in GW\nhour,load\n1,7\n2,8", "the values are read as MW"},
                             {"day,load\n1,7\n2,8", "if the rows are not hours"}}) {

@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "client/files/tables/heading.h"
 #include "client/files/tables/number.h"
 #include "client/files/tables/timestamp.h"
 
@@ -135,7 +136,9 @@ Table SplitDelimited(const Text& text) {
     }
     if (row.cells.size() > 1) table.separator = separator;
     const bool is_comment = row.Filled() == 1 && row[0].text.starts_with("# ");
-    if (!is_comment) table.Add(std::move(row));
+    // NumPy writes its header as a comment, which may be all that says "kW".
+    const bool gives_unit = is_comment && table.rows.empty() && NamesOtherUnitThanMw(row[0].text);
+    if (!is_comment || gives_unit) table.Add(std::move(row));
   }
   if (splitter.unclosed_quote_line() > 0) {
     Refuse(text.file, splitter.unclosed_quote_line(), "a quote is never closed");

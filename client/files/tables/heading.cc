@@ -62,6 +62,10 @@ std::string HeadingKey(std::string_view text) {
                                                       {"⋅", ""},
                                                       {"\u2013", ""},
                                                       {"\u00A0", ""}});
+  for (size_t i = 1; i + 1 < key.size(); ++i) {  // Lest MW/0.5h pass for MW/5h.
+    if ((key[i] == '.' || key[i] == ',') && IsDigit(key[i - 1]) && IsDigit(key[i + 1]))
+      key[i] = 'p';
+  }
   std::erase_if(key, [](char c) { return (c & 0x80) == 0 && !IsLetter(c) && !IsDigit(c); });
   return key;
 }
@@ -113,11 +117,22 @@ std::string PowerWordIn(std::string_view text) {
   return "";
 }
 
+bool HasPowerOfTen(std::string_view text) {
+  const std::string lower = Lower(text);
+  const auto factors = {"10^", "10**", "1e-", "0e-", "(e-", "10⁻", "x10", "×10", "x 10", "× 10"};
+  return std::any_of(factors.begin(), factors.end(),
+                     [&](const char* factor) { return lower.find(factor) != std::string::npos; });
+}
+
+bool NamesOtherUnitThanMw(std::string_view text) {
+  const std::string word = PowerWordIn(text);
+  return !word.empty() && word[0] != 'm';
+}
+
 void WarnOfUnitInTitle(const Table& table, const Row& header, Warnings& warnings) {
   for (const Row* row = table.rows.data(); row != &header; ++row) {
     for (size_t i = 0; i < row->cells.size(); ++i) {
-      const std::string word = PowerWordIn((*row)[i].text);
-      if (word.empty() || word[0] == 'm') continue;
+      if (!NamesOtherUnitThanMw((*row)[i].text)) continue;
       warnings.push_back(Place{table, *row, i}.Located(
           Quoted((*row)[i].text) +
           " names a unit, but only one in a column's heading counts, so "
@@ -134,7 +149,8 @@ std::optional<double> PowerScale(std::string_view unit) {
 }
 
 std::optional<double> MinutesIn(std::string_view unit) {
-  const std::string_view digits = TakeWhile(unit, IsDigit);
+  std::string digits(TakeWhile(unit, IsDigit));
+  if (!digits.empty() && Take(unit, "p")) digits += '.' + std::string(TakeWhile(unit, IsDigit));
   const double count = digits.empty() ? 1 : ParseNumber(digits, DecimalMark::kPoint).value_or(0);
   if (count == 0) return std::nullopt;
   if (IsOneOf(unit, "h hr hrs hour hours")) return count * 60;

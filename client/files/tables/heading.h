@@ -14,6 +14,7 @@
 namespace merit::files {
 
 // Letters and digits only, with symbols as words: "Ramp up ($/MW²)" is "rampupusdpermw2".
+// A decimal mark between digits is "p".
 std::string HeadingKey(std::string_view text);
 
 struct Heading {
@@ -37,6 +38,11 @@ bool IsRowOfUnits(const Row& row);
 
 // The word of the text that is a unit of power or energy, as a key such as "kw"; "" if none is.
 std::string PowerWordIn(std::string_view text);
+
+// Such as "x 10^-3" or "(E-5)".
+bool HasPowerOfTen(std::string_view text);
+
+bool NamesOtherUnitThanMw(std::string_view text);
 
 // For a column that is read as MW for want of a unit: warns if a row above its header names
 // another.

@@ -5,6 +5,7 @@
 #include <set>
 #include <vector>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "client/files/tables/heading.h"
 #include "client/files/tables/name_index.h"
@@ -21,13 +22,14 @@ constexpr std::string_view kConstantLabels = "b00 boo";
 constexpr std::string_view kBaseLabels = "basemva base mvabase sbase";
 
 // Papers print B with a common factor beside it, which a title would carry along unnoticed.
-void RefuseScaleInText(const Table& table, const Row& row) {
+void RefuseScaleInText(const Table& table, const Row& row, const NameIndex& names) {
   for (size_t i = 0; i < row.cells.size(); ++i) {
-    if (IsNumber(row[i])) continue;
-    const std::string text = Lower(row[i].text);
-    for (const char* factor : {"10^", "10**", "1e-", "0e-", "10⁻", "x10", "×10", "x 10", "× 10"}) {
-      if (text.find(factor) == std::string::npos) continue;
-      Place{table, row, i}.RefuseValue("seems to scale the matrix; write each value in full");
+    if (IsNumber(row[i]) || names.Find(row[i].text)) continue;
+    const std::string key = HeadingKey(row[i].text);
+    const bool has_other_unit = absl::StrContains(key, "perkw") || absl::StrContains(key, "pergw");
+    if (has_other_unit || row[i].text == "*" || HasPowerOfTen(row[i].text)) {
+      Place{table, row, i}.RefuseValue(
+          "seems to scale the matrix; write each value in full, in 1/MW or per unit");
     }
   }
 }
@@ -77,8 +79,9 @@ class LossReader {
     for (size_t i = 0; i < units_; ++i) {
       read_row(*matrix_[i], columns, *losses.mutable_b(row_units[i])->mutable_row());
     }
-    if (linear_ != nullptr)
+    if (linear_ != nullptr) {
       read_row(*linear_, Exactly(units_, *linear_, "B0"), *losses.mutable_b0());
+    }
     if (constant_ != nullptr) losses.set_b00(ReadSingle(*constant_, "B00"));
     if (base_ != nullptr) losses.set_base_mva(ReadSingle(*base_, "base_mva"));
     return losses;
@@ -103,7 +106,7 @@ class LossReader {
   void SortRows() {
     std::string label;  // It may stand on a line of its own, above its numbers.
     for (const Row& row : table_.rows) {
-      RefuseScaleInText(table_, row);
+      RefuseScaleInText(table_, row, names_);
       const Cell& first = row[row.FirstFilled()];
       const bool is_unit = matrix_.size() < units_ && names_.Find(first.text);
       if (!IsNumber(first)) label = is_unit ? "" : Heading(first.text).name;

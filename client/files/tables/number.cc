@@ -99,7 +99,11 @@ double NumberReader::Read(const Place& place, std::string_view part) {
   }
   if (with_point) return *with_point;
   if (with_comma) return *with_comma;
-  place.RefuseValue(part.empty() ? "needs a number" : "is not a finite number");
+  if (part.empty()) place.RefuseValue("needs a number");
+  if (part == "\"\"") place.Refuse("the empty cell needs a number");
+  const bool is_accounting = part.size() > 1 && (part.ends_with('-') || part.ends_with(')'));
+  place.RefuseValue(is_accounting ? "is not a number; write a negative one with its sign in front"
+                                  : "is not a finite number");
 }
 
 DecimalMark NumberReader::Settle(const Place& place, std::string_view text) {

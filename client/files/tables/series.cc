@@ -202,9 +202,11 @@ class SeriesReader {
     const Heading& heading = headings_[others[0]];
     used_[others[0]] = true;
     const std::string unit = PowerWordIn(heading.text);
-    if (unit.empty() &&
-        IsOneOf(heading.key.substr(std::min(heading.name.size(), heading.key.size())),
-                "w wh pu percent mva mvar")) {
+    const std::vector<std::string> words = Words(heading.text);
+    const bool has_other_unit =
+        heading.text.find('%') != std::string::npos ||
+        (!words.empty() && IsOneOf(words.back(), "w wh watt watts pu mva kva mvar"));
+    if (unit.empty() && (has_other_unit || heading.key == heading.name + "pu")) {
       Place{table_, *header_, others[0], heading.text}.Refuse(kUnknownUnit);
     }
     if (!heading.text.empty() && unit.empty()) {
@@ -221,9 +223,11 @@ class SeriesReader {
 
   // Without times, nothing tells a blank row from a missing value.
   void WarnOfBlankRow() {
+    const bool follows_header = header_ != nullptr && header_ + 1 == rows_.data();
+    const std::span<const Row> rows = follows_header ? std::span(header_, rows_.size() + 1) : rows_;
     const auto gap = std::adjacent_find(
-        rows_.begin(), rows_.end(), [](const Row& a, const Row& b) { return b.line > a.line + 1; });
-    if (gap == rows_.end()) return;
+        rows.begin(), rows.end(), [](const Row& a, const Row& b) { return b.line > a.line + 1; });
+    if (gap == rows.end()) return;
     warnings_.push_back(
         Located(table_.file, gap->line + 1, "the blank row does not count as a period"));
   }

@@ -130,6 +130,10 @@ class ColumnFinder {
   void WarnOfUnused() {
     for (size_t i = header().FirstFilled(); i < headings_.size(); ++i) {
       if (used_[i]) continue;
+      const std::vector<std::string> words = Words(headings_[i].text);
+      if (HasPowerOfTen(headings_[i].text) && !words.empty() && IsOneOf(words[0], "a b c e f")) {
+        At(i).Refuse("a factor in a heading is not applied; write each value in full");
+      }
       if (!headings_[i].text.empty()) {
         warnings_.push_back(At(i).Located("unknown column, left out"));
       } else if (std::any_of(body().begin(), body().end(),

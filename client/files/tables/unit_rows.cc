@@ -12,14 +12,22 @@ namespace {
 
 using enum UnitField;
 
+// A row that was typed with another separator has no number either, but is mostly digits.
+bool IsNote(const Row& row) {
+  const std::string& text = row.Label().text;
+  const auto is_figure = [](char c) {
+    return IsDigit(c) || c == ';' || c == ',' || c == '.' || c == '\t';
+  };
+  return row.Filled() <= 2 && !HasNumber(row) &&
+         (text.find_first_of(";,\t") == text.npos ||
+          2 * std::count_if(text.begin(), text.end(), is_figure) <= std::ssize(text));
+}
+
 // Without repeated headers, and without the notes below the table.
 std::vector<const Row*> RowsOfData(const Table& table, const UnitColumns& columns,
                                    Warnings& warnings) {
   size_t end = table.rows.size();
-  while (end > columns.first_row && table.rows[end - 1].Filled() <= 2 &&
-         !HasNumber(table.rows[end - 1])) {
-    --end;
-  }
+  while (end > columns.first_row && IsNote(table.rows[end - 1])) --end;
   if (end < table.rows.size()) {
     warnings.push_back(Located(table.file, table.rows[end].line,
                                Quoted(table.rows[end].Label().text) +

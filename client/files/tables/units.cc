@@ -133,6 +133,10 @@ class UnitReader {
     const UnitColumn* column = columns_.Find(kName);
     if (column == nullptr || row[column->index].text.empty()) return "";
     std::string name = row[column->index].text;
+    if (name.starts_with('#') && column->index == 0 && !Words(name).empty()) {
+      warnings_.push_back(
+          At(row, *column).Located(Quoted(name) + " is read as a unit, not as a comment"));
+    }
     if (SpreadsheetText(name.substr(1)) == name) name.erase(0, 1);
     const auto [first, is_new] = name_lines_.emplace(name, row.line);
     if (!is_new) {

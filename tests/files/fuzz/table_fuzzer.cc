@@ -10,6 +10,7 @@
 #include "client/files/tables/series.h"
 #include "client/files/tables/workbook.h"
 #include "tests/files/fuzz/checks.h"
+#include "tests/files/fuzz/workbook.h"
 
 namespace merit::files {
 namespace {
@@ -51,7 +52,8 @@ void CheckDemandAndLosses(const Source& source, const ReadOptions& options) {
 }  // namespace merit::files
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
-  const merit::Source source{"table.csv", {data, data + size}};
+  merit::Source source{"table.csv", {data, data + size}};
+  if (source.bytes.starts_with("<w>")) source.bytes = merit::WorkbookOf(source.bytes);
   merit::ReadOptions options;
   if (size % 2 == 0) options.a_is = merit::CostTerm::kQuadratic;
   if (size % 3 == 0) options.decimal = merit::DecimalMark::kComma;
