@@ -64,7 +64,7 @@ absl::StatusOr<Contender> RunPairing(const Client& client, const v1::Problem& pr
   absl::StatusOr<v1::Result> result = client.SolveStream(problem, options, call);
   Contender contender{EnumWord(options.algorithm()), EnumWord(options.constraint_handling())};
   if (absl::IsInvalidArgument(result.status())) {
-    contender.refusal = std::string(InTermsOfFlags(result.status()).message());
+    contender.refusal = static_cast<std::string>(InTermsOfFlags(result.status()).message());
     return contender;
   }
   if (!result.ok()) return result.status();

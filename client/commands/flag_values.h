@@ -32,8 +32,9 @@ template <typename Parse, typename Store>
 Setter Parsed(Parse parse, Store store) {
   return [parse, store](const std::string& text) {
     auto value = parse(text);
-    if (value.ok()) store(*std::move(value));
-    return value.status();
+    if (!value.ok()) return value.status();
+    store(*std::move(value));
+    return absl::OkStatus();
   };
 }
 

@@ -111,7 +111,9 @@ absl::StatusOr<ExitCode> RunWatch(const JobFlags& flags) {
   CallOptions call{.timeout = flags.service.timeout, .abandon = output_failed.get_token()};
   call.on_accepted = [&](const v1::Accepted& accepted) { problem = accepted.problem(); };
   call.on_progress = [&](const v1::Progress& progress) { view.Add(progress); };
-  call.on_retry = [&](const absl::Status& status) { view.Retry(std::string(status.message())); };
+  call.on_retry = [&](const absl::Status& status) {
+    view.Retry(static_cast<std::string>(status.message()));
+  };
   const absl::StatusOr<v1::Result> result = service->client.WatchJob(
       *job_id, /*include_problem=*/flags.display.format != Format::kJson, call);
   // Writing once more tells a reader that has gone from a disk that is full.

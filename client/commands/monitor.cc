@@ -26,7 +26,7 @@ absl::StatusOr<ExitCode> RunMonitor(const MonitorFlags& flags) {
   const absl::Status status = ServeMonitor(service->client, options, interrupt.token());
   if (status.ok()) return ExitCode::kSuccess;
   if (absl::IsInvalidArgument(status)) return status;
-  Tell(std::string(status.message()));
+  Tell(static_cast<std::string>(status.message()));
   return ExitCode::kServiceFailed;
 }
 

@@ -135,7 +135,7 @@ std::string DescribeFailure(const absl::Status& status) {
   switch (status.code()) {
     case absl::StatusCode::kInvalidArgument:
     case absl::StatusCode::kNotFound:
-      return std::string(status.message());
+      return static_cast<std::string>(status.message());
     case absl::StatusCode::kUnavailable: {
       const std::lock_guard lock(LastTlsComplaint().mutex);
       const std::string& tls = LastTlsComplaint().text;

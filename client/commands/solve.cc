@@ -67,7 +67,9 @@ absl::StatusOr<v1::Result> Stream(const SolveFlags& flags, const Client& client,
     if (recording.trace.is_open() && !progress.heartbeat())
       recording.trace.Append(TraceRow(progress));
   };
-  call.on_retry = [&](const absl::Status& status) { view.Retry(std::string(status.message())); };
+  call.on_retry = [&](const absl::Status& status) {
+    view.Retry(static_cast<std::string>(status.message()));
+  };
   absl::StatusOr<v1::Result> result = client.SolveStream(problem, options, call);
   if (result.ok()) view.Finish(*result);
   return result;

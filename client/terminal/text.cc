@@ -1,6 +1,7 @@
 #include "client/terminal/text.h"
 
 #include <algorithm>
+#include <bit>
 #include <clocale>
 #include <cwchar>
 #include <iterator>
@@ -17,7 +18,7 @@ constexpr size_t kMaxSuggestions = 4;
 
 struct Glyph {
   std::string_view bytes;
-  wchar_t code = 0;
+  char32_t code = 0;
   int width = -1;  // Negative for a control character, or a byte that is not UTF-8.
 };
 
@@ -38,8 +39,8 @@ std::vector<Glyph> Glyphs(std::string_view text) {
     if (length == 0 || length > text.size()) {
       glyphs.push_back({.bytes = text.substr(0, 1)});
     } else {
-      glyphs.push_back(
-          {text.substr(0, length), code, IsDirectionControl(code) ? -1 : wcwidth(code)});
+      glyphs.push_back({text.substr(0, length), std::bit_cast<char32_t>(code),
+                        IsDirectionControl(code) ? -1 : wcwidth(code)});
     }
     text.remove_prefix(glyphs.back().bytes.size());
   }
@@ -150,7 +151,7 @@ std::string DidYouMean(std::string_view typed, const std::vector<std::string>& c
   size_t best = 2 * std::max<size_t>(1, key.size() / 3);
   std::vector<std::string> nearest;
   for (const std::string& candidate : candidates) {
-    const std::string name = LettersAndDigits(std::string_view(candidate).substr(0, 100));
+    const std::string name = LettersAndDigits(candidate.substr(0, 100));
     size_t distance = 2 * EditDistance(key, name);
     if (key.size() >= 3 && name.starts_with(key)) distance = std::min<size_t>(distance, 1);
     if (key.size() >= 4 && name.size() >= 4 &&

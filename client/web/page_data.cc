@@ -94,7 +94,7 @@ std::string ReplicasJson(std::span<const ReplicaJobs> replicas) {
   for (const ReplicaJobs& replica : replicas) {
     list.push_back({{"address", replica.address},
                     {"up", replica.jobs.ok()},
-                    {"error", std::string(replica.jobs.status().message())},
+                    {"error", static_cast<std::string>(replica.jobs.status().message())},
                     {"jobs", replica.jobs.ok() ? ListJson(*replica.jobs) : Json::array()}});
   }
   return Dump(list);
@@ -112,7 +112,7 @@ std::string ResultJson(const v1::Result& result) { return MessageText(result); }
 
 std::string FailureJson(const absl::Status& status) {
   return Dump({{"code", absl::StatusCodeToString(status.code())},
-               {"message", std::string(status.message())}});
+               {"message", static_cast<std::string>(status.message())}});
 }
 
 }  // namespace merit

@@ -141,7 +141,7 @@ TEST(Client, StopsRetryingWhenAbandoned) {
 // `Connect` opens no connection, so these addresses are only read.
 TEST(Client, RefusesOptionsThatCannotWorkOrWouldLeakTheToken) {
   const auto refusal = [](const ClientOptions& options) {
-    return std::string(Client::Connect(options).status().message());
+    return static_cast<std::string>(Client::Connect(options).status().message());
   };
   using testing::HasSubstr;
   EXPECT_THAT(refusal({}), HasSubstr("no server address"));
