@@ -55,8 +55,8 @@ def convex_rows() -> Rows:
 
 
 def convex_fleet_rows() -> Rows:
-    for has_losses, sizes in ((False, (20, 140, 1_000, 10_000)), (True, (20, 140, 1_000))):
-        for units in sizes:
+    for has_losses, largest in ((False, 10_000), (True, 2_000)):
+        for units in (20, 140, 1_000, largest):
             problem = fleets.repeated("su-20-2500-lossless", units, 0.1)
             if has_losses:
                 problem = fleets.with_dense_losses(problem)

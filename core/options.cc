@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "core/model/field_check.h"
-
 #include "core/model/validate.h"
 #include "core/search/search.h"
 
@@ -88,15 +87,18 @@ absl::StatusOr<v1::Options> ResolveOptions(const v1::Problem& problem, const v1:
   if (!resolved.ok()) return resolved;
   resolved->set_relative_gap(
       options.has_relative_gap() ? std::max(options.relative_gap(), kSmallestGap) : kDefaultGap);
-  if (!options.has_time_limit()) {
-    const bool is_exact = resolved->algorithm() == v1::ALGORITHM_EXACT;
+  // A search's default is this host's limit, which another host might refuse, so it stays unset.
+  if (!options.has_time_limit() && resolved->algorithm() == v1::ALGORITHM_EXACT) {
     resolved->mutable_time_limit()->set_seconds(
-        std::min(limits.max_run_seconds, is_exact ? kDefaultExactSeconds : kLongestSeconds));
+        std::min(limits.max_run_seconds, kDefaultExactSeconds));
   }
   return resolved;
 }
 
-std::chrono::nanoseconds TimeLimit(const v1::Options& resolved) {
+std::chrono::nanoseconds TimeLimit(const v1::Options& resolved, const Limits& limits) {
+  if (!resolved.has_time_limit()) {
+    return std::chrono::seconds(std::min(limits.max_run_seconds, kLongestSeconds));
+  }
   return std::chrono::seconds(resolved.time_limit().seconds()) +
          std::chrono::nanoseconds(resolved.time_limit().nanos());
 }

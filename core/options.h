@@ -15,7 +15,7 @@ namespace merit {
 absl::StatusOr<v1::Options> ResolveOptions(const v1::Problem& problem, const v1::Options& options,
                                            const Limits& limits);
 
-std::chrono::nanoseconds TimeLimit(const v1::Options& resolved);
+std::chrono::nanoseconds TimeLimit(const v1::Options& resolved, const Limits& limits);
 
 }  // namespace merit
 

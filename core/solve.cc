@@ -33,7 +33,7 @@ void ChooseThreadsAndSeed(const SolveContext& context, v1::Options& options) {
 
 Control ControlFor(const Model& model, const Auditor& auditor, const v1::Options& options,
                    const SolveContext& context, Clock::time_point start) {
-  return {.deadline = std::min(context.deadline, start + TimeLimit(options)),
+  return {.deadline = std::min(context.deadline, start + TimeLimit(options, context.limits)),
           .stop = context.stop,
           .relative_gap = options.relative_gap(),
           .threads = options.threads(),

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "core/search/optimizer.h"
+#include "core/solve.h"
 #include "tests/search/fixtures.h"
 #include "tests/support/problems.h"
 
@@ -34,6 +35,15 @@ TEST(SearchOptions, TheSwarmTakesItsDefaultsFromThePaperOfItsHandler) {
   EXPECT_EQ(rippled.population(), 30);
   EXPECT_EQ(rippled.iterations(), 100);
   EXPECT_EQ(rippled.pso().social_weight(), 2);
+}
+
+TEST(SearchOptions, TheOptionsAsUsedRepeatTheRunOnAHostWithTighterLimits) {
+  const v1::Problem problem = LoadCase("single-period/walters-3-850");
+  const v1::Result first = Solve(problem, OptionsFromText("algorithm: ALGORITHM_DE")).value();
+  const absl::StatusOr<v1::Result> again =
+      Solve(problem, first.options(), {.limits = {.max_run_seconds = 600}});
+  ASSERT_TRUE(again.ok()) << again.status();
+  EXPECT_EQ(again->cost(), first.cost());
 }
 
 TEST(SearchOptions, AZeroThatIsGivenIsKept) {
