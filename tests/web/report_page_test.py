@@ -243,6 +243,13 @@ def test_a_comparison_ranks_its_pairings_against_the_optimum(browser, report):
     assert len(browser.series("convergence")) >= len(ranking)
 
 
+def test_a_comparison_without_a_proof_shows_the_exact_solvers_best(browser, report):
+    report("compare", "ded-10", "--algorithm", "de", "--trials", 1, "--evaluations", 200,
+           "--time-limit", "1s", "--threads", 1, expect=None)
+    tiles = browser.tiles()
+    assert "Proven optimum" not in tiles and number(tiles["Exact solver's best"]) > 1_014_000
+
+
 def test_a_legend_entry_hides_its_series_and_shows_it_again(browser, report):
     report("solve", "sinha-13-1800")
     for shown in [["Lower bound"], ["Best cost", "Lower bound"]]:

@@ -64,7 +64,8 @@ export function logAxis(title, min, max) {
   const first = Math.floor(Math.log10(min));
   const decades = Math.ceil(Math.log10(max)) - first;
   const stride = Math.max(1, Math.ceil(decades / 7));
-  const multiples = max / min < 1000 ? [1, 2, 5] : [1];
+  const fine = max / min < 12 ? [1, 1.5, 2, 3, 5, 7] : [1, 2, 5];
+  const multiples = max / min < 1000 ? fine : [1];
   /** @type {{ value: number }[]} */
   const ticks = [];
   for (let decade = 0; decade <= decades; decade += stride) {

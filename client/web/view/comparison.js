@@ -192,6 +192,8 @@ export function comparisonView(problem, comparison) {
         unit,
         remark: `by the exact solver in ${duration(exact.solve_seconds)}`,
       }),
+      exact.status === 'STATUS_FEASIBLE' &&
+        tile("Exact solver's best", fixed(exact.cost), { unit, remark: 'not proven optimal' }),
       tile('Best mean', fixed(leader?.result.trials?.mean), {
         unit,
         remark: leader ? pairing(leader) : 'no trial found a schedule',
