@@ -3,8 +3,8 @@
 
 usage: horizon_cross_check.py [COUNT [FIRST_SEED]]
 
-Each side's bound must lie below the other's cost, both must agree on infeasibility, and Merit's
-schedule must pass check_dispatch.py. A problem that fails is printed as JSON.
+Merit must prove each problem, its schedule must pass check_dispatch.py, and the peer must find no
+cheaper one. A problem that fails is printed as JSON.
 """
 import json
 import math
@@ -20,6 +20,7 @@ from harness import Json
 PEER_SECONDS = 5.0
 # The peer's own feasibility tolerance is worth about this share of a cost.
 TOLERANCE = 2e-6
+OUTCOMES = ["Same optimum", "Both infeasible", "HiGHS undecided", "HiGHS refuted", "Merit wrong"]
 
 
 def polynomial(draw: random.Random, valve: bool, quadratic: float) -> Json:
@@ -91,23 +92,34 @@ def random_problem(seed: int) -> Json:
     return problem
 
 
-def disagreement(problem: Json, ours: Json) -> str | None:
+class Disagreement(Exception):
+    pass
+
+
+def compare(problem: Json, ours: Json) -> str:
+    """One of OUTCOMES."""
     peer = milp_reference.solve(problem, PEER_SECONDS, 1e-7)
     if ours["status"] == "STATUS_INFEASIBLE":
         if peer["cost"] < math.inf:
-            return f"the peer has a schedule for {peer['cost']}"
+            raise Disagreement(f"the peer has a schedule for {peer['cost']}")
+        if peer["lower_bound"] == math.inf:
+            return "Both infeasible"
         # With losses the peer allows a surplus, so it cannot always confirm.
-        confirmed = peer["lower_bound"] == math.inf or "losses" in problem
-        return None if confirmed else "the peer does not find it infeasible"
+        if "losses" in problem:
+            return "HiGHS undecided"
+        raise Disagreement("the peer does not find it infeasible")
     if ours["status"] != "STATUS_OPTIMAL":
-        return f"Merit ends with {ours['status']}"
-    _, violations = check_dispatch.audit(problem, [row["output_mw"] for row in ours["periods"]])
-    margin = TOLERANCE * max(1.0, abs(ours["cost"]))
-    if violations:
-        return f"Merit's schedule breaks {violations[0]}"
-    if not peer["lower_bound"] - margin <= ours["cost"] <= peer["cost"] + margin:
-        return f"{ours['cost']} is outside the peer's {peer['lower_bound']} to {peer['cost']}"
-    return None
+        raise Disagreement(f"Merit ends with {ours['status']}")
+    cost, violations = check_dispatch.audit(problem, [row["output_mw"] for row in ours["periods"]])
+    margin = TOLERANCE * max(1.0, abs(cost))
+    if violations or abs(cost - ours["cost"]) > margin:
+        raise Disagreement(f"Merit's schedule costs {cost} and breaks {violations}")
+    if cost > peer["cost"] + margin:
+        raise Disagreement(f"the peer has a schedule for {peer['cost']}, under Merit's {cost}")
+    if cost < peer["lower_bound"] - margin:
+        # A checked schedule cannot be wrong. The presolve of HiGHS 1.2 sometimes is.
+        return "HiGHS refuted"
+    return "Same optimum" if cost <= peer["lower_bound"] + margin else "HiGHS undecided"
 
 
 def main() -> None:
@@ -116,17 +128,17 @@ def main() -> None:
     outcomes: Counter[str] = Counter()
     for seed in range(first, first + count):
         problem = random_problem(seed)
-        ours = harness.solve(problem)
-        fault = disagreement(problem, ours)
-        if fault:
+        try:
+            outcomes[compare(problem, harness.solve(problem))] += 1
+        except Disagreement as fault:
             print(f"seed {seed}: {fault}\n{json.dumps(problem)}", file=sys.stderr)
-        outcomes["Disagree" if fault else ours["status"].removeprefix("STATUS_").title()] += 1
-    names = ["Optimal", "Infeasible", "Disagree"]
+            outcomes["Merit wrong"] += 1
     harness.print_section(
         "Random horizons against HiGHS",
-        f"{count} problems of 2 to 4 units over 1 to 4 periods, by `bench/horizon_cross_check.py`.",
-        names, [[outcomes[name] for name in names]])
-    sys.exit(1 if outcomes["Disagree"] else 0)
+        f"{count} problems of 2 to 4 units over 1 to 4 periods. HiGHS is undecided where its bound "
+        "stays under Merit's optimum, and refuted where a checked schedule costs less than it.",
+        OUTCOMES, [[outcomes[name] for name in OUTCOMES]])
+    sys.exit(1 if outcomes["Merit wrong"] else 0)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,8 @@ namespace merit::nonconvex {
 namespace {
 
 constexpr int kMostSteps = 10;
+// Within this, losses that curve the wrong way are too flat to lead the iterations astray.
+constexpr double kNarrowRadiusMw = 0.1;
 
 // The smooth piece on one side of an output.
 struct Side {
@@ -95,7 +97,11 @@ Polished Polish(const Horizon& horizon, Stretch schedule, double allowance,
       }
     }
     const Relaxed& relaxed = relaxation.Solve(costs, {.relative_gap = 1e-11, .polish = true});
-    if (relaxed.status != Relaxed::Status::kSolved) break;
+    if (relaxed.status != Relaxed::Status::kSolved) {
+      if (!model.losses || radius_mw <= kNarrowRadiusMw) break;
+      radius_mw = kNarrowRadiusMw;
+      continue;
+    }
     Stretch next = {0, relaxed.dispatch};
     horizon.Snap(next);
     const double moved_mw = LongestMove(polished.schedule.outputs, next.outputs);
