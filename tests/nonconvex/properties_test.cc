@@ -159,6 +159,27 @@ TEST_P(EveryFamily, PairMovesKeepEveryConstraint) {
   EXPECT_GT(changed, 20);
 }
 
+TEST(Nonconvex, PushingOutOfZonesFindsMostSchedulesOnANetwork) {
+  int in_zones = 0;
+  int found = 0;
+  for (int seed = 0; seed < Seeds(80); ++seed) {
+    const v1::Problem problem = RandomHorizon({.units = 4, .network = true}, seed);
+    if (SolveFully(problem).status() != v1::STATUS_OPTIMAL) continue;
+    const Model model = Compile(problem, TopologyOf(problem)).model;
+    const Horizon horizon(model);
+    const Dispatch relaxed = SolveHulls(horizon, {}).dispatch;
+    if (horizon.Holds({0, relaxed}, kToleranceMw)) continue;
+    ++in_zones;
+    Random random(seed);
+    const Dispatch pushed = LeaveZones(horizon, relaxed, random, {});
+    if (pushed.empty()) continue;
+    EXPECT_TRUE(horizon.Holds({0, pushed}, kToleranceMw)) << seed;
+    ++found;
+  }
+  EXPECT_GE(in_zones, 10);
+  EXPECT_GE(found, 0.8 * in_zones);
+}
+
 // With two units and whole numbers some optimum is whole too, so brute force is exact.
 TEST(Nonconvex, WholeNumberOffersMatchBruteForceExactly) {
   int infeasible = 0;

@@ -11,7 +11,7 @@ namespace merit::nonconvex {
 namespace {
 
 // Keeps the interior point method's memory to a few hundred megabytes.
-constexpr int64_t kMostPieces = 1'500'000;
+constexpr size_t kMostPieces = 1'500'000;
 constexpr int kPointsOnConvexArc = 4;
 
 double ChordSlope(const CurvePoint& from, const CurvePoint& to) {
@@ -76,21 +76,43 @@ void AddSampledHull(std::span<const Arc> arcs, CellCosts& costs, std::vector<Cur
   }
 }
 
-// False if it was stopped, or the hulls are too many.
-bool SetHulls(const Horizon& horizon, const Table<Interval>& windows, const Control& control,
-              CellCosts& costs) {
+// Adds the one cell of `hull`, carried on to the ends of `window` by slopes steeper by `push`.
+void AddPushedHull(const CellCosts& hull, Interval window, double push, CellCosts& costs) {
+  const Interval held = hull.range(0);
+  double start_mw = held.low;
+  double steepest = 0;
+  for (const CellCosts::Piece& piece : hull.pieces(0)) {
+    const double width_mw = piece.high_mw - std::exchange(start_mw, piece.high_mw);
+    steepest = std::max({steepest, std::abs(piece.slope), std::abs(piece.SlopeAt(width_mw))});
+  }
+  const double slope = steepest + push;
+  costs.AddCell(window.low, hull.Cost(0, held.low) + slope * (held.low - window.low));
+  if (window.low < held.low) costs.AddPiece(held.low, -slope);
+  for (const CellCosts::Piece& piece : hull.pieces(0)) {
+    costs.AddPiece(piece.high_mw, piece.slope, piece.quadratic, piece.cubic);
+  }
+  if (held.high < window.high) costs.AddPiece(window.high, slope);
+}
+
+// The hulls over `held`, which an output may leave at a price of `push` or more. False if it was
+// stopped, or the hulls are too many.
+bool SetHulls(const Horizon& horizon, const Table<Interval>& held, double push,
+              const Control& control, CellCosts& costs) {
   costs.Clear();
+  CellCosts narrow;
   std::vector<Arc> arcs;
-  std::vector<CurvePoint> hull;
-  size_t cell = 0;
-  int64_t pieces = 0;
-  for (int period = 0; period < windows.rows(); ++period) {
-    if (pieces > kMostPieces || control.ShouldStop()) return false;
-    for (int unit = 0; unit < windows.columns(); ++unit) {
+  std::vector<CurvePoint> points;
+  for (int period = 0; period < held.rows(); ++period) {
+    if (costs.piece_count() > kMostPieces || control.ShouldStop()) return false;
+    for (int unit = 0; unit < held.columns(); ++unit) {
+      const Interval window = horizon.model().windows(period, unit);
+      const bool is_held = held(period, unit) != window;
       arcs.clear();
-      horizon.AppendCellArcs(period, unit, windows(period, unit), arcs);
-      IsOwnHull(arcs) ? AddOwnHull(arcs, costs) : AddSampledHull(arcs, costs, hull);
-      pieces += std::ssize(costs.pieces(cell++));
+      narrow.Clear();
+      horizon.AppendCellArcs(period, unit, held(period, unit), arcs);
+      CellCosts& hull = is_held ? narrow : costs;
+      IsOwnHull(arcs) ? AddOwnHull(arcs, hull) : AddSampledHull(arcs, hull, points);
+      if (is_held) AddPushedHull(narrow, window, push, costs);
     }
   }
   return true;
@@ -126,34 +148,30 @@ double TrueBound(const Horizon& horizon, const Relaxed& relaxed, const Control& 
   return std::isfinite(bound) ? bound : -kInfinity;
 }
 
-struct Hold {
-  int period = 0;
-  int unit = 0;
-  Interval nearer;
-  Interval farther;
-};
-
-// The two sides of each zone that an output is in, the deepest in its zone last.
-std::vector<Hold> FindHolds(const Horizon& horizon, const Dispatch& dispatch,
-                            const Table<Interval>& windows) {
-  std::vector<std::pair<double, Hold>> found;
+// Holds each output that is in a zone to the nearer side. Where a hold has not kept it out, it
+// usually takes the other side: not always, or two that block each other would swap for ever.
+// False if no output is in a zone.
+bool HoldOutOfZones(const Horizon& horizon, const Dispatch& dispatch, Random& random,
+                    Table<Interval>& held) {
+  constexpr double kCrossingChance = 0.7;
+  bool in_zone = false;
   for (int period = 0; period < dispatch.rows(); ++period) {
     for (int unit = 0; unit < dispatch.columns(); ++unit) {
-      const Interval window = windows(period, unit);
+      const Interval window = horizon.model().windows(period, unit);
       const double mw = window.Clamp(dispatch(period, unit));
-      Hold hold = {period, unit, horizon.Allowed(period, unit, {window.low, mw}),
-                   horizon.Allowed(period, unit, {mw, window.high})};
-      const double depth_mw = std::min(mw - hold.nearer.high, hold.farther.low - mw);
-      if (depth_mw <= 10 * kRoundingMw) continue;
-      if (depth_mw < mw - hold.nearer.high) std::swap(hold.nearer, hold.farther);
-      found.emplace_back(depth_mw, hold);
+      const Interval below = horizon.Allowed(period, unit, {window.low, mw});
+      const Interval above = horizon.Allowed(period, unit, {mw, window.high});
+      if (std::min(mw - below.high, above.low - mw) <= 10 * kRoundingMw) continue;
+      in_zone = true;
+      Interval& hold = held(period, unit);
+      if (hold.Contains(mw)) {
+        hold = hold.Intersect(mw - below.high <= above.low - mw ? below : above);
+      } else if (Uniform(random) < kCrossingChance) {
+        hold = mw < hold.low ? below : above;
+      }
     }
   }
-  std::sort(found.begin(), found.end(),
-            [](const auto& a, const auto& b) { return a.first < b.first; });
-  std::vector<Hold> holds;
-  for (const auto& entry : found) holds.push_back(entry.second);
-  return holds;
+  return in_zone;
 }
 
 }  // namespace
@@ -161,35 +179,29 @@ std::vector<Hold> FindHolds(const Horizon& horizon, const Dispatch& dispatch,
 HullSolution SolveHulls(const Horizon& horizon, const Control& control, Clock::time_point until) {
   CellCosts costs;
   const Control early = {.deadline = std::min(until, control.deadline), .stop = control.stop};
-  if (!SetHulls(horizon, horizon.model().windows, early, costs)) return {};
+  if (!SetHulls(horizon, horizon.model().windows, 0, early, costs)) return {};
   Relaxation relaxation(horizon.model(), early);
   const Relaxed& relaxed = relaxation.Solve(costs, {.polish = true});
   if (relaxed.status == Relaxed::Status::kInfeasible) return {.infeasible = true};
   return {false, TrueBound(horizon, relaxed, control), relaxed.dispatch, relaxed.prices};
 }
 
-Dispatch LeaveZones(const Horizon& horizon, Dispatch dispatch, const Control& control) {
-  constexpr int kMostSolves = 60;
-  Table<Interval> windows = horizon.model().windows;
+Dispatch LeaveZones(const Horizon& horizon, Dispatch dispatch, Random& random,
+                    const Control& control) {
+  constexpr int kMostSolves = 40;
+  // As shares of the typical price. The push must come to outweigh a priced shortage.
+  constexpr double kFirstPush = 20;
+  constexpr double kHardestPush = 1e5;
+  Table<Interval> held = horizon.model().windows;
   Relaxation relaxation(horizon.model(), control);
   CellCosts costs;
-  std::vector<Hold> holds = FindHolds(horizon, dispatch, windows);
-  for (int solves = 0; !holds.empty(); ++solves) {
-    Table<Interval> held = windows;
-    for (const Hold& hold : holds) held(hold.period, hold.unit) = hold.nearer;
-    if (solves == kMostSolves || !SetHulls(horizon, held, control, costs)) return {};
+  for (int solves = 0; HoldOutOfZones(horizon, dispatch, random, held); ++solves) {
+    const double push =
+        horizon.price_scale() * std::min(std::ldexp(kFirstPush, solves), kHardestPush);
+    if (solves == kMostSolves || !SetHulls(horizon, held, push, control, costs)) return {};
     const Relaxed& relaxed = relaxation.Solve(costs, {.polish = true});
-    if (relaxed.status == Relaxed::Status::kSolved) {
-      windows = std::move(held);
-      dispatch = relaxed.dispatch;
-      holds = FindHolds(horizon, dispatch, windows);
-    } else if (holds.size() > 1) {
-      holds.resize(holds.size() / 2);
-    } else if (holds[0].farther.empty()) {
-      return {};
-    } else {
-      holds[0].nearer = std::exchange(holds[0].farther, {1, 0});
-    }
+    if (relaxed.cost == kInfinity) return {};
+    dispatch = relaxed.dispatch;
   }
   return dispatch;
 }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/exact/nonconvex/horizon.h"
+#include "core/exact/nonconvex/random.h"
 #include "core/model/control.h"
 
 namespace merit::nonconvex {
@@ -23,9 +24,10 @@ struct HullSolution {
 HullSolution SolveHulls(const Horizon& horizon, const Control& control,
                         Clock::time_point until = Clock::time_point::max());
 
-// Solves again and again, holding the outputs that fell in a zone to one side of it, until none
+// Solves again and again, pushing the outputs that fell in a zone to one side of it, until none
 // does. Empty if that fails.
-Dispatch LeaveZones(const Horizon& horizon, Dispatch dispatch, const Control& control);
+Dispatch LeaveZones(const Horizon& horizon, Dispatch dispatch, Random& random,
+                    const Control& control);
 
 }  // namespace merit::nonconvex
 

@@ -11,7 +11,8 @@
 namespace merit::nonconvex {
 namespace {
 
-constexpr int64_t kExplainingNodes = 20'000;
+// Nodes × cells, for the search for the nearest schedule.
+constexpr int64_t kExplainingWork = 400'000;
 
 template <typename T>
 Table<T> SliceAndWiden(const Table<T>& table, int first, int count, int columns) {
@@ -108,15 +109,15 @@ std::vector<Cause> Explain(const Model& model, int first, int count, const Contr
   const Model elastic = ElasticModel(model, first, count);
   const Horizon horizon(elastic);
   Tree tree(Region(horizon, 0, elastic.windows), {1e-7, 1e-7});
-  tree.Advance(control, {.nodes = kExplainingNodes});
+  tree.Advance(control, {.nodes = kExplainingWork / std::ssize(elastic.windows.cells())});
   Cause blame = Blame(model, first, count);
   std::vector<Cause> causes;
   for (int period = 0; period < tree.best().end(); ++period) {
     Cause cause = blame;
     cause.period = first + period;
     for (const double mw : tree.best().row(period).subspan(model.unit_count())) {
-      if (std::abs(mw) > kToleranceMw)
-        (mw > 0 ? cause.shortfall_mw : cause.surplus_mw) += std::abs(mw);
+      if (std::abs(mw) <= kToleranceMw) continue;
+      (mw > 0 ? cause.shortfall_mw : cause.surplus_mw) += std::abs(mw);
     }
     if (cause.shortfall_mw == 0 && cause.surplus_mw == 0) continue;
     if (cause.kind == Cause::Kind::kCapacity && cause.shortfall_mw == 0) {

@@ -200,7 +200,7 @@ void Solver::Relax() {
     horizon_.Snap(relaxed);
     if (!incumbent_.Offer(relaxed)) OfferSweep(hulls.dispatch, Sharing::kInTurn);
     if (!incumbent_.exists() || model_.network) {
-      relaxed.outputs = LeaveZones(horizon_, hulls.dispatch, control_);
+      relaxed.outputs = LeaveZones(horizon_, hulls.dispatch, random_, control_);
       horizon_.Snap(relaxed);
       if (!relaxed.outputs.empty()) incumbent_.Offer(relaxed);
     }
@@ -246,11 +246,10 @@ void Solver::RunLane(int lane, Seconds round) {
   while ((Clock::now() < end || bounding_ > 0) && !has_news() && !control_.ShouldStop()) {
     if (incumbent_.exists()) {
       annealers_[lane].Step();
-    } else if (was_idle) {
-      std::this_thread::sleep_for(std::chrono::milliseconds(1));
-      if (Clock::now() >= end) return;
     } else {
-      return;
+      const Clock::time_point pause_end = In(kFirstRound);
+      blocks_->Work(pause_end);
+      if (!has_news()) std::this_thread::sleep_until(pause_end);
     }
   }
 }
