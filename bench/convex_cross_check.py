@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Random convex horizons and networks, infeasible and degenerate ones included, against HiGHS.
+"""Random convex horizons and networks, also infeasible, degenerate and badly scaled, against HiGHS.
 
 usage: convex_cross_check.py [COUNT [FIRST_SEED]]
 
@@ -27,6 +27,8 @@ class Maker:
         self.round = self.chance(0.5)
         self.mw_scale = self.draw.choice([1, 1, 1, 1, 2**-10, 128])
         self.price_scale = self.draw.choice([1, 1, 1, 1, 1e-3, 1e3])
+        # Each unit and branch then has its own order of magnitude.
+        self.uneven = self.chance(0.2)
         self.periods = self.draw.choice([1, 2, 3, 4, 6, 12, 24, 60])
         self.hours = self.draw.choice([1, 1, 0.25, 2])
 
@@ -54,6 +56,8 @@ class Maker:
 
     def unit(self) -> tuple[Json, list[float]]:
         """A unit, and outputs that it can follow."""
+        if self.uneven:
+            self.mw_scale, self.price_scale = (10.0**self.draw.randint(-2, 2) for _ in "mp")
         low = self.mw(-60, 0) if self.chance(0.1) else self.mw(0, 50)
         high = low if self.chance(0.05) else low + self.mw(10, 200)
         unit: Json = {"min_mw": low, "max_mw": high, **self.cost(low, high)}
@@ -93,6 +97,7 @@ class Maker:
         branches: list[Json] = []
         for start, end in ends:
             reactance = 0.1 if self.round else draw.uniform(0.01, 0.3)
+            reactance *= 10.0**draw.randint(-3, 1) if self.uneven else 1
             branch = {"from_bus": str(start), "to_bus": str(end),
                       "reactance_pu": -draw.uniform(0.5, 2) if self.chance(0.03) else reactance}
             if self.chance(0.7):
@@ -118,7 +123,8 @@ class Maker:
             problem["demand"]["mw"][t] -= check_dispatch.loss_mw(problem, outputs)
 
     def problem(self) -> Json:
-        units, paths = zip(*(self.unit() for _ in range(self.draw.choice([1, 2, 3, 5, 8, 20, 40]))))
+        count = self.draw.choice([1, 2, 3, 5, 8, 20, 40, 100])
+        units, paths = zip(*(self.unit() for _ in range(count)))
         schedule = [list(outputs) for outputs in zip(*paths)]
         demand = [sum(outputs) for outputs in schedule]
         if self.chance(0.3):
@@ -137,15 +143,17 @@ class Maker:
                 for key in ("unserved", "surplus", "missing_reserve") if self.chance(0.6)}
         if self.chance(0.4):
             self.add_network(problem, schedule)
-        elif self.chance(0.3) and len(units) <= 20:
+        elif self.chance(0.3) and count <= 20 and not self.uneven:
             self.add_losses(problem, schedule)
         return problem
 
 
 def peer_cost(problem: Json, schedule: list[list[float]]) -> float:
     program = program_of(problem, Style(tangent_at=schedule))
-    return lp_peers.highs(program, presolve=False, primal_feasibility_tolerance=1e-9,
+    cost = lp_peers.highs(program, presolve=False, primal_feasibility_tolerance=1e-9,
                           dual_feasibility_tolerance=1e-9).cost
+    # Its simplex method gives up on some badly scaled problems.
+    return lp_peers.highs(program, "interior point").cost if math.isnan(cost) else cost
 
 
 def compare(problem: Json, result: Json) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import harness
 from harness import Json
 
-SIZES = [(100, 24), (100, 288), (100, 2880), (100, 8784), (100, 48), (1000, 48), (10000, 48)]
+SIZES = [(100, 24), (100, 288), (100, 2880), (100, 48), (1000, 48), (10000, 48)]
 
 
 def fleet(units: int, periods: int) -> Json:
@@ -37,7 +37,7 @@ def rows() -> Iterator[list[str]]:
     for units, periods in SIZES:
         cells = units * periods
         result = harness.solve(fleet(units, periods), {"time_limit": "100s"},
-                               repeats=5 if cells < 100_000 else 1)
+                               repeats=5 if cells < 100_000 else 3)
         if result["status"] != "STATUS_OPTIMAL":
             raise SystemExit(f"{units} units over {periods} periods: {result['status']}")
         yield [f"{units:,}", f"{periods:,}", harness.duration(result["solve_seconds"]),
@@ -49,7 +49,7 @@ def main() -> None:
     harness.print_section(
         "Growth of convex horizons",
         "Seeded fleets with ramps and reserve, half with offers and half with quadratic costs, each "
-        "proven optimal.",
+        "proven optimal. Memory is that of the whole process, with its JSON in and out.",
         ["Units", "Periods", "Time", "Iterations", "Time a unit and period", "Peak memory"], rows())
 
 
