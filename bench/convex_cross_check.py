@@ -152,8 +152,8 @@ def peer_cost(problem: Json, schedule: list[list[float]]) -> float:
     program = program_of(problem, Style(tangent_at=schedule))
     cost = lp_peers.highs(program, presolve=False, primal_feasibility_tolerance=1e-9,
                           dual_feasibility_tolerance=1e-9).cost
-    # Its simplex method gives up on some badly scaled problems.
-    return lp_peers.highs(program, "interior point").cost if math.isnan(cost) else cost
+    # HiGHS gives up on some badly scaled problems.
+    return lp_peers.clp(program).cost if math.isnan(cost) else cost
 
 
 def compare(problem: Json, result: Json) -> str:
@@ -190,7 +190,8 @@ def main() -> None:
             print(f"seed {seed}: {verdict}", file=sys.stderr)
         tally[verdict.split(":")[0]] += 1
     harness.print_section("Convex horizons and networks against HiGHS",
-                          f"{count} seeded random problems, each solved by both.",
+                          f"{count} seeded random problems, each solved by both; Clp stands in "
+                          "where HiGHS gives up.",
                           ["Outcome", "Problems"], tally.most_common())
     sys.exit(1 if tally["Wrong"] else 0)
 
