@@ -47,6 +47,7 @@ InteriorPoint::StepLengths InteriorPoint::Reach(double primal_ratio, double dual
   return {fraction / std::max(primal_ratio, fraction), fraction / std::max(dual_ratio, fraction)};
 }
 
+// GCC vectorizes a loop with a reduction only if it reads through local pointers.
 MERIT_VECTORIZED double InteriorPoint::Predict(StepLengths& lengths) {
   double primal_ratio = 0;
   double dual_ratio = 0;
@@ -54,20 +55,28 @@ MERIT_VECTORIZED double InteriorPoint::Predict(StepLengths& lengths) {
   double second_order = 0;
   const size_t size = price_.size();
   const double* values = point_.values.data();
+  const double* drift = drift_.data();
+  const double* weight = weight_.data();
+  const double* price = price_.data();
+  const double* room = room_.data();
+  double* low_work = low_work_.data();
+  const double* low_dual = low_dual_.data();
+  double* high_work = high_work_.data();
+  const double* high_dual = high_dual_.data();
 #pragma omp simd reduction(max : primal_ratio, dual_ratio) reduction(+ : first_order, second_order)
   for (size_t k = 0; k < size; ++k) {
-    const double move = drift_[k] + weight_[k] * price_[k];
-    const double scaled = move / (values[k] * room_[k]);
-    const double up = scaled * room_[k];
+    const double move = drift[k] + weight[k] * price[k];
+    const double scaled = move / (values[k] * room[k]);
+    const double up = scaled * room[k];
     const double down = -scaled * values[k];
     const double least = up < down ? up : down;
-    const double most = up < down ? down : up;
+    const double most = up > down ? up : down;
     primal_ratio = -least > primal_ratio ? -least : primal_ratio;
     dual_ratio = 1 + most > dual_ratio ? 1 + most : dual_ratio;
-    low_work_[k] = -move * low_dual_[k] * (1 + up);
-    high_work_[k] = move * high_dual_[k] * (1 + down);
-    first_order += move * (low_dual_[k] - high_dual_[k]);
-    second_order += low_work_[k] + high_work_[k];
+    low_work[k] = -move * low_dual[k] * (1 + up);
+    high_work[k] = move * high_dual[k] * (1 + down);
+    first_order += move * (low_dual[k] - high_dual[k]);
+    second_order += low_work[k] + high_work[k];
   }
   lengths = Reach(primal_ratio, dual_ratio, 1);
   return complementarity_ * (1 - lengths.dual) + (lengths.primal - lengths.dual) * first_order +
@@ -92,24 +101,33 @@ MERIT_VECTORIZED InteriorPoint::StepLengths InteriorPoint::Correct() {
   double total = 0;
   const size_t size = price_.size();
   const double* values = point_.values.data();
+  const double* drift = drift_.data();
+  const double* weight = weight_.data();
+  const double* price = price_.data();
+  const double* room = room_.data();
+  double* low_work = low_work_.data();
+  const double* low_dual = low_dual_.data();
+  double* high_work = high_work_.data();
+  const double* high_dual = high_dual_.data();
+  double* moves = move_.data();
 #pragma omp simd reduction(max : primal_ratio, dual_ratio) reduction(+ : total)
   for (size_t k = 0; k < size; ++k) {
-    const double move = drift_[k] + weight_[k] * price_[k];
-    const double scaled = move / (values[k] * room_[k]);
-    const double up = scaled * room_[k];
+    const double move = drift[k] + weight[k] * price[k];
+    const double scaled = move / (values[k] * room[k]);
+    const double up = scaled * room[k];
     const double down = -scaled * values[k];
-    const double low_move = low_work_[k] - low_dual_[k] * (1 + up);
-    const double high_move = high_work_[k] - high_dual_[k] * (1 + down);
-    const double low_fall = -low_move * high_dual_[k];
-    const double high_fall = -high_move * low_dual_[k];
+    const double low_move = low_work[k] - low_dual[k] * (1 + up);
+    const double high_move = high_work[k] - high_dual[k] * (1 + down);
+    const double low_fall = -low_move * high_dual[k];
+    const double high_fall = -high_move * low_dual[k];
     const double fall =
-        (low_fall > high_fall ? low_fall : high_fall) / (low_dual_[k] * high_dual_[k]);
+        (low_fall > high_fall ? low_fall : high_fall) / (low_dual[k] * high_dual[k]);
     const double least = up < down ? up : down;
     primal_ratio = -least > primal_ratio ? -least : primal_ratio;
     dual_ratio = fall > dual_ratio ? fall : dual_ratio;
-    move_[k] = move;
-    low_work_[k] = low_move;
-    high_work_[k] = high_move;
+    moves[k] = move;
+    low_work[k] = low_move;
+    high_work[k] = high_move;
     total += move + fall;
   }
   if (!std::isfinite(total)) return {0, 0};
@@ -121,16 +139,24 @@ MERIT_VECTORIZED void InteriorPoint::Advance(StepLengths lengths) {
   double complementarity = 0;
   const size_t size = price_.size();
   double* values = point_.values.data();
+  const double* moves = move_.data();
+  double* room = room_.data();
+  double* low_dual = low_dual_.data();
+  const double* low_work = low_work_.data();
+  double* high_dual = high_dual_.data();
+  const double* high_work = high_work_.data();
+  const double* slope = variables_.slope.data();
+  const double* quadratic = variables_.quadratic.data();
+  const double* cubic = variables_.cubic.data();
 #pragma omp simd reduction(+ : objective, complementarity)
   for (size_t k = 0; k < size; ++k) {
-    const double value = values[k] + lengths.primal * move_[k];
+    const double value = values[k] + lengths.primal * moves[k];
     values[k] = value;
-    room_[k] -= lengths.primal * move_[k];
-    low_dual_[k] += lengths.dual * low_work_[k];
-    high_dual_[k] += lengths.dual * high_work_[k];
-    complementarity += value * low_dual_[k] + room_[k] * high_dual_[k];
-    objective += value * (variables_.slope[k] +
-                          value * (variables_.quadratic[k] + value * variables_.cubic[k]));
+    room[k] -= lengths.primal * moves[k];
+    low_dual[k] += lengths.dual * low_work[k];
+    high_dual[k] += lengths.dual * high_work[k];
+    complementarity += value * low_dual[k] + room[k] * high_dual[k];
+    objective += value * (slope[k] + value * (quadratic[k] + value * cubic[k]));
   }
   objective_ = objective;
   complementarity_ = complementarity;

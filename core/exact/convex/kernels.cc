@@ -1,43 +1,69 @@
 #include "core/exact/convex/kernels.h"
 
+#include <cstring>
+
 namespace merit::convex {
+namespace {
+
+// Rows are often short, and `omp simd` would pass each of their sums through memory at the end.
+constexpr size_t kLanes = 4;
+using Lanes = double __attribute__((vector_size(kLanes * sizeof(double))));
+
+[[gnu::always_inline]] inline void AddProducts(const double* left, const double* right,
+                                               Lanes& sum) {
+  Lanes a;
+  Lanes b;
+  std::memcpy(&a, left, sizeof(Lanes));
+  std::memcpy(&b, right, sizeof(Lanes));
+  sum += a * b;
+}
+
+// The lanes' total, plus the products from `done` on.
+[[gnu::always_inline]] inline double Finish(const Lanes& sum, const double* left,
+                                            const double* right, size_t done, size_t size) {
+  double total = (sum[0] + sum[2]) + (sum[1] + sum[3]);
+  for (size_t i = done; i < size; ++i) total += left[i] * right[i];
+  return total;
+}
+
+}  // namespace
 
 MERIT_VECTORIZED double Dot(const double* left, const double* right, size_t size) {
   // Two sums hide the latency of the additions.
-  const size_t half = size / 2;
-  double first = size % 2 == 0 ? 0 : left[size - 1] * right[size - 1];
-  double second = 0;
-#pragma omp simd reduction(+ : first, second)
-  for (size_t i = 0; i < half; ++i) {
-    first += left[i] * right[i];
-    second += left[half + i] * right[half + i];
+  Lanes first = {};
+  Lanes second = {};
+  size_t i = 0;
+  for (; i + 2 * kLanes <= size; i += 2 * kLanes) {
+    AddProducts(left + i, right + i, first);
+    AddProducts(left + i + kLanes, right + i + kLanes, second);
   }
-  return first + second;
+  if (i + kLanes <= size) {
+    AddProducts(left + i, right + i, first);
+    i += kLanes;
+  }
+  first += second;
+  return Finish(first, left, right, i, size);
 }
 
 MERIT_VECTORIZED void Dots(const double* vector, const double* const* rows, size_t count,
                            size_t size, double* sums) {
   size_t j = 0;
   for (; j + 4 <= count; j += 4) {
-    const double* row0 = rows[j];
-    const double* row1 = rows[j + 1];
-    const double* row2 = rows[j + 2];
-    const double* row3 = rows[j + 3];
-    double sum0 = 0;
-    double sum1 = 0;
-    double sum2 = 0;
-    double sum3 = 0;
-#pragma omp simd reduction(+ : sum0, sum1, sum2, sum3)
-    for (size_t i = 0; i < size; ++i) {
-      sum0 += vector[i] * row0[i];
-      sum1 += vector[i] * row1[i];
-      sum2 += vector[i] * row2[i];
-      sum3 += vector[i] * row3[i];
+    Lanes sum0 = {};
+    Lanes sum1 = {};
+    Lanes sum2 = {};
+    Lanes sum3 = {};
+    size_t i = 0;
+    for (; i + kLanes <= size; i += kLanes) {
+      AddProducts(vector + i, rows[j] + i, sum0);
+      AddProducts(vector + i, rows[j + 1] + i, sum1);
+      AddProducts(vector + i, rows[j + 2] + i, sum2);
+      AddProducts(vector + i, rows[j + 3] + i, sum3);
     }
-    sums[j] = sum0;
-    sums[j + 1] = sum1;
-    sums[j + 2] = sum2;
-    sums[j + 3] = sum3;
+    sums[j] = Finish(sum0, vector, rows[j], i, size);
+    sums[j + 1] = Finish(sum1, vector, rows[j + 1], i, size);
+    sums[j + 2] = Finish(sum2, vector, rows[j + 2], i, size);
+    sums[j + 3] = Finish(sum3, vector, rows[j + 3], i, size);
   }
   for (; j < count; ++j) sums[j] = Dot(vector, rows[j], size);
 }

@@ -31,6 +31,17 @@ double OutputAt(const Curve& curve, Interval mw, double price, bool is_high) {
   return mw.Clamp((price - curve.linear) / (2 * curve.quadratic));
 }
 
+Interval SlopesOf(const UnitModel& unit) {
+  Interval slopes = {kInfinity, -kInfinity};
+  for (const auto& [mw, curve] : unit.ranges) {
+    if (curve.cubic != 0) return {-kInfinity, kInfinity};
+    for (const double slope : {curve.PolynomialSlope(mw.low), curve.PolynomialSlope(mw.high)}) {
+      slopes = {std::min(slopes.low, slope), std::max(slopes.high, slope)};
+    }
+  }
+  return slopes;
+}
+
 }  // namespace
 
 bool PriceBands::Suit(const Model& model) {
@@ -42,6 +53,7 @@ PriceBands::PriceBands(const Model& model)
     : model_(model),
       caution_(model.period_count(), 1),
       ranges_(model.period_count(), model.unit_count()) {
+  for (const UnitModel& unit : model.units) slopes_.push_back(SlopesOf(unit));
   ListSteps();
 }
 
@@ -136,6 +148,8 @@ PriceBands::Band PriceBands::EstimateBand(int period) {
 Interval PriceBands::Answer(int period, int unit, const Band& band) const {
   const Interval window = model_.windows(period, unit);
   if (window.width() <= 0) return window;
+  if (slopes_[unit].low > band.lower.high) return {window.low, window.low};
+  if (slopes_[unit].high < band.upper.low) return {window.high, window.high};
   // Each end answers both prices; the reserve's threshold decides between them.
   Interval lower = {window.low, window.low};
   Interval upper = lower;
@@ -189,6 +203,7 @@ bool PriceBands::Narrow() {
 double PriceBands::Gain(int period, int unit, Interval outside, double price,
                         double reserve_price) const {
   const bool is_above = outside.low >= ranges_(period, unit).high;
+  if (is_above ? price <= slopes_[unit].low : price - reserve_price >= slopes_[unit].high) return 0;
   const double reserve_from = ReserveFrom(period, unit);
   double gain = 0;
   for (const CostRange& range : model_.units[unit].ranges) {

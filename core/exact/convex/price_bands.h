@@ -53,7 +53,8 @@ class PriceBands {
   double Gain(int period, int unit, Interval outside, double price, double reserve_price) const;
 
   const Model& model_;
-  std::vector<double> prices_;  // Rising.
+  std::vector<double> prices_;    // Rising.
+  std::vector<Interval> slopes_;  // For each unit, bounds on its slope.
   std::vector<Step> steps_;
   std::vector<size_t> first_step_;  // For each unit, and one past the last.
   std::vector<double> caution_;     // For each period, a factor on its band's margin.
