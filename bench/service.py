@@ -63,10 +63,10 @@ def under_studies(server: served.Meritd) -> Iterator[list[object]]:
         time.sleep(0.2)
         start = time.perf_counter()
         call.cancel()
-        while server.metric("merit_workers_busy"):
+        while server.metric("merit_(?:workers|extra_threads)_busy"):
             pass
         seconds.append(time.perf_counter() - start)
-    yield summary("From cancelling a study until the metrics show its workers free", seconds)
+    yield summary("From cancelling a study until the metrics show its threads stopped", seconds)
 
 
 def main() -> None:

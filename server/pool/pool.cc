@@ -138,7 +138,11 @@ void Pool::Withdraw(const Task* task, const absl::Status& why) {
   std::unique_lock lock(mutex_);
   Queue::Entry* entry = queue_.Find(task);
   if (entry == nullptr) return;
-  if (entry->place != Place::kWaiting) return HurryEntry(entry);
+  if (entry->place != Place::kWaiting) {
+    HurryEntry(entry);
+    queue_.LetLeave(entry);
+    return Dispatch();
+  }
   const std::shared_ptr<Task> removed = queue_.Remove(entry);
   lock.unlock();
   removed->Drop(why);

@@ -34,7 +34,8 @@ class Pool {
   absl::StatusOr<Admission> Submit(std::shared_ptr<Task> task);
   // Asks for a task's best answer now. One that still waits gets a single short slice.
   void Hurry(const Task* task);
-  // Nobody wants the answer: a task that waits is dropped, and one that runs is stopped.
+  // Nobody wants the answer: a task that waits is dropped, and one that runs is stopped and
+  // gives up its worker at once.
   void Withdraw(const Task* task, const absl::Status& why);
 
   // Refuses new tasks from now on.

@@ -38,7 +38,7 @@ absl::StatusOr<Queue::Entry*> Queue::Add(std::shared_ptr<Task> task, Clock::time
       HasWorkerFor(client) ? absl::OkStatus() : CheckSeat(client, traits.bytes);
   if (!seat.ok()) {
     const auto unseated = std::count_if(entries_.begin(), entries_.end(), [](const auto& other) {
-      return !other->seated && other->place != Place::kWorker;
+      return !other->seated && (other->place == Place::kWaiting || other->place == Place::kLane);
     });
     if (entry->lane != 0 || unseated >= kMaxUnseated) {
       if (client.tasks == 0) clients_.erase(traits.client);
@@ -152,18 +152,14 @@ Clock::time_point Queue::NextDue(Clock::time_point now) const {
 }
 
 void Queue::Requeue(Entry* entry) {
-  --in_lane_[entry->lane];
+  LeavePlace(*entry);
   entry->place = Place::kWaiting;
   entry->lane = FirstLane(entry->task->traits(), entry->lane + 1);
 }
 
 std::shared_ptr<Task> Queue::Remove(Entry* entry) {
   SetSeated(*entry, false);
-  if (entry->place == Place::kLane) --in_lane_[entry->lane];
-  if (entry->place == Place::kWorker) {
-    --on_workers_;
-    if (--entry->client->on_workers == 0) --clients_on_workers_;
-  }
+  LeavePlace(*entry);
   std::shared_ptr<Task> task = std::move(entry->task);
   if (--entry->client->tasks == 0) clients_.erase(task->traits().client);
   entries_.erase(std::find_if(entries_.begin(), entries_.end(),
@@ -177,6 +173,22 @@ void Queue::Hurry(Entry* entry) {
   if (entry->place == Place::kWaiting) entry->lane = entry->task->traits().bytes > 100'000 ? 1 : 0;
 }
 
+void Queue::LetLeave(Entry* entry) {
+  if (entry->place != Place::kWorker || leaving_ >= options_.workers) return;
+  LeavePlace(*entry);
+  entry->place = Place::kLeaving;
+  ++leaving_;
+}
+
+void Queue::LeavePlace(Entry& entry) {
+  if (entry.place == Place::kLane) --in_lane_[entry.lane];
+  if (entry.place == Place::kLeaving) --leaving_;
+  if (entry.place == Place::kWorker) {
+    --on_workers_;
+    if (--entry.client->on_workers == 0) --clients_on_workers_;
+  }
+}
+
 Queue::Entry* Queue::Find(const Task* task) const {
   const auto found = std::find_if(entries_.begin(), entries_.end(),
                                   [&](const auto& entry) { return entry->task.get() == task; });
@@ -188,7 +200,7 @@ PoolLoad Queue::Load(int helpers) const {
   const int threads = std::accumulate(in_lane_.begin(), in_lane_.end(), on_workers_ + helpers);
   return {.waiting = seats_,
           .busy_workers = busy_workers,
-          .busy_extra_threads = threads - busy_workers};
+          .busy_extra_threads = threads + leaving_ - busy_workers};
 }
 
 void Queue::SetSeated(Entry& entry, bool seated) {

@@ -42,7 +42,7 @@ inline constexpr int kLastLane = kNoLane - 1;
 struct PoolLoad {
   int waiting = 0;
   int busy_workers = 0;
-  // Threads beyond `workers`: express lanes, and clients that came to a full pool.
+  // Threads beyond `workers`: express lanes, clients that came to a full pool, and leavers.
   int busy_extra_threads = 0;
 };
 
@@ -57,7 +57,7 @@ class Queue {
   };
 
   struct Entry {
-    enum class Place { kWaiting, kLane, kWorker };
+    enum class Place { kWaiting, kLane, kWorker, kLeaving };
 
     std::shared_ptr<Task> task;
     Client* client = nullptr;
@@ -82,6 +82,9 @@ class Queue {
   void Requeue(Entry* entry);
   std::shared_ptr<Task> Remove(Entry* entry);
   void Hurry(Entry* entry);
+  // Frees the worker of an entry that was told to stop, which takes a large problem a while.
+  // As many entries as there are workers may be leaving at once; others keep their worker.
+  void LetLeave(Entry* entry);
 
   Entry* Find(const Task* task) const;
   const std::vector<std::unique_ptr<Entry>>& entries() const { return entries_; }
@@ -95,6 +98,7 @@ class Queue {
   int FirstLane(const TaskTraits& traits, int from) const;
   Entry* BestForWorker() const;
   Entry* BestForLane(int lane, Clock::time_point now) const;
+  void LeavePlace(Entry& entry);
   void SetSeated(Entry& entry, bool seated);
 
   PoolOptions options_;
@@ -102,6 +106,7 @@ class Queue {
   std::unordered_map<std::string, Client> clients_;
   std::array<int, kNoLane> in_lane_ = {};
   int on_workers_ = 0;
+  int leaving_ = 0;
   int clients_on_workers_ = 0;
   int seats_ = 0;
   int64_t bytes_ = 0;

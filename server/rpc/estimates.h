@@ -46,7 +46,7 @@ inline Clock::time_point SolverDeadline(Clock::time_point deadline, Clock::time_
   if (deadline == Clock::time_point::max()) return deadline;
   const double left = Seconds(deadline - now);
   // A stopped solver ends its step, and its schedule is then audited, sent and parsed.
-  const double closing = 10 * LeastAuditSeconds(problem) + 1e-6 * Cells(problem);
+  const double closing = 20 * LeastAuditSeconds(problem);
   // gRPC rounds a timeout up by as much as 1%.
   const double margin = std::clamp(0.1 * left, 0.025, 0.2) + 0.01 * left + closing;
   return deadline - std::chrono::duration_cast<Clock::duration>(

@@ -116,8 +116,8 @@ TEST(Pool, AShortTaskJoinsALaneWhoseStudyIsSlowToStop) {
   EXPECT_TRUE(Submit(pool, Quick({"a", 1e-5}))->Wait().ok());
   EXPECT_EQ(alike->express_turns, 0);
   release.set_value();
-  pool.Hurry(deaf.get());
-  EXPECT_TRUE(deaf->Wait().ok());
+  pool.HurryAll();
+  pool.WaitUntilIdle();
 }
 
 TEST(Queue, ATaskThatHadItsSlicesGetsTheLastSecondBeforeItsDeadline) {
@@ -207,6 +207,28 @@ TEST(Pool, WithdrawingDropsAWaitingTaskAndHurryingAnswersIt) {
   EXPECT_TRUE(hurried->Wait().ok());
   EXPECT_EQ(withdrawn->express_turns, 0);
   EXPECT_EQ(hurried->express_turns, 1);
+}
+
+TEST(Pool, AWithdrawnTaskThatIsSlowToStopFreesItsWorkerButThreadsStayBounded) {
+  Pool pool({.workers = 1, .express = false});
+  std::atomic<bool> released = false;
+  const auto deaf = [&] {
+    return std::make_shared<TestTask>(TaskTraits{"a"}, [&](const Turn&) {
+      WaitFor([&] { return released.load(); });
+      return true;
+    });
+  };
+  const auto first = Submit(pool, deaf());
+  const auto second = Submit(pool, deaf());
+  const auto third = Submit(pool, Quick());
+  pool.Withdraw(first.get(), absl::CancelledError());
+  WaitFor([&] { return second->final_turns == 1; });
+  pool.Withdraw(second.get(), absl::CancelledError());
+  EXPECT_EQ(pool.Load().busy_extra_threads, 1);
+  EXPECT_EQ(pool.Load().waiting, 1);
+  released = true;
+  EXPECT_TRUE(third->Wait().ok());
+  pool.WaitUntilIdle();
 }
 
 TEST(Pool, AClosedPoolRefusesNewTasksAndAnswersOldOnes) {

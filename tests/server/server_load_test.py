@@ -16,6 +16,7 @@ from serving import (NOT_SERVING, SERVICE, WOOD_COST, Code, begin, begin_running
                      wait_for_metric)
 from support.programs import MERITD, PATIENCE_SECONDS, ROOT, environment, wait_until
 
+BUSY = "merit_(?:workers|extra_threads)_busy"
 SOLVES = r"merit_solves_total\{.*\}"
 
 
@@ -73,7 +74,7 @@ def test_a_call_whose_deadline_passes_in_the_queue_is_not_run(full):
     full.running.cancel()
     wait_for_metric(full, r'merit_calls_total\{code="CANCELLED",method="SolveStream"\}', 1)
     wait_for_metric(full, SOLVES, 1)
-    assert metric(full, "merit_workers_busy") == 0
+    assert metric(full, BUSY) == 0
     assert jobs(full.stub())[0].state == service_pb2.JOB_STATE_FAILED
 
 
@@ -111,7 +112,7 @@ def test_cancelling_a_unary_call_frees_its_worker(start_meritd):
     wait_for_metric(server, "merit_workers_busy", 1)
     call.cancel()
     wait_for_metric(server, r'merit_calls_total\{code="CANCELLED",method="Solve"\}', 1)
-    assert metric(server, "merit_workers_busy") == 0
+    assert metric(server, BUSY) == 0
 
 
 def test_a_killed_client_frees_its_worker(start_meritd, stubs_dir):
@@ -125,7 +126,7 @@ def test_a_killed_client_frees_its_worker(start_meritd, stubs_dir):
             wait_for_metric(server, "merit_workers_busy", 1)
         finally:
             client.kill()
-    wait_for_metric(server, "merit_workers_busy", 0)
+    wait_for_metric(server, BUSY, 0)
 
 
 def test_sigterm_refuses_new_calls_and_lets_admitted_ones_finish(start_meritd):
