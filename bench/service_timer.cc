@@ -1,7 +1,8 @@
-// Times `Solve` over a socket, and provides the server to compare with.
+// Times `Solve` over a socket, provides the server to compare with, and watches jobs.
 //
 //   service_timer idle                                    prints its port, and serves until killed
 //   service_timer ADDRESS PROBLEM.json CLIENTS SECONDS    prints figures as JSON
+//   service_timer ADDRESS JOB_ID WATCHERS                 prints the cost that each reader got
 
 #include <google/protobuf/util/json_util.h>
 #include <grpcpp/grpcpp.h>
@@ -51,14 +52,18 @@ struct ClientRun {
   double cost = 0;
 };
 
-// One call after another on a connection of its own. Calls that end before `start` only warm up.
-ClientRun Call(const std::string& address, const v1::SolveRequest& request, Clock::time_point start,
-               Clock::time_point end) {
-  grpc::ChannelArguments arguments;
+// On a connection of its own.
+auto Connect(const std::string& address, grpc::ChannelArguments arguments = {}) {
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-  const auto stub = v1::DispatchService::NewStub(
+  return v1::DispatchService::NewStub(
       grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments));
+}
+
+// One call after another. Calls that end before `start` only warm up.
+ClientRun Call(const std::string& address, const v1::SolveRequest& request, Clock::time_point start,
+               Clock::time_point end) {
+  const auto stub = Connect(address);
   ClientRun run;
   v1::SolveResponse response;
   for (Clock::time_point sent = Clock::now(); sent < end;) {
@@ -102,14 +107,48 @@ int Time(const std::string& address, const char* problem_path, int clients, int 
   return 0;
 }
 
+// One of the watchers never reads, and the problem in its first message already fills its window.
+void Watch(const std::string& address, const std::string& job_id, int watchers) {
+  v1::WatchJobRequest request;
+  request.set_job_id(job_id);
+  request.set_include_problem(true);
+  grpc::ChannelArguments small_window;
+  small_window.SetInt(GRPC_ARG_HTTP2_BDP_PROBE, 0);
+  small_window.SetInt(GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 1024);
+  const auto stalled_stub = Connect(address, small_window);
+  grpc::ClientContext stalled_context;
+  const auto stalled = stalled_stub->WatchJob(&stalled_context, request);
+  std::vector<std::jthread> readers(watchers - 1);
+  for (std::jthread& reader : readers) {
+    reader = std::jthread([&] {
+      const auto stub = Connect(address);
+      grpc::ClientContext context;
+      const auto stream = stub->WatchJob(&context, request);
+      for (v1::WatchJobResponse event; stream->Read(&event);) {
+        if (event.has_result()) std::printf("%.17g\n", event.result().cost());
+      }
+      if (const grpc::Status status = stream->Finish(); !status.ok()) {
+        std::fprintf(stderr, "a watcher failed: %s\n", status.error_message().c_str());
+      }
+    });
+  }
+  readers.clear();
+  stalled_context.TryCancel();
+}
+
 }  // namespace
 }  // namespace merit
 
 int main(int argc, char** argv) {
   if (argc == 5) return merit::Time(argv[1], argv[2], std::atoi(argv[3]), std::atoi(argv[4]));
-  if (argc != 2) {
-    std::fprintf(stderr, "usage: service_timer idle | ADDRESS PROBLEM.json CLIENTS SECONDS\n");
+  if (argc == 4) {
+    merit::Watch(argv[1], argv[2], std::atoi(argv[3]));
+  } else if (argc == 2) {
+    merit::ServeIdly();
+  } else {
+    std::fprintf(stderr,
+                 "usage: service_timer idle | ADDRESS PROBLEM.json CLIENTS SECONDS | "
+                 "ADDRESS JOB_ID WATCHERS\n");
     return 2;
   }
-  merit::ServeIdly();
 }

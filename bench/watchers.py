@@ -1,7 +1,7 @@
 """What 50 watchers, one of them stalled, cost a solve."""
 import statistics
+import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import harness
@@ -13,19 +13,18 @@ ROUNDS = 5
 
 def timed_solve(address: str, request: Any, watchers: int) -> Any:
     api = served.api()
-    stubs = [served.connect(address, served.SMALL_WINDOW if index == 0 else [])
-             for index in range(watchers)]
     owner = served.connect(address)
     call = owner.Solve.future(request)
     while not (live := [job for job in owner.ListJobs(api.ListJobsRequest()).jobs
                         if job.state == api.JOB_STATE_RUNNING]):
         if call.done():
             sys.exit(f"the solve ended before it could be watched: {call.exception()}")
-    # With the problem, the first message already fills the stalled watcher's window.
-    streams = [stub.WatchJob(api.WatchJobRequest(job_id=live[0].job_id, include_problem=True))
-               for stub in stubs]
-    with ThreadPoolExecutor(WATCHERS) as readers:
-        costs = list(readers.map(lambda stream: list(stream)[-1].result.cost, streams[1:]))
+    costs = []
+    if watchers:
+        timer = [str(harness.BENCH_BIN / "service_timer"), address, live[0].job_id, str(watchers)]
+        costs = [float(cost) for cost in subprocess.check_output(timer).split()]
+        if len(costs) != watchers - 1:
+            sys.exit(f"only {len(costs)} watchers got the result")
     result = call.result().result
     for cost in costs:
         harness.require_same_cost("a watcher's result", cost, result.cost, tolerance=0)
@@ -52,7 +51,7 @@ def main() -> None:
     with served.meritd() as server:
         harness.print_section(
             "Watchers",
-            f"`pso` on `sinha-40-10500`, one thread, alone and with {WATCHERS} Python watchers on "
+            f"`pso` on `sinha-40-10500`, one thread, alone and with {WATCHERS} C++ watchers on "
             f"the same machine, one of which never reads; medians of {ROUNDS} alternating rounds.",
             ["Population", "Iterations a second", "Alone", "Watched", "Speed lost"],
             (row(server.address, population) for population in (20, 200)))

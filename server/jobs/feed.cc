@@ -12,6 +12,8 @@ constexpr std::chrono::milliseconds kSampleInterval(100);
 constexpr size_t kPointsPerSample = 2;
 // An owner that has fallen behind still gets the shape of the curve that it missed.
 constexpr size_t kCatchUpPoints = 128;
+// Enough to draw a curve that is too long to be sent whole. Each costs a message for each watcher.
+constexpr size_t kSketchPoints = 256;
 constexpr std::chrono::minutes kLongestRetryDelay(1);
 
 // A client's gRPC library buffers 4 MiB, about this many messages, and asks for more only when its
@@ -23,10 +25,11 @@ constexpr std::chrono::seconds kShortestStall(1);
 // From this long before the deadline, nothing may stand in the result's way.
 constexpr std::chrono::milliseconds kLastStretch(300);
 
-// Keeps `count` evenly spaced points, the last among them.
-void KeepEvenly(std::vector<FeedPoint>& points, size_t count) {
+// Keeps `count` evenly spaced points, the last among them. With `from_first`, the first is too.
+void KeepEvenly(std::vector<FeedPoint>& points, size_t count, bool from_first) {
   if (points.size() <= count) return;
-  for (size_t i = 0; i < count; ++i) points[i] = points[(i + 1) * points.size() / count - 1];
+  for (size_t i = from_first ? 1 : 0; i < count; ++i)
+    points[i] = points[(i + 1) * points.size() / count - 1];
   points.resize(count);
 }
 
@@ -184,7 +187,8 @@ void FeedReader::Refill(Clock::time_point now, bool ended) {
   next_sample_ = now + kSampleInterval;
   allowance_ = std::min(allowance_ + kPointsPerSample, Feed::kOutlinePoints + 1);
   batch_ = feed_.Outline(next_index_);
-  KeepEvenly(batch_, allowance_);
+  const bool whole = batch_.empty() || batch_.back().index - next_index_ < std::ssize(batch_);
+  KeepEvenly(batch_, whole ? allowance_ : std::min(allowance_, kSketchPoints), next_index_ == 0);
   allowance_ -= batch_.size();
   if (backlog_capacity_ > 0 && !ended && now >= retry_at_ && !MayMissDeadline()) {
     feed_.OpenBacklog(backlog_capacity_);

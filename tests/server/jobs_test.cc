@@ -109,7 +109,7 @@ TEST(Feed, ALateWatcherGetsTheOutlineOfALongCurveAndThenAFewPointsAtATime) {
   EXPECT_LE(feed.OutlineBytes(), 100'000);
   FeedReader watcher(feed, 0);
   Reading reading;
-  EXPECT_GE(reading.From(watcher, start), 512);
+  EXPECT_EQ(reading.From(watcher, start), 256);
   Append(feed, 300'001, 300'100);
   EXPECT_EQ(reading.From(watcher, start), 0);
   EXPECT_LE(reading.From(watcher, start + seconds(1)), 2);
