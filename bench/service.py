@@ -17,7 +17,7 @@ ROUNDS = 5
 def time_calls(address: str, clients: int) -> Json:
     problem = harness.ROOT / "cases" / "single-period" / f"{CASE}.json"
     command = [TIMER, address, str(problem), str(clients), "1"]
-    figures: Json = json.loads(subprocess.check_output(command))
+    figures: Json = json.loads(subprocess.check_output(command, timeout=120))
     return figures
 
 

@@ -52,10 +52,13 @@ struct ClientRun {
   double cost = 0;
 };
 
-// On a connection of its own.
+// On a connection of its own. gRPC 1.51 now and then fails one of many that open at once, before
+// it reaches the server, so calls wait for a second try.
 auto Connect(const std::string& address, grpc::ChannelArguments arguments = {}) {
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
+  arguments.SetServiceConfigJSON(R"({"methodConfig": [{"name": [{}], "waitForReady": true}]})");
   return v1::DispatchService::NewStub(
       grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments));
 }

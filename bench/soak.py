@@ -53,6 +53,8 @@ class Client:
         self.random = random.Random(number)
         self.bearer = f"Bearer {token(number)}"
         self.options = {"metadata": [("authorization", self.bearer)], "timeout": PATIENCE_SECONDS}
+        # gRPC 1.51 now and then fails one of many connections that open at once.
+        self.options["wait_for_ready"] = True
         self.name = f"client-{number}"
         self.stalled: collections.deque[Any] = collections.deque(maxlen=2)
 

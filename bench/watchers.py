@@ -22,7 +22,7 @@ def timed_solve(address: str, request: Any, watchers: int) -> Any:
     costs = []
     if watchers:
         timer = [str(harness.BENCH_BIN / "service_timer"), address, live[0].job_id, str(watchers)]
-        costs = [float(cost) for cost in subprocess.check_output(timer).split()]
+        costs = [float(cost) for cost in subprocess.check_output(timer, timeout=120).split()]
         if len(costs) != watchers - 1:
             sys.exit(f"only {len(costs)} watchers got the result")
     result = call.result().result
