@@ -23,14 +23,16 @@ LARGE_SIZES = [(10, 24), (1_000, 24), (10_000, 24), (10, 8_784), (100, 2_880), (
 
 
 def solve(problem: Json, seconds: float, seed: int = 1, threads: int = 2) -> Json:
-    return harness.solve(problem, {"time_limit": f"{seconds:.6f}s", "seed": seed, "threads": threads})
+    options = {"time_limit": f"{seconds:.6f}s", "seed": seed, "threads": threads}
+    return harness.solve(problem, options)
 
 
 def checked(problem: Json, result: Json) -> Json:
     """The result, once check_dispatch.py has confirmed its schedule and cost."""
     if not result["periods"]:
         sys.exit(f"{problem['name']} ended as {result['status']}")
-    cost, violations = check_dispatch.audit(problem, [row["output_mw"] for row in result["periods"]])
+    schedule = [period["output_mw"] for period in result["periods"]]
+    cost, violations = check_dispatch.audit(problem, schedule)
     if violations:
         sys.exit(f"{problem['name']}: {violations[0]}")
     harness.require_same_cost(problem["name"], result["cost"], cost, 1e-9)
@@ -71,11 +73,12 @@ def day_rows() -> Rows:
     for name, (most_cost, widest_gap) in TARGETS.items():
         problem = load_case(name)
         runs = [checked(problem, solve(problem, 10, seed)) for seed in SEEDS]
-        cost, bound, gap = (statistics.median(run[field] for run in runs)
-                            for field in ("cost", "lower_bound", "gap"))
+        cost, bound, gap, seconds = (statistics.median(run[field] for run in runs)
+                                     for field in ("cost", "lower_bound", "gap", "solve_seconds"))
+        is_proven = all(run["status"] == "STATUS_OPTIMAL" for run in runs)
         yield [f"`{name}`", f"{cost:,.2f}", f"{max(run['cost'] for run in runs):,.2f}",
-               f"{bound:,.0f}", f"{gap:.3%}", f"{most_cost:,}, {widest_gap:.1%}",
-               verdict(cost <= most_cost and gap <= widest_gap)]
+               f"{bound:,.0f}", f"optimal in {duration(seconds)}" if is_proven else f"{gap:.3%}",
+               f"{most_cost:,}, {widest_gap:.1%}", verdict(cost <= most_cost and gap <= widest_gap)]
 
 
 def minute_rows() -> Rows:
@@ -101,7 +104,8 @@ def race_rows() -> Rows:
     times = [seconds_until(problem, has_caught_up, seed, threads=1) for seed in SEEDS]
     median = statistics.median(times)
     yield [f"{peer['cost']:,.0f}", f"{peer['lower_bound']:,.0f}", duration(peer["solver_seconds"]),
-           duration(median), duration(max(times)), ratio(peer["solver_seconds"] / median), ratio(100)]
+           duration(median), duration(max(times)), ratio(peer["solver_seconds"] / median),
+           ratio(100)]
 
 
 def large_rows() -> Rows:
@@ -130,8 +134,8 @@ PARTS: dict[str, Callable[[], None]] = {
         race_rows()),
     "large": lambda: print_section(
         "Large non-convex horizons",
-        "`ded-10` repeated with its figures changed by up to 5%, on two threads, with time limits of "
-        "0.1, 0.2, 0.5, 1 and 3 s. The overrun includes the audit and building the result.",
+        "`ded-10` repeated with its figures changed by up to 5%, on two threads, with time limits "
+        "of 0.1, 0.2, 0.5, 1 and 3 s. The overrun includes the audit and building the result.",
         ["Units", "Periods", "Least limit with a schedule", "Longest overrun", "Gap at 3 s",
          "Memory"], large_rows()),
 }
@@ -140,7 +144,7 @@ PARTS: dict[str, Callable[[], None]] = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART",
-                        help=f"any of {', '.join(PARTS)}; all of them take about 8 minutes")
+                        help=f"any of {', '.join(PARTS)}; all of them take about 6 minutes")
     parts = parser.parse_args().parts or list(PARTS)
     for part in parts:
         if part not in PARTS:
