@@ -1,0 +1,1 @@
+merit_pytest(compat_test compat_test.py)

@@ -1,0 +1,1 @@
+merit_pytest(docs_test docs_test.py)
