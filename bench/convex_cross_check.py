@@ -46,7 +46,8 @@ class Maker:
         slope = self.price_scale * (0 if self.chance(0.1) else self.number(-5, 60))
         if self.chance(0.6) or low == high:
             bend = self.draw.choice([0, 0, 1e-6, 0.01, 0.05]) * self.price_scale / self.mw_scale
-            return {"polynomial": {"constant": self.number(0, 100), "linear": slope, "quadratic": bend}}
+            constant = self.number(0, 100)
+            return {"polynomial": {"constant": constant, "linear": slope, "quadratic": bend}}
         points, steps = [{"mw": low, "cost": 0.0}], self.draw.choice([1, 2, 4])
         for step in range(1, steps + 1):
             mw = low + (high - low) * step / steps
@@ -61,7 +62,8 @@ class Maker:
         low = self.mw(-60, 0) if self.chance(0.1) else self.mw(0, 50)
         high = low if self.chance(0.05) else low + self.mw(10, 200)
         unit: Json = {"min_mw": low, "max_mw": high, **self.cost(low, high)}
-        up, down = (self.draw.choice([math.inf, 0, *(self.mw(0, 80) for _ in range(6))]) for _ in "ud")
+        up, down = (self.draw.choice([math.inf, 0, *(self.mw(0, 80) for _ in range(6))])
+                    for _ in "ud")
         for way, ramp in (("up", up), ("down", down)):
             if ramp < math.inf:
                 unit[f"ramp_{way}_mw_per_hour"] = ramp / self.hours
@@ -93,7 +95,8 @@ class Maker:
         for t, mw in enumerate(problem["demand"]["mw"]):
             loads[0][t] += mw - sum(schedule[t])
         ends = [(draw.randrange(bus), bus) for bus in range(1, count) if self.chance(0.97)]
-        ends += [(pair[0], pair[1]) for _ in range(count // 2) if (pair := draw.sample(range(count), 2))]
+        ends += [(pair[0], pair[1]) for _ in range(count // 2)
+                 if (pair := draw.sample(range(count), 2))]
         branches: list[Json] = []
         for start, end in ends:
             reactance = 0.1 if self.round else draw.uniform(0.01, 0.3)

@@ -48,8 +48,8 @@ def rows() -> Iterator[list[str]]:
 def main() -> None:
     harness.print_section(
         "Growth of convex horizons",
-        "Seeded fleets with ramps and reserve, half with offers and half with quadratic costs, each "
-        "proven optimal. Memory is that of the whole process, with its JSON in and out.",
+        "Seeded fleets with ramps and reserve, half with offers and half with quadratic costs, "
+        "each proven optimal. Memory is that of the whole process, with its JSON in and out.",
         ["Units", "Periods", "Time", "Iterations", "Time a unit and period", "Peak memory"], rows())
 
 

@@ -35,7 +35,7 @@ class Style:
     # Replaces each quadratic cost by this many chords.
     chords: int = 0
     # Replaces quadratic costs and losses by their tangents at a schedule, and lets output exceed
-    # demand where there are losses. The optimum is then a lower bound, exact at an optimal schedule.
+    # demand where there are losses. The optimum is a lower bound, exact at an optimal schedule.
     tangent_at: list[list[float]] | None = None
 
 
@@ -106,9 +106,9 @@ class Builder:
             self.program.row(-down - change, terms, up - change)
 
     def shortage(self, most_unserved: float, most_surplus: float) -> Terms:
+        kinds = (("unserved", most_unserved, 1), ("surplus", most_surplus, -1))
         return [(self.program.column(0, most, self.hours * self.prices[key]), sign)
-                for key, most, sign in (("unserved", most_unserved, 1), ("surplus", most_surplus, -1))
-                if key in self.prices]
+                for key, most, sign in kinds if key in self.prices]
 
     def add_balance(self, t: int, cells: list[Cell | None]) -> None:
         wanted, shares = self.problem["demand"]["mw"][t], [1.0] * len(cells)
@@ -139,7 +139,8 @@ class Builder:
     def add_network(self, t: int, cells: list[Cell | None]) -> None:
         """Bus angles are columns; each bus's balance and each branch's limits are rows."""
         network, program, wanted = self.problem["network"], self.program, self.bus_loads(t)
-        angle = {bus: program.column(*((-INF, INF) if k else (0, 0))) for k, bus in enumerate(wanted)}
+        angle = {bus: program.column(*((-INF, INF) if k else (0, 0)))
+                 for k, bus in enumerate(wanted)}
         terms: dict[str, Terms] = {}
         for bus, load in wanted.items():
             own = [unit for unit in self.units if unit["bus"] == bus] if self.prices else []

@@ -43,7 +43,8 @@ def against_peers(name: str) -> list[str]:
     peers = [lp_peers.fastest(lp_peers.highs, lp_peers.HIGHS_METHODS, [linear], ours["cost"]),
              lp_peers.fastest(lp_peers.clp, lp_peers.CLP_METHODS,
                               [linear] if linear == exact else [linear, exact], ours["cost"])]
-    return [f"`{name}`", harness.duration(ours["solve_seconds"]), f"{ours['peak_megabytes']:.0f} MB",
+    return [f"`{name}`", harness.duration(ours["solve_seconds"]),
+            f"{ours['peak_megabytes']:.0f} MB",
             *(f"{harness.duration(peer.seconds)} ({peer.method})" for peer in peers),
             harness.ratio(min(peer.seconds for peer in peers) / ours["solve_seconds"])]
 
@@ -64,8 +65,9 @@ def rows() -> Iterator[list[str]]:
     yield against_peers("pglib_opf_case2869_pegase")
     yield against_peers("pglib_opf_case2000_goc")
     day = solve(day_of("pglib_opf_case2869_pegase"), 1)
-    yield ["`pglib_opf_case2869_pegase`, 24 hours with ramps", harness.duration(day["solve_seconds"]),
-           f"{day['peak_megabytes']:.0f} MB", "not run", "not run", ""]
+    yield ["`pglib_opf_case2869_pegase`, 24 hours with ramps",
+           harness.duration(day["solve_seconds"]), f"{day['peak_megabytes']:.0f} MB",
+           "not run", "not run", ""]
 
 
 def main() -> None:

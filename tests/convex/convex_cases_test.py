@@ -26,7 +26,8 @@ def check_case(path, expected):
     assert result["cost"] == pytest.approx(expected["optimum"], rel=2e-8)
     assert check_dispatch.faults(json.loads(path.read_text()), result) == []
     if "prices" in expected:
-        assert [period["price"] for period in result["periods"]] == pytest.approx(expected["prices"])
+        prices = [period["price"] for period in result["periods"]]
+        assert prices == pytest.approx(expected["prices"])
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in (DATA / "edge").iterdir()))

@@ -55,9 +55,7 @@ MERIT_VECTORIZED double InteriorPoint::Predict(StepLengths& lengths) {
   double second_order = 0;
   const size_t size = price_.size();
   const double* values = point_.values.data();
-  const double* drift = drift_.data();
-  const double* weight = weight_.data();
-  const double* price = price_.data();
+  const double* moves = move_.data();
   const double* room = room_.data();
   double* low_work = low_work_.data();
   const double* low_dual = low_dual_.data();
@@ -65,7 +63,7 @@ MERIT_VECTORIZED double InteriorPoint::Predict(StepLengths& lengths) {
   const double* high_dual = high_dual_.data();
 #pragma omp simd reduction(max : primal_ratio, dual_ratio) reduction(+ : first_order, second_order)
   for (size_t k = 0; k < size; ++k) {
-    const double move = drift[k] + weight[k] * price[k];
+    const double move = moves[k];
     const double scaled = move / (values[k] * room[k]);
     const double up = scaled * room[k];
     const double down = -scaled * values[k];
@@ -101,18 +99,15 @@ MERIT_VECTORIZED InteriorPoint::StepLengths InteriorPoint::Correct() {
   double total = 0;
   const size_t size = price_.size();
   const double* values = point_.values.data();
-  const double* drift = drift_.data();
-  const double* weight = weight_.data();
-  const double* price = price_.data();
+  const double* moves = move_.data();
   const double* room = room_.data();
   double* low_work = low_work_.data();
   const double* low_dual = low_dual_.data();
   double* high_work = high_work_.data();
   const double* high_dual = high_dual_.data();
-  double* moves = move_.data();
 #pragma omp simd reduction(max : primal_ratio, dual_ratio) reduction(+ : total)
   for (size_t k = 0; k < size; ++k) {
-    const double move = drift[k] + weight[k] * price[k];
+    const double move = moves[k];
     const double scaled = move / (values[k] * room[k]);
     const double up = scaled * room[k];
     const double down = -scaled * values[k];
@@ -125,7 +120,6 @@ MERIT_VECTORIZED InteriorPoint::StepLengths InteriorPoint::Correct() {
     const double least = up < down ? up : down;
     primal_ratio = -least > primal_ratio ? -least : primal_ratio;
     dual_ratio = fall > dual_ratio ? fall : dual_ratio;
-    moves[k] = move;
     low_work[k] = low_move;
     high_work[k] = high_move;
     total += move + fall;
@@ -193,13 +187,15 @@ void InteriorPoint::Start(const Vector& multipliers, double product, Scale scale
   Advance({0, 0});
 }
 
-void InteriorPoint::SolveForPrices() {
+void InteriorPoint::SolveForMoves() {
   slot_work_ = point_.slots;
   for (size_t k = 0; k < drift_.size(); ++k) {
     slot_work_[variables_.slot[k]] += variables_.direction[k] * drift_[k];
   }
   system_.Solve(slot_work_, target_, multiplier_step_, slot_prices_);
-  Gather(slot_prices_);
+  for (size_t k = 0; k < move_.size(); ++k) {
+    move_[k] = drift_[k] + weight_[k] * variables_.direction[k] * slot_prices_[variables_.slot[k]];
+  }
 }
 
 bool InteriorPoint::Step() {
@@ -211,7 +207,7 @@ bool InteriorPoint::Step() {
   for (size_t k = 0; k < weight_.size(); ++k) slot_weights_[variables_.slot[k]] += weight_[k];
   if (stopped() || !system_.Factor(slot_weights_, kPivotTolerance) || stopped()) return false;
 
-  SolveForPrices();
+  SolveForMoves();
   if (stopped()) return false;
   StepLengths lengths;
   const double left = std::clamp(Predict(lengths) / complementarity_, 0.0, 1.0);
@@ -221,7 +217,7 @@ bool InteriorPoint::Step() {
   Aim(centring * complementarity_ / (2 * static_cast<double>(price_.size())), trust);
   if (stopped()) return false;
 
-  SolveForPrices();
+  SolveForMoves();
   lengths = Correct();
   if (lengths.primal == 0 || stopped()) return false;
   AddScaled(lengths.dual, multiplier_step_.data(), multiplier_step_.size(),

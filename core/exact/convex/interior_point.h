@@ -50,7 +50,7 @@ class InteriorPoint {
   };
 
   void Gather(const Vector& slot_prices);
-  void SolveForPrices();
+  void SolveForMoves();
   void Weigh();
   // Returns the complementarity that the affine step would leave.
   double Predict(StepLengths& lengths);
