@@ -28,7 +28,7 @@ int IslandOf(const Model& model, int unit) {
 }  // namespace
 
 Program::Program(const Model& model, const Control& control)
-    : model_(model), layout_(model, control) {
+    : model_(model), control_(control), layout_(model, control) {
   for (const double mw : model.demand_mw) peak_load_mw_ = std::max(peak_load_mw_, std::abs(mw));
   if (model.losses) {
     curvature_ = CurvatureOf(*model.losses);
@@ -118,6 +118,10 @@ void Program::AddRow(const Row& row, Interval allowed) {
   reach_.push_back(reach);
 }
 
+bool Program::MustGiveUp() const {
+  return constraints_.coefficients.size() > kMaxCoefficients || control_.ShouldStop();
+}
+
 void Program::AddBalance(int period) {
   Vector& wanted = activity_;
   wanted.assign(island_coefficients_.size(), 0.0);
@@ -142,7 +146,7 @@ void Program::AddBalance(int period) {
     }
     row.coefficients = *island_coefficients_[island];
     AddRow(row, {wanted[island], wanted[island]});
-    if (constraints_.coefficients.size() > kMaxCoefficients) return;
+    if (island > 0 && MustGiveUp()) return;
   }
 }
 
@@ -260,7 +264,7 @@ bool Program::SetRows(const Penalties& penalties) {
     }
     if (penalties.reserve > 0) AddReserve(t);
     if (penalties.line > 0 && lines_) AddLines(t);
-    if (constraints_.coefficients.size() > kMaxCoefficients) return false;
+    if (MustGiveUp()) return false;
     constraints_.first_row.push_back(constraints_.rows.size());
   }
   AddSlacks();

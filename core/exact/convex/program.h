@@ -43,7 +43,7 @@ class Program {
   bool SetRanges(const CellCosts& costs) { return layout_.SetRanges(costs); }
   // Without `with_costs`, only the penalties remain to minimize. False if told to stop.
   bool SetCells(bool with_costs);
-  // Replaces the rows. False if they would not fit in memory.
+  // Replaces the rows. False if they would not fit in memory, or if told to stop.
   bool SetRows(const Penalties& penalties);
   // Moves the losses' tangent planes and curvature to the point. Does nothing without losses.
   void Linearize(const Point& point);
@@ -90,9 +90,11 @@ class Program {
   void AddLines(int period);
   void AddSlacks();
   void AddPenalized(const Penalties& penalties);
+  bool MustGiveUp() const;
   double LinearizeLosses(int period, std::span<const double> outputs);
 
   const Model& model_;
+  const Control& control_;
   CellLayout layout_;
   std::optional<LossCurvature> curvature_;
   std::optional<LineWatch> lines_;
