@@ -5,8 +5,10 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 Json = dict[str, Any]
 
@@ -36,6 +38,12 @@ def solve(problem: Json, options: Json | None = None, repeats: int = 1) -> Json:
     result: Json = json.loads(run.stdout)
     result["peak_megabytes"] = int(run.stderr.split()[-1]) / 1024
     return result
+
+
+def keeping_freed_memory(size: int) -> AbstractContextManager[object]:
+    """Within this, child programs keep this many freed bytes, so that repeats need no new pages."""
+    names = ("MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_")
+    return mock.patch.dict(os.environ, dict.fromkeys(names, str(size)))
 
 
 def require_same_cost(what: str, ours: float, theirs: float, tolerance: float = 1e-6) -> None:

@@ -123,7 +123,7 @@ def compare(problem: Json, ours: Json) -> str:
 
 
 def main() -> None:
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 300
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else 400
     first = int(sys.argv[2]) if len(sys.argv) > 2 else 0
     outcomes: Counter[str] = Counter()
     for seed in range(first, first + count):

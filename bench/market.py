@@ -2,9 +2,7 @@
 """Real fleets over 48 hours, against HiGHS and Clp."""
 import ctypes
 import json
-import os
 from collections.abc import Iterator
-from unittest import mock
 
 import harness
 import lp_peers
@@ -20,8 +18,7 @@ M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
 
 
 def solve_as_meritd(problem: Json) -> Json:
-    settings = dict.fromkeys(("MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_"), str(KEPT_BYTES))
-    with mock.patch.dict(os.environ, settings):
+    with harness.keeping_freed_memory(KEPT_BYTES):
         return harness.solve(problem, repeats=21)
 
 

@@ -1,17 +1,15 @@
 """One period: proofs against HiGHS, convex fleets against Ipopt, growth and the slowest cases."""
 import json
-import os
 import statistics
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from unittest import mock
 
 import fleets
 import milp_reference
-from harness import (BENCH_BIN, Json, duration, load_case, print_section, ratio, require_same_cost,
-                     solve)
+from harness import (BENCH_BIN, Json, duration, keeping_freed_memory, load_case, print_section,
+                     ratio, require_same_cost, solve)
 
 Rows = Iterator[list[object]]
 PEER_SECONDS = 60.0
@@ -48,20 +46,14 @@ def ipopt(problem: Json, repeats: int) -> tuple[float, float]:
 
 
 def convex_rows() -> Rows:
-    # Otherwise both programs' repeats would mostly time the kernel handing them fresh pages.
-    keep_memory = {"MALLOC_TRIM_THRESHOLD_": str(1 << 30), "MALLOC_MMAP_THRESHOLD_": str(1 << 25)}
-    with mock.patch.dict(os.environ, keep_memory):
-        yield from convex_fleet_rows()
-
-
-def convex_fleet_rows() -> Rows:
     for has_losses, largest in ((False, 10_000), (True, 2_000)):
         for units in (20, 140, 1_000, largest):
             problem = fleets.repeated("su-20-2500-lossless", units, 0.1)
             if has_losses:
                 problem = fleets.with_dense_losses(problem)
-            ours = proven(problem, 101 if units < 1000 else 11)
-            cost, seconds = ipopt(problem, 11 if units < 1000 else 3)
+            with keeping_freed_memory(32 << 20):
+                ours = proven(problem, 101 if units < 1000 else 11)
+                cost, seconds = ipopt(problem, 11 if units < 1000 else 3)
             require_same_cost(problem["name"], ours["cost"], cost)
             yield [f"{units:,}", "dense" if has_losses else "none", duration(ours["solve_seconds"]),
                    duration(seconds), ratio(seconds / ours["solve_seconds"]),

@@ -1,4 +1,4 @@
-"""usage: crosscheck_period.py [COUNT]
+"""usage: period_cross_check.py [COUNT]
 
 Solves random one-period fleets with Merit and with HiGHS, and fails if they contradict each other.
 """
@@ -11,7 +11,7 @@ from collections import Counter
 import check_dispatch
 import fleets
 import milp_reference
-from harness import Json, solve
+from harness import Json, print_section, solve
 
 
 def random_curve(dice: random.Random) -> Json:
@@ -76,8 +76,11 @@ def main() -> None:
     for seed in range(int(sys.argv[1]) if len(sys.argv) > 1 else 300):
         tally[found := verdict(random_problem(seed))] += 1
         if found.startswith("WRONG"):
-            print(f"seed {seed}: {found}", flush=True)
-    print(dict(tally))
+            print(f"seed {seed}: {found}", file=sys.stderr)
+    print_section("Random single periods against HiGHS",
+                  f"{tally.total()} seeded fleets of 5 to 14 units of every cost kind, with twins, "
+                  "zones and ramps; a quarter have losses. HiGHS is stopped after 2 s.",
+                  ["Outcome", "Problems"], tally.most_common())
     sys.exit(any(found.startswith("WRONG") for found in tally))
 
 
