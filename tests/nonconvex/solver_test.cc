@@ -281,6 +281,41 @@ TEST(Nonconvex, WhatTheToleranceAllowsIsNotInfeasible) {
   EXPECT_EQ(Solve(problem, Patient())->periods_size(), 2);
 }
 
+// Six hours of ded-5, for the caller to make the fourth just out of reach.
+v1::Problem SixHours(const std::vector<double>& demand_mw) {
+  v1::Problem problem = LoadCase("multi-period/ded-5");
+  problem.mutable_demand()->mutable_mw()->Assign(demand_mw.begin(), demand_mw.end());
+  return problem;
+}
+
+void ExpectTheOptimumOfTheExactProblem(const std::function<v1::Problem(double)>& missing_by) {
+  const double optimum = Solve(missing_by(0), Patient())->cost();
+  for (const double miss_mw : {2e-8, 5e-7}) {
+    SCOPED_TRACE(miss_mw);
+    const v1::Result result = Solve(missing_by(miss_mw), WithGap(1e-6)).value();
+    EXPECT_EQ(result.status(), v1::STATUS_OPTIMAL);
+    EXPECT_NEAR(result.cost(), optimum, 2e-6 * optimum);
+  }
+}
+
+TEST(Nonconvex, ARampMetOnlyWithinToleranceKeepsItsOptimum) {
+  ExpectTheOptimumOfTheExactProblem([](double miss_mw) {
+    v1::Problem problem = SixHours({530, 558, 608, 626, 654, 690});
+    v1::Availability& plan = *problem.mutable_units(4)->mutable_availability();
+    for (int period = 0; period < 6; ++period) {
+      plan.add_max_mw(period == 2 ? 150 : 300);
+      plan.add_min_mw(period == 3 ? 200 + miss_mw : 50);
+    }
+    return problem;
+  });
+}
+
+TEST(Nonconvex, AClimbMetOnlyWithinToleranceKeepsItsOptimum) {
+  ExpectTheOptimumOfTheExactProblem([](double miss_mw) {
+    return SixHours({530, 558, 608, 808 + miss_mw, 788, 758});
+  });
+}
+
 TEST(Nonconvex, OutputsAtEdgesAreExactlyThere) {
   const v1::Result result = Solve(ProblemFromText(R"(
     units { min_mw: 10.1 max_mw: 100 polynomial { linear: 10 quadratic: 0.01 }

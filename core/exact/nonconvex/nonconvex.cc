@@ -44,6 +44,15 @@ Clock::time_point In(Seconds time) {
   return Clock::now() + std::chrono::duration_cast<Clock::duration>(std::min(time, kNever));
 }
 
+// By how much rows and ramps must be widened to take in a schedule that the audit passes.
+double SlackFor(const Horizon& horizon, const Stretch& schedule) {
+  if (horizon.Holds(schedule, kRoundingMw / 10)) return 0;
+  for (const double share : {0.002, 0.01, 0.1, 0.9}) {
+    if (horizon.Holds(schedule, share * kToleranceMw)) return share * kToleranceMw;
+  }
+  return kToleranceMw;
+}
+
 // Lets a recurring chore take a tenth of the time at most.
 class Chore {
  public:
@@ -89,7 +98,8 @@ class Solver {
   void OfferSweep(Dispatch target, Sharing sharing);
   Dispatch DrawTarget(double spread);
   void Begin();
-  void StartBlocks(Gap gap, double slack_mw = 0);
+  double NeededSlack();
+  void StartBlocks(Gap gap);
   void Rough();
   void Relax();
   void LeadLane(Seconds round);
@@ -114,6 +124,7 @@ class Solver {
   std::optional<Lagrangian> lagrangian_;
   enum class BlockGoal : uint8_t { kAnySchedule, kAnyWithinTolerance, kOptimum, kCloserOptimum };
   BlockGoal goal_ = BlockGoal::kAnySchedule;
+  double slack_mw_ = 0;
   double block_share_ = 0.5;
   // Lanes on the bounds. While one is, the others search on rather than wait for it.
   std::atomic<int> bounding_ = 0;
@@ -153,9 +164,21 @@ Dispatch Solver::DrawTarget(double spread) {
   return target;
 }
 
-void Solver::StartBlocks(Gap gap, double slack_mw) {
+// Where only the audit's tolerance lets the problem be met, exact trees would be empty, and so
+// would "prove" any schedule. They are widened until they are known to hold one.
+double Solver::NeededSlack() {
+  Stretch schedule = incumbent_.Copy();
+  const double slack_mw = SlackFor(horizon_, schedule);
+  if (slack_mw == 0) return 0;
+  // A rounded warm start uses tolerance that the problem does not need.
+  const auto swept =
+      Sweep(horizon_, std::move(schedule.outputs), Sharing::kInTurn, random_, control_);
+  return swept ? std::min(slack_mw, SlackFor(horizon_, *swept)) : slack_mw;
+}
+
+void Solver::StartBlocks(Gap gap) {
   if (blocks_) outcome_.nodes += blocks_->nodes();
-  blocks_.emplace(horizon_, control_, incumbent_, gap, slack_mw);
+  blocks_.emplace(horizon_, control_, incumbent_, gap, slack_mw_);
 }
 
 // One thread alone, so that a small problem gets the same answer every time.
@@ -265,7 +288,8 @@ void Solver::ReviewInfeasibleBlock() {
   if (causes.empty()) causes = block.causes;
   if (causes.empty()) causes = ProveNoSchedule(horizon_, block.first, block.count, control_);
   goal_ = BlockGoal::kAnyWithinTolerance;
-  StartBlocks({kInfinity}, 0.9 * kToleranceMw);
+  slack_mw_ = 0.9 * kToleranceMw;
+  StartBlocks({kInfinity});
 }
 
 void Solver::ReviewBlocks() {
@@ -279,6 +303,7 @@ void Solver::ReviewBlocks() {
   const double share = kBlockGapShare * control_.relative_gap;
   if (goal_ < BlockGoal::kOptimum) {
     goal_ = BlockGoal::kOptimum;
+    slack_mw_ = NeededSlack();
     StartBlocks({share / model_.period_hours / periods, share});
   } else if (blocks_->solved() && !IsProven()) {
     // Blocks' costs of opposite signs can cancel, and leave their own gaps too wide for the sum.
@@ -311,8 +336,9 @@ void Solver::Audit() {
 }
 
 void Solver::Review() {
-  bound_ = std::max(
-      {bound_, hull_bound_, blocks_->bound(), lagrangian_ ? lagrangian_->bound() : -kInfinity});
+  bound_ = std::max({bound_, hull_bound_, lagrangian_ ? lagrangian_->bound() : -kInfinity});
+  // Trees that may yet prove empty can rise past a schedule that the tolerance allows.
+  if (goal_ >= BlockGoal::kOptimum) bound_ = std::max(bound_, blocks_->bound());
   IsProven() ? Audit() : auditing_.RunIfDue([&] { Audit(); });
   if (incumbent_.exists()) outcome_.infeasibility.clear();
   if (!IsOver()) ReviewBlocks();
