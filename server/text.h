@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <string>
 
+#include "absl/strings/str_cat.h"
 #include "absl/strings/string_view.h"
 
 namespace merit::serving {
@@ -14,14 +15,14 @@ inline constexpr size_t kMaxErrorBytes = 2000;
 // Cuts the middle out of UTF-8 text that is too long: an error names its field first and its rule
 // last, with the user's text between.
 inline std::string Shorten(absl::string_view text, size_t max_bytes) {
-  if (text.size() <= max_bytes) return std::string(text);
+  if (text.size() <= max_bytes) return {text.begin(), text.end()};
   const auto inside_character = [&](size_t at) { return (text[at] & 0xc0) == 0x80; };
   const std::string ellipsis = "...";
   size_t head_end = (max_bytes - ellipsis.size()) / 2;
   size_t tail_start = text.size() - head_end;
   while (head_end > 0 && inside_character(head_end)) --head_end;
   while (tail_start < text.size() && inside_character(tail_start)) ++tail_start;
-  return std::string(text.substr(0, head_end)) + ellipsis + std::string(text.substr(tail_start));
+  return absl::StrCat(text.substr(0, head_end), ellipsis, text.substr(tail_start));
 }
 
 }  // namespace merit::serving

@@ -71,8 +71,9 @@ class ReflectionGuard final : public grpc::experimental::Interceptor {
     if (batch->QueryInterceptionHookPoint(
             grpc::experimental::InterceptionHookPoints::POST_RECV_INITIAL_METADATA)) {
       if (const absl::Status status = authenticate_(call_).status(); !status.ok()) {
-        grpc_call_cancel_with_status(call_.c_call(), GRPC_STATUS_UNAUTHENTICATED,
-                                     std::string(status.message()).c_str(), nullptr);
+        const std::string why(status.message());
+        grpc_call_cancel_with_status(call_.c_call(), GRPC_STATUS_UNAUTHENTICATED, why.c_str(),
+                                     nullptr);
       }
     }
     batch->Proceed();

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <string>
+#include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
@@ -46,8 +47,9 @@ absl::StatusOr<Tokens> Tokens::Parse(absl::string_view text) {
                                    " characters; make one with `openssl rand -hex 32`"));
     }
     if (tokens.Match(words[1])) return bad_line("an earlier line has the same token");
+    std::string name(words[0]);
     tokens.rows_.push_back(
-        {DigestOf(words[1]), {.name = std::string(words[0]), .is_operator = words.size() == 3}});
+        {DigestOf(words[1]), {.name = std::move(name), .is_operator = words.size() == 3}});
   }
   return tokens;
 }

@@ -178,7 +178,7 @@ void FeedReader::Refill(Clock::time_point now, bool ended) {
   }
   if (complete_) {
     std::optional<std::vector<FeedPoint>> points = feed_.TakeBacklog(kBatchPoints);
-    if (points) batch_ = *std::move(points);
+    if (points) batch_.swap(*points);
     // A backlog that was opened again may end, empty, without the job's last point.
     if (points && (HasMore() || !ended)) return;
     if (!points) Thin(now);

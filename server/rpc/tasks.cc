@@ -191,8 +191,9 @@ v1::Job DescribeNewJob(const Call& call, const v1::SolveRequest& request) {
   job.set_algorithm(std::max(request.options().algorithm(), v1::ALGORITHM_EXACT));
   job.set_units(request.problem().units_size());
   job.set_periods(PeriodCount(request.problem()));
-  *job.mutable_submit_time() = google::protobuf::util::TimeUtil::NanosecondsToTimestamp(
-      std::chrono::nanoseconds(std::chrono::system_clock::now().time_since_epoch()).count());
+  const std::chrono::nanoseconds now = std::chrono::system_clock::now().time_since_epoch();
+  *job.mutable_submit_time() =
+      google::protobuf::util::TimeUtil::NanosecondsToTimestamp(now.count());
   return job;
 }
 
