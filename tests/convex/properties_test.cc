@@ -1,10 +1,9 @@
-// Seeded random problems. MERIT_PROPERTY_SEEDS above 1,500 lengthens each run in proportion.
+// Seeded random problems.
 
 #include <gtest/gtest.h>
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <functional>
 #include <optional>
 #include <random>
@@ -18,14 +17,13 @@
 #include "tests/convex/planted_problems.h"
 #include "tests/convex/support.h"
 #include "tests/nonconvex/brute_force.h"
+#include "tests/support/seeds.h"
 
 namespace merit {
 namespace {
 
 void ForSeeds(int count, const std::function<void(int)>& check) {
-  const char* asked = std::getenv("MERIT_PROPERTY_SEEDS");
-  if (asked != nullptr) count *= std::max(1, std::atoi(asked) / 1500);
-  for (int seed = 0; seed < count; ++seed) {
+  for (int seed = 0; seed < Seeds(count); ++seed) {
     SCOPED_TRACE("seed " + std::to_string(seed));
     check(seed);
   }

@@ -1,10 +1,9 @@
-// Seeded properties. MERIT_SEEDS multiplies the number of problems, for a longer hunt.
+// Seeded properties.
 
 #include <gtest/gtest.h>
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <optional>
 #include <string>
 
@@ -19,16 +18,12 @@
 #include "tests/nonconvex/brute_force.h"
 #include "tests/nonconvex/random_horizons.h"
 #include "tests/support/problems.h"
+#include "tests/support/seeds.h"
 
 namespace merit::nonconvex {
 namespace {
 
 using Losses = HorizonShape::Losses;
-
-int Seeds(int count) {
-  const char* factor = std::getenv("MERIT_SEEDS");
-  return count * (factor != nullptr ? std::atoi(factor) : 1);
-}
 
 double Margin(double cost) { return 2e-8 * std::max(1.0, std::abs(cost)); }
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <string>
 
 #include "core/exact/period/family_tree.h"
@@ -11,15 +10,12 @@
 #include "core/model/compile.h"
 #include "core/solve.h"
 #include "tests/period/random_fleet.h"
+#include "tests/support/seeds.h"
 
 namespace merit {
 namespace {
 
-// MERIT_PROPERTY_SEEDS asks for a longer run.
-uint64_t Seeds() {
-  const char* text = std::getenv("MERIT_PROPERTY_SEEDS");
-  return text != nullptr ? std::strtoull(text, nullptr, 10) : 1500;
-}
+uint64_t Fleets() { return Seeds(1500); }
 
 v1::Result SolveFully(const v1::Problem& problem) {
   v1::Options options;
@@ -41,7 +37,7 @@ class RandomFleets : public testing::TestWithParam<LossKind> {};
 
 TEST_P(RandomFleets, AgreeWithBruteForce) {
   uint64_t infeasible = 0;
-  for (uint64_t seed = 0; seed < Seeds(); ++seed) {
+  for (uint64_t seed = 0; seed < Fleets(); ++seed) {
     const v1::Problem problem = RandomFleet(seed, seed % 3 == 0 ? 2 : 3, GetParam());
     const double brute_cost = BruteForceCost(problem);
     const v1::Result result = SolveFully(problem);
@@ -58,14 +54,14 @@ TEST_P(RandomFleets, AgreeWithBruteForce) {
     ASSERT_LE(result.lower_bound(), brute_cost + 1e-3 * Margin(result.cost())) << context();
     ASSERT_LE(result.cost(), brute_cost + Margin(result.cost())) << context();
   }
-  EXPECT_GT(infeasible, Seeds() / 50);
-  EXPECT_LT(infeasible, Seeds() / 2);
+  EXPECT_GT(infeasible, Fleets() / 50);
+  EXPECT_LT(infeasible, Fleets() / 2);
 }
 
 // Reversing the units changes which rest, which twin leads and where the tree branches.
 TEST_P(RandomFleets, ReachTheSameOptimumInEitherOrder) {
   const bool is_lossless = GetParam() == LossKind::kNone;
-  for (uint64_t seed = 0; seed < Seeds() / 3; ++seed) {
+  for (uint64_t seed = 0; seed < Fleets() / 3; ++seed) {
     const int units = 4 + static_cast<int>(seed % (is_lossless ? 40 : 5));
     v1::Problem problem = RandomFleet(seed, units, GetParam());
     const v1::Result forward = SolveFully(problem);
@@ -90,7 +86,7 @@ TEST_P(RandomFleets, ReachTheSameOptimumInEitherOrder) {
 TEST(FamilyTree, AloneProvesTheOptimumOfTheUnitTree) {
   constexpr int64_t kMostNodes = 500;
   uint64_t branched = 0;
-  for (uint64_t seed = 0; seed < Seeds(); ++seed) {
+  for (uint64_t seed = 0; seed < Fleets(); ++seed) {
     const v1::Problem problem = RandomFamilies(seed, 7 + static_cast<int>(seed % 9));
     const Compiled compiled = Compile(problem, TopologyOf(problem));
     if (!compiled.contradictions.empty()) continue;
@@ -114,13 +110,13 @@ TEST(FamilyTree, AloneProvesTheOptimumOfTheUnitTree) {
     ASSERT_NEAR(by_count.found.cost, optimum, 2 * Margin(optimum)) << seed;
     branched += by_count.found.nodes > 1 ? 1 : 0;
   }
-  EXPECT_GT(branched, Seeds() / 5);
+  EXPECT_GT(branched, Fleets() / 5);
 }
 
 TEST(RippleScreen, KeepsTheOptimumOfTheWholeTree) {
   constexpr int64_t kMostNodes = 300;
   uint64_t narrowed = 0;
-  for (uint64_t seed = 0; seed < Seeds(); ++seed) {
+  for (uint64_t seed = 0; seed < Fleets(); ++seed) {
     const v1::Problem problem = RandomFineRipples(seed, 2 + static_cast<int>(seed % 4));
     const Compiled compiled = Compile(problem, TopologyOf(problem));
     if (!compiled.contradictions.empty()) continue;
@@ -143,7 +139,7 @@ TEST(RippleScreen, KeepsTheOptimumOfTheWholeTree) {
       narrowed += screen->kept[i].front().width() < windows[i].width() / 4 ? 1 : 0;
     }
   }
-  EXPECT_GT(narrowed, Seeds() / 5);
+  EXPECT_GT(narrowed, Fleets() / 5);
 }
 
 INSTANTIATE_TEST_SUITE_P(Losses, RandomFleets,
