@@ -57,7 +57,8 @@ class TreeBuilder {
 
   bool null() { return Add(nullptr); }
   bool boolean(bool value) { return Add(value); }
-  bool number_integer(int64_t value) { return Add(static_cast<double>(value)); }
+  // It is called only for numbers with a minus sign, so its 0 is -0.
+  bool number_integer(int64_t value) { return Add(value == 0 ? -0.0 : static_cast<double>(value)); }
   bool number_unsigned(uint64_t value) { return Add(static_cast<double>(value)); }
   bool number_float(double value, const std::string& /*text*/) { return Add(value); }
   bool string(std::string& value) { return Add(std::move(value)); }

@@ -185,10 +185,10 @@ std::string_view Trim(std::string_view text) {
   return text;
 }
 
-std::string_view TakeLine(std::string_view& text) {
-  const std::string_view line = TakeWhile(text, [](char c) { return c != '\n'; });
-  Take(text, "\n");
-  return line;
+std::string_view TakeUntil(std::string_view& text, char end) {
+  const std::string_view taken = text.substr(0, text.find(end));
+  text.remove_prefix(std::min(taken.size() + 1, text.size()));
+  return taken;
 }
 
 bool Take(std::string_view& text, std::string_view prefix) {
@@ -218,8 +218,7 @@ std::vector<std::string> Words(std::string_view text) {
 
 bool IsOneOf(std::string_view word, std::string_view words) {
   while (!words.empty()) {
-    if (TakeWhile(words, [](char c) { return c != ' '; }) == word) return true;
-    Take(words, " ");
+    if (TakeUntil(words, ' ') == word) return true;
   }
   return false;
 }

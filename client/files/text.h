@@ -37,8 +37,10 @@ bool IsUtf8(std::string_view text);
 // Without spaces of any kind at either end.
 std::string_view Trim(std::string_view text);
 
-// Removes and returns the first line.
-std::string_view TakeLine(std::string_view& text);
+// Removes the text up to and with the first `end`, or all of it, and returns what came before.
+std::string_view TakeUntil(std::string_view& text, char end);
+
+inline std::string_view TakeLine(std::string_view& text) { return TakeUntil(text, '\n'); }
 
 // Removes `prefix` if the text begins with it.
 bool Take(std::string_view& text, std::string_view prefix);

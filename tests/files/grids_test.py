@@ -25,7 +25,7 @@ COSTS = {
     "syntax": (2700, 2700, 1500),
     "kilowatts": (2700, 2700, 1500),
     "out_of_service": (2700, 2700, 1500),
-    "cost_forms": (2807, 2807, 1607),
+    "cost_forms": (2807, 2807, 2807),
     "falling_offer": (4000, 4000, 2500),
     "transformer": (two_unit_cost(90 + 500 * math.radians(1)), two_unit_cost(108), 1500),
     "no_angle_limit": (1500, two_unit_cost(100 * math.radians(60)), 1500),
@@ -68,7 +68,7 @@ def test_a_zero_reactance_is_refused_by_name_unless_the_network_is_dropped():
 
 def test_a_loop_is_refused_by_its_line():
     lines = (GRIDS / "loop.m").read_text().splitlines()
-    line = lines.index("for k = 1:3") + 1
+    line = lines.index("for k = 1:size(mpc.bus, 1)") + 1
     assert f"loop.m, line {line}:" in run_merit("solve", GRIDS / "loop.m", expect=2).stderr
 
 

@@ -69,6 +69,11 @@ TEST(Json, WhatWouldShiftDataIsRefusedByItsLine) {
   }
 }
 
+TEST(Json, KeepsTheSignOfZeroThroughConversion) {
+  const std::string converted = ProblemJson(Read("u.csv", "Pmin,Pmax,linear\n-0,9,1").problem);
+  EXPECT_EQ(ProblemJson(Read("p.json", converted).problem), converted);
+}
+
 TEST(Json, ANullForANumberDrawsAWarning) {
   EXPECT_THAT(Read("p.json", R"({"units": [{"max_mw": null}]})").warnings,
               HasSubstr("units[0].max_mw is null"));

@@ -25,7 +25,7 @@ inline Reading Read(const std::string& name, const std::string& bytes,
                     const ReadOptions& options = {}) {
   Warnings warnings;
   const absl::StatusOr<v1::Problem> problem = ReadProblem({name, bytes}, options, warnings);
-  return {problem.value_or(v1::Problem()), std::string(problem.status().message()),
+  return {problem.value_or(v1::Problem()), std::string{problem.status().message()},
           absl::StrJoin(warnings, "\n")};
 }
 
@@ -51,7 +51,7 @@ inline std::string Demand(const std::string& text, const ReadOptions& options = 
 inline std::string ScheduleText(const std::string& text, const v1::Problem& problem) {
   Warnings warnings;
   const absl::StatusOr<v1::Schedule> schedule = ReadSchedule({"s", text}, problem, {}, warnings);
-  return schedule.ok() ? schedule->ShortDebugString() : std::string(schedule.status().message());
+  return schedule.ok() ? schedule->ShortDebugString() : std::string{schedule.status().message()};
 }
 
 // An input, and part of what should come of it.

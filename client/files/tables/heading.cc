@@ -29,12 +29,11 @@ bool TakeShare(std::string_view& unit) {
 
 // Costs are never converted, so any currency will do.
 void TakeCurrency(std::string_view& unit) {
-  for (std::string_view names =
-           "ususd ausd cusd rusd ntusd nzusd usd dollars dollar euros euro eur gbp yen yuan cny "
-           "rmb "
-           "jpy inr rs chf aud cad nzd brl mxn nok sek dkk pln czk zar krw idr pkr bdt ngn";
-       !names.empty(); Take(names, " ")) {
-    if (Take(unit, TakeWhile(names, IsLetter))) return;
+  std::string_view names =
+      "ususd ausd cusd rusd ntusd nzusd usd dollars dollar euros euro eur gbp yen yuan cny rmb "
+      "jpy inr rs chf aud cad nzd brl mxn nok sek dkk pln czk zar krw idr pkr bdt ngn";
+  while (!names.empty()) {
+    if (Take(unit, TakeUntil(names, ' '))) return;
   }
 }
 
@@ -77,9 +76,9 @@ Heading::Heading(std::string_view heading_text)
 
 std::optional<std::string> Heading::Match(
     std::string_view names, const std::function<bool(std::string_view)>& is_unit) const {
-  for (; !names.empty(); Take(names, " ")) {
+  while (!names.empty()) {
     std::string_view rest = key;
-    if (!Take(rest, TakeWhile(names, [](char c) { return c != ' '; }))) continue;
+    if (!Take(rest, TakeUntil(names, ' '))) continue;
     if (rest.empty() || is_unit(rest) || (Take(rest, "in") && !rest.empty() && is_unit(rest))) {
       return std::string(rest);
     }

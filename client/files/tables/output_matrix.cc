@@ -45,7 +45,7 @@ class MatrixReader {
     if (const std::optional<int> unit = names_.Find(text)) return unit;
     const size_t bracket = text.find_last_of("([");
     if (bracket == text.npos || !ScaleIn(text)) return std::nullopt;
-    return names_.Find(std::string(Trim(std::string_view(text).substr(0, bracket))));
+    return names_.Find(std::string(Trim(std::string_view{text}.substr(0, bracket))));
   }
 
   // Where units are numbered, only a heading tells their names from the periods' numbers.

@@ -55,7 +55,7 @@ std::optional<int> DayNumber(std::string_view year, int month, std::string_view 
       std::chrono::month(static_cast<unsigned>(month)),
       std::chrono::day(static_cast<unsigned>(Whole(day, 2)))};
   if (!date.ok()) return std::nullopt;
-  return static_cast<int>(std::chrono::sys_days(date).time_since_epoch().count());
+  return static_cast<int>(std::chrono::sys_days{date}.time_since_epoch().count());
 }
 
 // True also where the text has no date, and nothing else either.
@@ -103,7 +103,7 @@ std::string WithColons(std::string text) {
   const size_t last_digit = text.find_last_of("0123456789");
   if (last_digit == std::string::npos) return text;
   if (last_digit >= 3 && text[last_digit - 2] == 'h') return text.replace(last_digit - 2, 1, ":");
-  if (IsOneOf(Trim(std::string_view(text).substr(last_digit + 1)), "am pm h uhr")) {
+  if (IsOneOf(Trim(std::string_view{text}.substr(last_digit + 1)), "am pm h uhr")) {
     text.insert(last_digit + 1, ":00");
   }
   return text;
@@ -171,7 +171,7 @@ std::optional<Timestamp> ParseTimestamp(std::string_view text) {
   }
   size_t clock = colon;
   while (clock > 0 && IsDigit(plain[clock - 1])) --clock;
-  std::string_view after = std::string_view(plain).substr(clock);
+  std::string_view after = std::string_view{plain}.substr(clock);
   if (!TakeClock(after, stamp) || !TakeZone(after, stamp) ||
       !ReadDate(plain.substr(0, clock) + " " + std::string(after), stamp)) {
     return std::nullopt;

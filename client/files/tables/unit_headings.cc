@@ -113,6 +113,7 @@ bool IsUnitOf(UnitField field, std::string_view unit) {
 }
 
 std::optional<std::string> UnitIn(const Heading& heading, const Meaning& meaning) {
+  if (heading.key.empty() || IsDigit(heading.key[0])) return std::nullopt;
   const Heading plain = meaning.field >= kZones ? WithoutZoneNumber(heading) : heading;
   const auto is_unit = [&](std::string_view unit) { return IsUnitOf(meaning.field, unit); };
   if (auto unit = plain.Match(meaning.names, is_unit)) return unit;

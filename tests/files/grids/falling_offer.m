@@ -1,22 +1,10 @@
 function mpc = falling_offer
-% gen1's first 50 MW cost 40 $/MWh and the rest 5 $/MWh, so it is worth running only because it
-% can reach 90 MW: 2200 $/h, and 1800 $/h for gen2.
-mpc.version = '2';
+% gen1's first 50 MW cost 40 $/MWh and the rest 5 $/MWh, so it is worth running only because its
+% line carries 90 MW: 2200 $/h, and 1800 $/h for gen2. Without the line it gives 150 MW.
 mpc.baseMVA = 100;
-mpc.bus = [
-	1	3	0	0	0	0	1	1	0	230	1	1.1	0.9;
-	2	1	0	0	0	0	1	1	0	230	1	1.1	0.9;
-	3	1	150	0	0	0	1	1	0	230	1	1.1	0.9;
-];
-mpc.gen = [
-	1	0	0	0	0	1	100	1	200	0;
-	2	0	0	0	0	1	100	1	200	0;
-];
-mpc.branch = [
-	1	2	0	0.1	0	0	0	0	0	0	1	-360	360;
-	1	3	0	0.1	0	80	0	0	0	0	1	-360	360;
-	2	3	0	0.1	0	0	0	0	0	0	1	-360	360;
-];
+mpc.bus = [1 3 0 0 0; 2 1 150 0 0];
+mpc.gen = [1 0 0 0 0 1 100 1 200 0; 2 0 0 0 0 1 100 1 200 0];
+mpc.branch = [1 2 0 0.1 0 90 0 0 0 0 1];
 mpc.gencost = [
 	1	0	0	3	0	0	50	2000	200	2750;
 	2	0	0	2	30	0	0	0	0	0;

@@ -1,22 +1,11 @@
 function mpc = zero_reactance
-% Branch 3 has no reactance.
-mpc.version = '2';
+% Branches 2 and 3 have no reactance, but branch 2 is out of service.
 mpc.baseMVA = 100;
-mpc.bus = [
-	1	3	0	0	0	0	1	1	0	230	1	1.1	0.9;
-	2	1	0	0	0	0	1	1	0	230	1	1.1	0.9;
-	3	1	150	0	0	0	1	1	0	230	1	1.1	0.9;
-];
-mpc.gen = [
-	1	0	0	0	0	1	100	1	200	0;
-	2	0	0	0	0	1	100	1	200	0;
-];
+mpc.bus = [1 3 0 0 0; 2 1 150 0 0];
+mpc.gen = [1 0 0 0 0 1 100 1 200 0];
 mpc.branch = [
-	1	2	0	0.1	0	0	0	0	0	0	1	-360	360;
-	1	3	0	0.1	0	80	0	0	0	0	1	-360	360;
-	2	3	0	0	0	0	0	0	0	0	1	-360	360;
+	1	2	0	0.1	0	0	0	0	0	0	1;
+	1	2	0	0	0	0	0	0	0	0	0;
+	1	2	0.01	0	0	0	0	0	0	0	1;
 ];
-mpc.gencost = [
-	2	0	0	2	10	0;
-	2	0	0	2	30	0;
-];
+mpc.gencost = [2 0 0 2 10 0];
