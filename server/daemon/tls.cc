@@ -102,8 +102,10 @@ grpc_ssl_certificate_config_reload_status TlsCredentials::Fetch(
   if (!material) return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_UNCHANGED;
   const grpc_ssl_pem_key_cert_pair pair = {material->private_key.c_str(),
                                            material->certificate_chain.c_str()};
-  *config = grpc_ssl_server_certificate_config_create(
-      credentials.mutual_ ? material->client_authorities.c_str() : nullptr, &pair, 1);
+  // gRPC aborts without roots, even where it asks for no client certificate and so never uses them.
+  const std::string& roots =
+      credentials.mutual_ ? material->client_authorities : material->certificate_chain;
+  *config = grpc_ssl_server_certificate_config_create(roots.c_str(), &pair, 1);
   return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_NEW;
 }
 

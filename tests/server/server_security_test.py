@@ -165,6 +165,27 @@ def test_tokens_reload_and_a_bad_file_changes_nothing(start_meritd, tmp_path):
     assert not jobs(stub, **bearer("a-new-token-0123456789"))
 
 
+@pytest.mark.parametrize("has_tokens", [False, True])
+def test_tls_without_a_client_authority_serves_and_reloads(start_meritd, tmp_path, has_tokens):
+    tokens = ["--tokens-file", tmp_path / "tokens"] if has_tokens else []
+    server = start_meritd(*write_secrets(tmp_path), *tokens)
+    # A certificate that the client offers is neither asked for nor believed.
+    for client in None, Certificate("desk", FOREIGN), Certificate("desk", AUTHORITY):
+        stub = stub_on(tls(server, client))
+        stub.Solve(request(), **bearer("ems"))
+        jobs = stub.ListJobs(service_pb2.ListJobsRequest(), **bearer("ems")).jobs
+        assert jobs[0].client == ("ems" if has_tokens else "127.0.0.1")
+    assert refusal(health, channel_to(server.address)).code() == Code.UNAVAILABLE
+    if has_tokens:
+        assert code_of(tls(server), "Solve") == Code.UNAUTHENTICATED
+
+    renewed = Certificate("server", FOREIGN)
+    (tmp_path / "cert").write_bytes(renewed.pem)
+    (tmp_path / "key").write_bytes(renewed.key_pem)
+    wait_until(lambda: reloads(server, "tls", "ok"), "the reload")
+    assert health(tls(server, trust=FOREIGN)) == SERVING
+
+
 def test_certificates_reload_and_half_a_renewal_changes_nothing(start_meritd, tmp_path):
     server = start_meritd(*write_secrets(tmp_path), "--tls-client-ca", tmp_path / "ca")
     old_client, new_client = Certificate("ems", AUTHORITY), Certificate("ems", FOREIGN)

@@ -106,7 +106,8 @@ class Daemon:
             raise
 
     def _listens(self, port):
-        assert self.process.poll() is None, f"{self.process.args[0]} exited:\n{self.log()}"
+        code = self.process.poll()
+        assert code is None, f"{self.process.args[0]} exited with {code}:\n{self.log()}"
         return is_listening(port, self.host)
 
     def log(self):
