@@ -166,3 +166,20 @@ def test_a_log_that_nobody_reads_stops_neither_calls_nor_shutdown():
             assert server.returncode == 0
         finally:
             server.kill()
+
+
+def test_a_running_call_outlives_its_connection_s_age(start_meritd):
+    stub = start_meritd("--max-connection-age", "1s").stub()
+    three_seconds = request("ded-10", time_limit={"seconds": 3}, threads=1)
+    _, result = read_to_end(stub.SolveStream(three_seconds))
+    assert result.solve_seconds >= 3
+    assert stub.Solve(request(), wait_for_ready=True).result.periods
+
+
+def test_the_log_level_leaves_out_lesser_lines(start_meritd, tmp_path):
+    (tmp_path / "tokens").write_text("ems 0123456789abcdef\n")
+    server = start_meritd("--log-level", "warning", "--tokens-file", tmp_path / "tokens")
+    server.stub().Solve(request(), metadata=[("authorization", "Bearer 0123456789abcdef")])
+    assert refusal(server.stub().SolveStream, request()).code() == Code.UNAUTHENTICATED
+    wait_until(lambda: "code=UNAUTHENTICATED" in server.log(), "the warning")
+    assert "level=info" not in server.log()
