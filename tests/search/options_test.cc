@@ -19,7 +19,7 @@ std::string Refusal(const v1::Options& options, const Limits& limits = {},
                     const v1::Problem& problem = LoadCase("single-period/wood-3-850")) {
   const absl::Status status = ResolveSearchOptions(problem, options, limits).status();
   EXPECT_EQ(status.code(), absl::StatusCode::kInvalidArgument) << options.ShortDebugString();
-  return std::string(status.message());
+  return std::string{status.message()};
 }
 
 TEST(SearchOptions, TheSwarmTakesItsDefaultsFromThePaperOfItsHandler) {
