@@ -117,6 +117,21 @@ TEST(Nonconvex, ThousandsOfUnitsOrPeriodsGetAScheduleBeforeAnySearch) {
   }
 }
 
+TEST(Nonconvex, ThousandsOfUnitsCrossTheirZonesBeforeAnySearch) {
+  for (const double mw_a_unit : {5, 95}) {
+    v1::Problem problem;
+    for (int unit = 0; unit < 3000; ++unit) {
+      problem.MergeFrom(ProblemFromText(R"(
+        units { max_mw: 100 polynomial { linear: 10 }
+                prohibited_zones { from_mw: 20 to_mw: 30 } prohibited_zones { from_mw: 70 to_mw: 80 } })"));
+    }
+    problem.mutable_demand()->mutable_mw()->Resize(24, 3000 * mw_a_unit);
+    const v1::Result result = FirstSchedule(problem);
+    EXPECT_EQ(result.status(), v1::STATUS_FEASIBLE);
+    EXPECT_FALSE(result.has_lower_bound());
+  }
+}
+
 TEST(Nonconvex, AHundredUnitsComeWithinAThirdOfAPercent) {
   const v1::Result result = Solve(RepeatedDay(10, 1), WithGap(0.003)).value();
   EXPECT_EQ(result.status(), v1::STATUS_OPTIMAL);

@@ -87,8 +87,10 @@ class Balancer {
     return true;
   }
 
-  // Takes some unit across the zone that it is up against.
-  bool Jump(int island, bool up) {
+  // Takes some unit across the zone that it is up against, and more while their steps fit in `mw`.
+  bool Jump(int island, double mw) {
+    const bool up = mw > 0;
+    double jumped_mw = 0;
     const std::span<const int> units = horizon_.UnitsOf(island);
     const int start = Below(random_, std::ssize(units));
     for (size_t turn = 0; turn < units.size(); ++turn) {
@@ -98,10 +100,13 @@ class Balancer {
       (up ? beyond.low : beyond.high) = row_[unit] + (up ? kToleranceMw : -kToleranceMw);
       beyond = horizon_.Allowed(period_, unit, beyond);
       if (beyond.empty()) continue;
-      row_[unit] = up ? beyond.low : beyond.high;
-      return true;
+      const double landing_mw = up ? beyond.low : beyond.high;
+      const double step_mw = std::abs(landing_mw - row_[unit]);
+      if (jumped_mw > 0 && jumped_mw + step_mw > std::abs(mw)) break;
+      row_[unit] = landing_mw;
+      jumped_mw += step_mw;
     }
-    return false;
+    return jumped_mw > 0;
   }
 
   bool Balance(int island) {
@@ -115,7 +120,7 @@ class Balancer {
           Shift(island, mw, Tier::kGenerators) || Shift(island, mw, Tier::kStandIns)) {
         continue;
       }
-      if (!Jump(island, mw > 0)) return std::abs(mw) <= kToleranceMw / 20;
+      if (!Jump(island, mw)) return std::abs(mw) <= kToleranceMw / 20;
       --jumps_left;
       steps_left += 2;
     }
