@@ -156,11 +156,11 @@ class PeriodAudit {
   }
 
   void AuditReserve() {
-    double missing_mw = problem_.demand().reserve_mw(t_);
+    long double missing_mw = problem_.demand().reserve_mw(t_);
     for (const double mw : period_.reserve_mw()) missing_mw -= mw;
-    period_.set_missing_reserve_mw(PayOrNote(v1::VIOLATION_KIND_RESERVE, missing_mw,
-                                             problem_.shortage_prices().has_missing_reserve(),
-                                             "reserve", "falls short"));
+    period_.set_missing_reserve_mw(
+        PayOrNote(v1::VIOLATION_KIND_RESERVE, static_cast<double>(missing_mw),
+                  problem_.shortage_prices().has_missing_reserve(), "reserve", "falls short"));
   }
 
   void AuditBalance() {
@@ -179,13 +179,13 @@ class PeriodAudit {
 
   // Returns each bus's net injection.
   std::vector<double> AuditBuses() {
-    std::vector<double> injection_mw(topology_.bus_count());
+    std::vector<long double> injection_mw(topology_.bus_count());
     for (int i = 0; i < problem_.units_size(); ++i) {
       injection_mw[topology_.bus_of_unit[i]] += given_.output_mw(i);
     }
     *period_.mutable_bus_unserved_mw() = given_.bus_unserved_mw();
     *period_.mutable_bus_surplus_mw() = given_.bus_surplus_mw();
-    std::vector<double> excess_mw(topology_.island_count());
+    std::vector<long double> excess_mw(topology_.island_count());
     for (int bus = 0; bus < topology_.bus_count(); ++bus) {
       const double shed = given_.bus_unserved_mw().empty() ? 0 : given_.bus_unserved_mw(bus);
       const double spilt = given_.bus_surplus_mw().empty() ? 0 : given_.bus_surplus_mw(bus);
@@ -202,10 +202,10 @@ class PeriodAudit {
     }
     for (int island = 0; island < topology_.island_count(); ++island) {
       NoteBus(topology_.first_bus_of_island[island], v1::VIOLATION_KIND_BALANCE,
-              std::abs(excess_mw[island]), "output in the island of bus ",
+              std::abs(static_cast<double>(excess_mw[island])), "output in the island of bus ",
               excess_mw[island] < 0 ? "falls short of its load" : "exceeds its load");
     }
-    return injection_mw;
+    return {injection_mw.begin(), injection_mw.end()};
   }
 
   void AuditBranches(const std::vector<double>& flow_mw) {

@@ -14,7 +14,7 @@
 
 namespace merit {
 
-// The audit's tolerance. A balance that can be met within it must not be called infeasible.
+// The audit's tolerance. A balance that can be met clearly within it is not called infeasible.
 inline constexpr double kToleranceMw = 1e-6;
 
 // Priced shortage is compiled into stand-in units with linear costs and no ramp, reserve or loss,

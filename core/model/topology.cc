@@ -118,9 +118,9 @@ double MwPerRadian(const v1::Network& network, const v1::Branch& branch) {
 double Radians(double degrees) { return degrees * std::numbers::pi / 180; }
 
 double FixedLoadMw(const v1::Network& network, int period) {
-  double load_mw = 0;
+  long double load_mw = 0;
   for (const v1::Bus& bus : network.buses()) load_mw += OwnLoadMw(bus, period);
-  return load_mw;
+  return static_cast<double>(load_mw);
 }
 
 }  // namespace merit

@@ -103,6 +103,19 @@ TEST(Horizon, ACubicCostMeetsThePriceWithItsSlope) {
   EXPECT_THAT(Prices(result), AreNear({12, 27}));
 }
 
+TEST(Horizon, ASteepFallOverASliverOfOutputIsNotLost) {
+  for (const std::string& ramps : {std::string(), Ramps(4e-11) + " initial_mw: 0"}) {
+    const v1::Result result =
+        Solve(ProblemFromText("units { max_mw: 100 " + ramps + R"(
+        piecewise_linear { points { mw: 0 cost: 1000 } points { mw: 4e-11 cost: 0 }
+                           points { mw: 100 cost: 5000 } } })" +
+                              Offer("other", 100, 10) + "demand { mw: [50, 50] }"))
+            .value();
+    EXPECT_TRUE(result.has_lower_bound()) << ramps;
+    EXPECT_LE(result.lower_bound(), 1000 + 1e-6) << ramps;
+  }
+}
+
 TEST(Horizon, ABoundlessUnitDoesNotSpoilTheProof) {
   const v1::Result result =
       Optimum(Offer("slow", 200, 10, Ramps(20)) + Offer("grid", 1e9, 50, "min_mw: -1e9") +
@@ -148,6 +161,19 @@ TEST(Reserve, IsPricedAtWhatTheCheapUnitForgoes) {
 TEST(Reserve, ThatIsJustMetIsPricedAtTheNextMw) {
   const v1::Result result = Optimum(CheapAndCapped() + "demand { mw: 120 reserve_mw: 10 }");
   EXPECT_NEAR(result.periods(0).reserve_price(), 20, 1e-6);
+}
+
+TEST(Reserve, ThatTakesAHugeFleetsLastMwIsMetDespiteRounding) {
+  constexpr int kUnits = 20'000;
+  v1::Problem problem = ProblemFromText("demand { mw: 11504000 reserve_mw: 11504000 }");
+  const v1::Problem unit =
+      ProblemFromText("units { min_mw: 575.2 max_mw: 1150.4 polynomial { linear: 10 } }");
+  for (int i = 0; i < kUnits; ++i) problem.MergeFrom(unit);
+  EXPECT_NEAR(Optimum(problem).cost(), kUnits * 5752.0, 1e-3);
+
+  problem.MergeFrom(ProblemFromText(R"(network { buses { name: "all" load_mw: 11504000 } })"));
+  for (v1::Unit& member : *problem.mutable_units()) member.set_bus("all");
+  EXPECT_NEAR(Optimum(problem).cost(), kUnits * 5752.0, 1e-3);
 }
 
 TEST(Reserve, CountsHeadroomUnderADerateAndNoneFromAnOfflineUnit) {

@@ -174,6 +174,46 @@ TEST(SinglePeriod, AMissWithinTheAuditsToleranceIsNotInfeasible) {
             v1::STATUS_OPTIMAL);
 }
 
+TEST(SinglePeriod, AMissWithinTheAuditsToleranceBeatsAFarDearerBalance) {
+  const v1::Result result = Solved(R"(
+    units { max_mw: 100 polynomial { linear: 10 } }
+    units { max_mw: 100 polynomial { linear: 1000 } prohibited_zones { from_mw: 0 to_mw: 50 } }
+    demand { mw: 100.0000005 })");
+  EXPECT_EQ(result.status(), v1::STATUS_OPTIMAL);
+  EXPECT_THAT(result.periods(0).output_mw(), ElementsAre(100, 0));
+}
+
+TEST(SinglePeriod, LoadGivenAsAUnitIsMetDespiteTheRoundingOfALongSum) {
+  for (const int count : {100, 10'000}) {
+    for (const int periods : {1, 2}) {
+      v1::Problem problem = ProblemFromText(R"(
+        units { max_mw: 100 polynomial { linear: 1000 } prohibited_zones { from_mw: 0 to_mw: 50 } }
+        units { polynomial {} }
+        shortage_prices { surplus: 1000 })");
+      problem.mutable_units(1)->set_min_mw(-575.2 * count);
+      problem.mutable_units(1)->set_max_mw(-575.2 * count);
+      for (int i = 0; i < count; ++i) {
+        v1::Unit& unit = *problem.add_units();
+        unit.set_max_mw(575.2);
+        unit.mutable_polynomial()->set_linear(10);
+      }
+      problem.mutable_demand()->mutable_mw()->Resize(periods, 0);
+      const v1::Result result = Solve(problem).value();
+      EXPECT_EQ(result.status(), v1::STATUS_OPTIMAL) << count << " by " << periods;
+      EXPECT_NEAR(result.cost(), 5752.0 * count * periods, 1e-3) << count << " by " << periods;
+    }
+  }
+}
+
+TEST(SinglePeriod, FindsTheLeastSurplusWhereMoreOutputDeliversLess) {
+  // 10 MW deliver 9, and 95 MW deliver 4.75.
+  const std::string system = R"(
+    units { min_mw: 10 max_mw: 95 polynomial { linear: 10 } }
+    losses { b { row: 0.01 } base_mva: 1 })";
+  EXPECT_THAT(Solved(system + "demand { mw: 4.7499995 }").periods(0).output_mw(), ElementsAre(95));
+  EXPECT_NEAR(Solved(system + "demand { mw: 4 }").infeasibility(0).surplus_mw(), 0.75, 1e-9);
+}
+
 TEST(SinglePeriod, NamesTheRampBehindAShortfall) {
   const v1::Result result = Solved(R"pb(
     units {

@@ -75,6 +75,16 @@ Interval CellLayout::BindingChange(int period, int unit) const {
   return change;
 }
 
+// A sliver gets no variable, so what it could save at a very steep slope comes off the base cost.
+double CellLayout::SavingWithin(size_t cell, Interval sliver, double from_mw) const {
+  if (sliver.width() <= 0) return 0;
+  double least = costs_->Cost(cell, sliver.low);
+  for (const CellCosts::Piece& piece : costs_->pieces(cell)) {
+    least = std::min(least, costs_->Cost(cell, sliver.Clamp(piece.high_mw)));
+  }
+  return costs_->Cost(cell, from_mw) - least;
+}
+
 void CellLayout::Classify() {
   long double cost = 0;
   size_t cell = 0;
@@ -85,6 +95,7 @@ void CellLayout::Classify() {
       base_(t, i) = downward ? ranges_(t, i).high : ranges_(t, i).low;
       cost += costs_->Cost(cell, base_(t, i));
       freedom_(t, i) = CanMove(ranges_(t, i)) ? kFree : kFixed;
+      if (freedom_(t, i) == kFixed) cost -= SavingWithin(cell, ranges_(t, i), base_(t, i));
       if (freedom_(t, i) == kFixed || BindingChange(t, i) == Interval{-kInfinity, kInfinity})
         continue;
       freedom_(t, i) = kChained;
@@ -166,7 +177,10 @@ void CellLayout::AddCell(int period, int unit, size_t slot, Variables& variables
   for (const CellCosts::Piece& piece : costs_->pieces(cell)) {
     const auto add = [&](size_t to_slot, double up_to) {
       // A sliver goes to the next segment.
-      if (up_to - filled <= kNoWidthMw) return;
+      if (up_to - filled <= kNoWidthMw) {
+        base_cost_ -= SavingWithin(cell, {filled, up_to}, filled);
+        return;
+      }
       const double at = filled - start;
       variables.Add(to_slot, 1, up_to - filled, piece.SlopeAt(at),
                     piece.quadratic + 3 * piece.cubic * at, piece.cubic);
@@ -264,12 +278,12 @@ void CellLayout::Snap(Dispatch& dispatch) const {
 }
 
 double CellLayout::Reserve(int period, const Dispatch& dispatch) const {
-  double reserve = 0;
+  long double reserve = 0;
   for (int i = 0; i < dispatch.columns(); ++i) {
     reserve +=
         std::min(model_.limits(period, i).high - dispatch(period, i), traits_[i].max_reserve_mw);
   }
-  return reserve;
+  return static_cast<double>(reserve);
 }
 
 double CellLayout::Cost(const Dispatch& dispatch) const {

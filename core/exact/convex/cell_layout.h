@@ -35,7 +35,7 @@ class CellLayout {
 
   // The outputs when the slots are 0.
   const Dispatch& base() const { return base_; }
-  // Their cost in $/h, summed over the periods.
+  // Their cost in $/h, summed over the periods, less what slivers without a variable could save.
   double base_cost() const { return base_cost_; }
   const Table<Interval>& ranges() const { return ranges_; }
   // Without losses or a network all units have the same coefficients, so a column can hold one
@@ -63,6 +63,7 @@ class CellLayout {
   };
 
   Interval BindingChange(int period, int unit) const;
+  double SavingWithin(size_t cell, Interval sliver, double from_mw) const;
   void Classify();
   void GiveEachUnitAColumn(Constraints& constraints);
   void ShareColumns(Constraints& constraints);

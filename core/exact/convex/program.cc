@@ -123,8 +123,8 @@ bool Program::MustGiveUp() const {
 }
 
 void Program::AddBalance(int period) {
-  Vector& wanted = activity_;
-  wanted.assign(island_coefficients_.size(), 0.0);
+  // In doubles, the rounding of thousands of equal outputs reaches the audit's tolerance.
+  std::vector<long double> wanted(island_coefficients_.size());
   if (model_.network) {
     for (int bus = 0; bus < model_.network->load_mw.columns(); ++bus) {
       wanted[model_.network->island_of_bus[bus]] += model_.network->load_mw(period, bus);
@@ -145,7 +145,8 @@ void Program::AddBalance(int period) {
       island_coefficients_[island] = has_units ? AddCoefficients(work_) : 0;
     }
     row.coefficients = *island_coefficients_[island];
-    AddRow(row, {wanted[island], wanted[island]});
+    const auto target = static_cast<double>(wanted[island]);
+    AddRow(row, {target, target});
     if (island > 0 && MustGiveUp()) return;
   }
 }

@@ -154,11 +154,11 @@ std::vector<double> Horizon::Transfer(int from_unit, int to_unit) const {
 
 double Horizon::SpareReserve(int period, Row row) const {
   if (!NeedsReserve(period)) return kInfinity;
-  double spare_mw = -model_.reserve_mw[period];
+  long double spare_mw = -model_.reserve_mw[period];
   for (int unit = 0; unit < model_.generator_count; ++unit) {
     spare_mw += model_.Reserve(period, unit, row[unit]);
   }
-  return spare_mw;
+  return static_cast<double>(spare_mw);
 }
 
 double Horizon::Delivery(int unit, Row row) const {
@@ -168,9 +168,10 @@ double Horizon::Delivery(int unit, Row row) const {
 }
 
 double Horizon::Surplus(int period, int island, Row row) const {
-  double surplus_mw = -Load(period, island) - (model_.losses ? model_.losses->Loss(row) : 0);
+  // In doubles, the rounding of thousands of equal outputs reaches the audit's tolerance.
+  long double surplus_mw = -Load(period, island) - (model_.losses ? model_.losses->Loss(row) : 0);
   for (const int unit : island_units_[island]) surplus_mw += row[unit];
-  return surplus_mw;
+  return static_cast<double>(surplus_mw);
 }
 
 double Horizon::MissingReserveCost(int period, Row row) const {

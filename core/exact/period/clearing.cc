@@ -126,15 +126,18 @@ Response Respond(Arcs envelope, double price) {
 double Clear(const ArcSets& envelopes, double demand_mw, double tolerance_mw,
              std::optional<double> guess, std::vector<double>& output_mw) {
   output_mw.resize(envelopes.size());
-  Interval supply_mw;
+  // In doubles, the rounding of many equal terms piles up beyond the tolerance.
+  long double least_mw = 0;
+  long double most_mw = 0;
   Interval slopes{kInfinity, -kInfinity};
   for (int k = 0; k < envelopes.size(); ++k) {
     const Arcs envelope = envelopes[k];
-    supply_mw.low += envelope.front().low.mw;
-    supply_mw.high += envelope.back().high.mw;
+    least_mw += envelope.front().low.mw;
+    most_mw += envelope.back().high.mw;
     slopes.low = std::min(slopes.low, envelope.front().low.slope);
     slopes.high = std::max(slopes.high, envelope.back().high.slope);
   }
+  const Interval supply_mw{static_cast<double>(least_mw), static_cast<double>(most_mw)};
   if (std::abs(supply_mw.Clamp(demand_mw) - demand_mw) > tolerance_mw) {
     const bool is_short = demand_mw > supply_mw.high;
     for (int k = 0; k < envelopes.size(); ++k) {

@@ -20,11 +20,12 @@ namespace {
 
 using period::Findings;
 
-// The balance is held to rounding error, unless only the audit's tolerance lets it be met.
-constexpr double kLooseToleranceMw = 0.999 * kToleranceMw;
-
-double StrictToleranceMw(double demand_mw) {
-  return std::min(kLooseToleranceMw, 1e-10 + 2e-13 * std::abs(demand_mw));
+// The balance is held to its rounding error. That grows with all that is summed, and so with the
+// units that consume, even where the demand is 0.
+double BalanceToleranceMw(const Model& model, double demand_mw, std::span<const Interval> windows) {
+  double gross_mw = std::abs(demand_mw);
+  for (int i = 0; i < model.generator_count; ++i) gross_mw -= std::min(windows[i].low, 0.0);
+  return std::min(period::kForgivenMw, 1e-10 + 2e-13 * gross_mw);
 }
 
 Findings FromWarmStart(const Model& model, const Control& control) {
@@ -84,7 +85,7 @@ Cause Explain(const Model& model, int t, Findings& found) {
 Outcome SolvePeriod(const Model& model, int period, std::span<const Interval> windows,
                     const Control& control, int64_t max_nodes) {
   const double demand_mw = model.demand_mw[period];
-  const double tolerance_mw = StrictToleranceMw(demand_mw);
+  const double tolerance_mw = BalanceToleranceMw(model, demand_mw, windows);
   std::optional<period::RippleScreen> screen =
       period::ScreenRipples(model, period, windows, tolerance_mw, control);
   period::ArcSets arcs;
@@ -101,12 +102,6 @@ Outcome SolvePeriod(const Model& model, int period, std::span<const Interval> wi
   Findings& found = task.found = FromWarmStart(model, control);
   if (screen && screen->cost < found.cost) found = {std::move(screen->output_mw), screen->cost};
   Search(task);
-  if (found.output_mw.empty() &&
-      std::min(found.least_shortfall_mw, found.least_surplus_mw) <= kLooseToleranceMw) {
-    task.tolerance_mw = kLooseToleranceMw;
-    found = {};
-    Search(task);
-  }
 
   Outcome outcome{.evaluations = found.nodes, .nodes = found.nodes};
   if (found.bound == kInfinity) {

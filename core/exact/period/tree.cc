@@ -17,6 +17,11 @@
 #include "core/exact/period/dominance.h"
 
 namespace merit::period {
+namespace {
+
+constexpr int64_t kMostExplainingNodes = 200;
+
+}  // namespace
 
 Tree::Tree(Task& task)
     : task_(task), model_(task.model), found_(task.found), roster_(model_.unit_count()) {
@@ -198,12 +203,21 @@ Tree::Branch Tree::CostAndChoose(const ArcSets& arcs) {
     const Interval span = SpanOf(arcs[k]);
     if (span.low < at_mw && at_mw < span.high) branch = {share, k, at_mw};
   }
-  if (is_allowed && cost < found_.cost) {
-    found_.cost = static_cast<double>(cost);
-    roster_.Expand(mw_, found_.output_mw);
-    frontier_.Surface();
-  }
+  if (is_allowed && cost < found_.cost) Keep(static_cast<double>(cost));
   return branch;
+}
+
+void Tree::Keep(double cost) {
+  found_.cost = cost;
+  roster_.Expand(mw_, found_.output_mw);
+  frontier_.Surface();
+}
+
+// Outputs that the audit would accept are kept, unless all they save is the price of their miss.
+void Tree::ConsiderNearMiss(const ArcSets& arcs) {
+  double cost = roster_.resting_cost();
+  for (int k = 0; k < arcs.size(); ++k) cost += CostAt(arcs[k], mw_[k]);
+  if (cost + std::abs(price_ * shortfall_mw_) < task_.Cutoff()) Keep(cost);
 }
 
 // The outputs came as near to the demand as they could. Without losses that is a proof. With
@@ -226,10 +240,15 @@ void Tree::ExploreUnbalanced(const ArcSets& arcs, bool is_short, double parent_b
     }
   }
   const double miss_mw = std::abs(shortfall_mw_);
-  if (descent_ && !(miss_mw - attainable_mw > task_.tolerance_mw / 2)) {
-    return Divide(arcs, branch, parent_bound);
-  }
+  if (miss_mw <= kForgivenMw) ConsiderNearMiss(arcs);
   double& least_mw = is_short ? found_.least_shortfall_mw : found_.least_surplus_mw;
+  const double nearest_mw = miss_mw - attainable_mw;
+  const bool may_balance = !(attainable_mw <= task_.tolerance_mw / 2 || nearest_mw > kForgivenMw);
+  // The explanation quotes the least miss, which is worth some more nodes.
+  const bool may_come_nearer = found_.cost == kInfinity && found_.nodes < kMostExplainingNodes &&
+                               branch.position >= 0 &&
+                               nearest_mw < std::min(least_mw, miss_mw) - kForgivenMw;
+  if (may_balance || may_come_nearer) return Divide(arcs, branch, parent_bound);
   least_mw = std::min(least_mw, miss_mw);
 }
 

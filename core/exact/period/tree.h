@@ -42,6 +42,8 @@ class Tree {
   Score ScoreOf(int k, double price) const;
   double ScoreAll(const ArcSets& arcs, double price);
   Branch CostAndChoose(const ArcSets& arcs);
+  void Keep(double cost);
+  void ConsiderNearMiss(const ArcSets& arcs);
   void ExploreUnbalanced(const ArcSets& arcs, bool is_short, double parent_bound);
   void Divide(ArcSets arcs, const Branch& branch, double bound);
   void NoteBlocking(int unit);
