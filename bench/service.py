@@ -4,6 +4,7 @@ import statistics
 import subprocess
 import time
 from collections.abc import Iterator
+from typing import Any
 
 import harness
 import served
@@ -34,6 +35,17 @@ def compare(merit_address: str, idle_address: str) -> Iterator[list[object]]:
                duration(p99), duration(idle_p99), ratio(p99 / idle_p99)]
 
 
+def convex_fleet(units: int, periods: int) -> Any:
+    """Easy, though by its size it looks longer than a study."""
+    request = served.api().SolveRequest()
+    for index in range(units):
+        request.problem.units.add(
+            name=f"u{index}", max_mw=100, ramp_up_mw_per_hour=30, ramp_down_mw_per_hour=30,
+            polynomial={"linear": 10 + 0.1 * index, "quadratic": 0.01})
+    request.problem.demand.mw.extend(units * (50 + period % 5) for period in range(periods))
+    return request
+
+
 def under_studies(server: served.Meritd) -> Iterator[list[object]]:
     stub = served.connect(server.address)
     study = served.request("ded-10", time_limit="600s")
@@ -42,8 +54,11 @@ def under_studies(server: served.Meritd) -> Iterator[list[object]]:
     def summary(what: str, seconds: list[float]) -> list[object]:
         return [what, len(seconds), duration(statistics.median(seconds)), duration(max(seconds))]
 
-    for case in (CASE, "sinha-40-10500", "sinha-640-168000"):
-        short, seconds = served.request(case), []
+    shorts = {f"`{case}`": served.request(case)
+              for case in (CASE, "sinha-40-10500", "sinha-640-168000")}
+    shorts["500 convex units over 24 periods"] = convex_fleet(500, 24)
+    for name, short in shorts.items():
+        seconds = []
         studies = [stub.Solve.future(study) for _ in range(workers + 20)]
         while server.metric("merit_queue_depth") < 20:
             time.sleep(0.001)
@@ -51,7 +66,7 @@ def under_studies(server: served.Meritd) -> Iterator[list[object]]:
             start = time.perf_counter()
             stub.Solve(short)
             seconds.append(time.perf_counter() - start)
-        yield summary(f"`Solve` on `{case}`", seconds)
+        yield summary(f"`Solve` on {name}", seconds)
         for call in studies:
             call.cancel()
         while server.metric("merit_(?:workers_busy|queue_depth)"):

@@ -319,9 +319,11 @@ void Pool::KeepTime() {
 
 void Pool::EndSlices() {
   timer_awake_ = false;
+  const Queue::Entry* displaced = queue_.Displace(Clock::now());
   for (const auto& thread : threads_) {
     if (thread->entry == nullptr || thread->slice == Clock::duration::max()) continue;
     timer_awake_ = true;
+    if (thread->entry == displaced) thread->stop.request_stop();
     const Clock::duration cpu = CpuTime(thread->thread);
     if (!thread->cpu_at_slice_start) thread->cpu_at_slice_start = cpu;
     if (cpu - *thread->cpu_at_slice_start >= thread->slice) thread->stop.request_stop();

@@ -18,6 +18,12 @@ constexpr int kMaxUnseated = 4;
 constexpr double kPatience = 1e4;
 // A task that looks this many times shorter than all in a full lane may join them.
 constexpr double kMuchShorter = 2;
+// The threads of each lane for its newest tasks. Where slices are too long to wait for there are
+// two, so that one study, just before or after a short solve, does not hold it up.
+constexpr std::array<int, kNoLane> kMaxPassing = {1, 2, 0};
+constexpr int kLongSliceLane = 1;
+// A task that came this long ago is too late for a real-time answer.
+constexpr std::chrono::milliseconds kPromptTime(100);
 
 // The last lane has no slices, so a task that is not brief has to wait until it is bound to end.
 Clock::time_point EarliestInLane(const Queue::Entry& entry) {
@@ -103,11 +109,13 @@ Queue::Entry* Queue::BestForWorker() const {
 
 Queue::Entry* Queue::BestForLane(int lane, Clock::time_point now) const {
   const int width = std::max(1, options_.workers / 4);
-  if (in_lane_[lane] > width) return nullptr;
+  const int in_order = in_lane_[lane] - passing_[lane];
+  if (in_order > width) return nullptr;
   // Studies that are spending their slices, or are slow to stop, must not hold up a short task.
   double below_seconds = std::numeric_limits<double>::infinity();
   for (const auto& entry : entries_) {
-    if (in_lane_[lane] < width || entry->place != Place::kLane || entry->lane != lane) continue;
+    if (in_order < width || entry->place != Place::kLane || entry->lane != lane) continue;
+    if (entry->passing) continue;
     below_seconds = std::min(below_seconds, entry->task->traits().least_seconds / kMuchShorter);
   }
   const auto claim = [](const Entry& entry) {
@@ -124,6 +132,38 @@ Queue::Entry* Queue::BestForLane(int lane, Clock::time_point now) const {
   return best;
 }
 
+Queue::Entry* Queue::BestToPass(int lane, Clock::time_point now) const {
+  // While every task ends within the first slice, that lane's order is quick and fair.
+  if (lane == 0 && outlasted_ == 0) return nullptr;
+  if (passing_[lane] >= kMaxPassing[lane]) return nullptr;
+  bool newer_is_passing = false;
+  for (auto newest = entries_.rbegin(); newest != entries_.rend(); ++newest) {
+    Entry& entry = **newest;
+    newer_is_passing |= entry.passing;
+    if (entry.place != Place::kWaiting || entry.lane != lane) continue;
+    // A backlog leaves the other threads, and their share of the cores, to the next task to come.
+    return newer_is_passing && now - entry.arrival >= kPromptTime ? nullptr : &entry;
+  }
+  return nullptr;
+}
+
+Queue::Entry* Queue::Displace(Clock::time_point now) {
+  if (passing_[kLongSliceLane] < kMaxPassing[kLongSliceLane]) return nullptr;
+  Entry* oldest = nullptr;
+  bool newer_waits = false;
+  for (const auto& entry : entries_) {
+    if (entry->lane != kLongSliceLane) continue;
+    if (entry->displaced) return nullptr;
+    if (oldest == nullptr && entry->passing && !entry->hurried) oldest = entry.get();
+    newer_waits |= oldest != nullptr && entry->place == Place::kWaiting;
+  }
+  // Either task may be the short one, so each gets half of the time.
+  const Clock::duration tenure = newer_waits ? kPromptTime / 2 : kPromptTime;
+  if (oldest == nullptr || now - oldest->arrival < tenure) return nullptr;
+  oldest->displaced = true;
+  return oldest;
+}
+
 Queue::Entry* Queue::StartNext(Clock::time_point now) {
   Entry* entry = BestForWorker();
   if (entry != nullptr) {
@@ -134,8 +174,12 @@ Queue::Entry* Queue::StartNext(Clock::time_point now) {
   }
   for (int lane = 0; entry == nullptr && lane < kNoLane; ++lane) {
     entry = BestForLane(lane, now);
+    const bool passing = entry == nullptr;
+    if (passing) entry = BestToPass(lane, now);
     if (entry == nullptr) continue;
     entry->place = Place::kLane;
+    entry->passing = passing;
+    if (passing) ++passing_[lane];
     ++in_lane_[lane];
   }
   if (entry != nullptr) entry->client->last_start = ++starts_;
@@ -154,12 +198,16 @@ Clock::time_point Queue::NextDue(Clock::time_point now) const {
 void Queue::Requeue(Entry* entry) {
   LeavePlace(*entry);
   entry->place = Place::kWaiting;
-  entry->lane = FirstLane(entry->task->traits(), entry->lane + 1);
+  if (!std::exchange(entry->displaced, false)) {
+    entry->lane = FirstLane(entry->task->traits(), entry->lane + 1);
+    if (!std::exchange(entry->outlasted, true)) ++outlasted_;
+  }
 }
 
 std::shared_ptr<Task> Queue::Remove(Entry* entry) {
   SetSeated(*entry, false);
   LeavePlace(*entry);
+  if (entry->outlasted) --outlasted_;
   std::shared_ptr<Task> task = std::move(entry->task);
   if (--entry->client->tasks == 0) clients_.erase(task->traits().client);
   entries_.erase(std::find_if(entries_.begin(), entries_.end(),
@@ -182,6 +230,7 @@ void Queue::LetLeave(Entry* entry) {
 
 void Queue::LeavePlace(Entry& entry) {
   if (entry.place == Place::kLane) --in_lane_[entry.lane];
+  if (std::exchange(entry.passing, false)) --passing_[entry.lane];
   if (entry.place == Place::kLeaving) --leaving_;
   if (entry.place == Place::kWorker) {
     --on_workers_;

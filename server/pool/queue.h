@@ -3,6 +3,9 @@
 // A task runs on a worker, to its end. While it waits for one it also tries the express lanes, in
 // turn: each has its own threads and gives a task one slice of CPU time. So a short solve passes
 // the long ones without having to say that it is short, and a long one loses only its slices.
+//
+// Size does not tell a hard problem from an easy one, so a lane's order may put many studies ahead
+// of a short solve. Its newest tasks therefore pass that order, on threads of their own.
 
 #ifndef MERIT_SERVER_POOL_QUEUE_H_
 #define MERIT_SERVER_POOL_QUEUE_H_
@@ -69,6 +72,12 @@ class Queue {
     bool seated = false;
     // Whether the answer of its next or present turn is final, however that turn ends.
     bool hurried = false;
+    // Whether a slice has been too short for it.
+    bool outlasted = false;
+    // Whether it is in its lane as one of the newest, ahead of the lane's order.
+    bool passing = false;
+    // Whether it has been told to leave its lane to a newer entry.
+    bool displaced = false;
   };
 
   explicit Queue(const PoolOptions& options) : options_(options) {}
@@ -78,7 +87,10 @@ class Queue {
   Entry* StartNext(Clock::time_point now);
   // When the next entry that waits for its deadline to come near may start, if that is after `now`.
   Clock::time_point NextDue(Clock::time_point now) const;
-  // Takes back an entry's lane. It then waits for the next lane or a worker.
+  // The entry, if any, whose turn should now be stopped to make room for newer ones.
+  Entry* Displace(Clock::time_point now);
+  // Takes back an entry's lane. It then waits for a worker or the next lane; if it was displaced,
+  // for the same lane.
   void Requeue(Entry* entry);
   std::shared_ptr<Task> Remove(Entry* entry);
   void Hurry(Entry* entry);
@@ -98,6 +110,7 @@ class Queue {
   int FirstLane(const TaskTraits& traits, int from) const;
   Entry* BestForWorker() const;
   Entry* BestForLane(int lane, Clock::time_point now) const;
+  Entry* BestToPass(int lane, Clock::time_point now) const;
   void LeavePlace(Entry& entry);
   void SetSeated(Entry& entry, bool seated);
 
@@ -105,6 +118,8 @@ class Queue {
   std::vector<std::unique_ptr<Entry>> entries_;  // In order of arrival.
   std::unordered_map<std::string, Client> clients_;
   std::array<int, kNoLane> in_lane_ = {};
+  std::array<int, kNoLane> passing_ = {};  // Of those in each lane.
+  int outlasted_ = 0;
   int on_workers_ = 0;
   int leaving_ = 0;
   int clients_on_workers_ = 0;

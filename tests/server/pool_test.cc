@@ -16,7 +16,10 @@
 namespace merit::serving {
 namespace {
 
+using ::testing::Contains;
+using ::testing::ElementsAre;
 using ::testing::HasSubstr;
+using ::testing::IsEmpty;
 
 template <typename Condition>
 void WaitFor(Condition condition) {
@@ -135,6 +138,100 @@ TEST(Queue, ATaskThatHadItsSlicesGetsTheLastSecondBeforeItsDeadline) {
   EXPECT_EQ(queue.StartNext(now), nullptr);
   EXPECT_EQ(queue.NextDue(now), due);
   EXPECT_EQ(queue.StartNext(due), entry);
+}
+
+// A queue whose only workers are held, with a clock that the test moves.
+class HeldQueue : public ::testing::Test {
+ protected:
+  using Entries = std::vector<Queue::Entry*>;
+
+  HeldQueue() {
+    Add("a", 100);
+    Add("b", 100);
+    Start();
+  }
+
+  Queue::Entry* Add(const std::string& client, double least_seconds) {
+    return *queue_.Add(Study(client, least_seconds), now_);
+  }
+
+  Entries Start() {
+    Entries started;
+    while (Queue::Entry* entry = queue_.StartNext(now_)) started.push_back(entry);
+    return started;
+  }
+
+  Queue queue_{{.workers = 2}};
+  Clock::time_point now_ = Clock::now();
+};
+
+TEST_F(HeldQueue, ANewTaskStartsAtOnceBehindStudiesOfAnySizeAndClient) {
+  for (int i = 0; i < 20; ++i) Add(i % 2 == 0 ? "a" : std::to_string(i), 0.006 + 0.001 * i);
+  now_ += std::chrono::seconds(1);
+  Start();
+  for (const char* client : {"a", "new"}) {
+    for (const double least_seconds : {0.006, 0.012, 0.09}) {
+      Queue::Entry* entry = Add(client, least_seconds);
+      ASSERT_THAT(Start(), ElementsAre(entry));
+      queue_.Remove(entry);
+      EXPECT_THAT(Start(), IsEmpty());
+    }
+  }
+}
+
+TEST_F(HeldQueue, TheFirstLaneKeepsItsOrderUntilATaskOutlastsASlice) {
+  Queue::Entry* first = Add("a", 2e-4);
+  Queue::Entry* second = Add("a", 2e-4);
+  Add("a", 2e-4);
+  Queue::Entry* newest = Add("a", 1e-3);
+  ASSERT_THAT(Start(), ElementsAre(first));
+  queue_.Requeue(first);
+  ASSERT_THAT(Start(), ElementsAre(second, newest, first));
+  queue_.Requeue(newest);
+  EXPECT_THAT(Start(), Contains(newest));
+  queue_.Remove(first);
+  queue_.Remove(newest);
+  Add("a", 2e-4);
+  EXPECT_THAT(Start(), IsEmpty());
+}
+
+TEST_F(HeldQueue, ANewTaskDisplacesOneOfABurstWhichKeepsItsRightToTheSlice) {
+  Entries burst;
+  for (int i = 0; i < 3; ++i) burst.push_back(Add("a", 0.01));
+  ASSERT_EQ(Start().size(), 3);
+  Queue::Entry* newest = Add("a", 0.01);
+  EXPECT_THAT(Start(), IsEmpty());
+  EXPECT_EQ(queue_.Displace(now_), nullptr);
+  now_ += std::chrono::milliseconds(50);
+  ASSERT_EQ(queue_.Displace(now_), burst[1]);
+  EXPECT_EQ(queue_.Displace(now_), nullptr);
+  queue_.Requeue(burst[1]);
+  EXPECT_THAT(Start(), ElementsAre(newest));
+  queue_.Requeue(burst[0]);
+  EXPECT_THAT(Start(), ElementsAre(burst[1]));
+}
+
+TEST_F(HeldQueue, NeitherATaskInTheLanesOrderNorAHurriedOneIsDisplaced) {
+  Entries burst;
+  for (int i = 0; i < 3; ++i) burst.push_back(Add("a", 0.01));
+  Start();
+  queue_.Hurry(burst[1]);
+  EXPECT_EQ(queue_.Displace(now_ + std::chrono::seconds(1)), burst[2]);
+}
+
+TEST(Pool, AShortTaskPassesStudiesThatHoldEveryThreadOfItsLane) {
+  Pool pool({.workers = 1});
+  Submit(pool, Study());
+  // They sleep, and so never use up their slices.
+  const auto sleep_until_stopped = [](const Turn& turn) {
+    WaitFor([&] { return turn.stop.stop_requested(); });
+    return false;
+  };
+  for (int i = 0; i < 20; ++i) {
+    Submit(pool, std::make_shared<TestTask>(TaskTraits{"a", 0.01}, sleep_until_stopped));
+  }
+  EXPECT_TRUE(Submit(pool, Quick({"a", 0.05}))->Wait().ok());
+  EXPECT_EQ(pool.Load().waiting, 20);
 }
 
 TEST(Pool, AFullQueueRefusesAStudyByTheLimitsName) {
