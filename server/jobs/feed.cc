@@ -77,6 +77,23 @@ void Feed::Append(FeedPoint point) {
   if (backlog_) backlog_->push_back(point);
 }
 
+std::unique_ptr<Feed> Feed::Draft() const {
+  auto draft = std::make_unique<Feed>();
+  const std::lock_guard lock(mutex_);
+  if (backlog_) draft->OpenBacklog(backlog_capacity_);
+  return draft;
+}
+
+void Feed::Adopt(std::unique_ptr<Feed> draft) {
+  const std::lock_guard lock(mutex_);
+  count_ = draft->count_;
+  latest_ = draft->latest_;
+  best_cost_ = draft->best_cost_;
+  outline_.swap(draft->outline_);
+  stride_ = draft->stride_;
+  if (backlog_) backlog_.swap(draft->backlog_);
+}
+
 std::optional<FeedPoint> Feed::Latest() const {
   const std::lock_guard lock(mutex_);
   return count_ == 0 ? std::nullopt : std::optional(latest_);

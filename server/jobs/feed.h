@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <deque>
+#include <memory>
 #include <mutex>
 #include <optional>
 #include <vector>
@@ -40,6 +41,10 @@ class Feed {
   static constexpr size_t kOutlinePoints = 1024;
 
   void Append(FeedPoint point);
+  // A feed with the same bounds, for the points of an attempt that may be thrown away.
+  std::unique_ptr<Feed> Draft() const;
+  // As if the draft's points had been appended to this feed, which must have none.
+  void Adopt(std::unique_ptr<Feed> draft);
 
   std::optional<FeedPoint> Latest() const;
   // The least cost of any trial.

@@ -256,6 +256,9 @@ void Pool::RunTurn(Thread& self, std::unique_lock<std::mutex>& lock) {
     failure = absl::DeadlineExceededError("the deadline passed while the call waited");
   } else if (!ended && turn.express && !entry->hurried) {
     if (entry->seated) {
+      lock.unlock();
+      entry->task->Discard();
+      lock.lock();
       queue_.Requeue(entry);
       entry = nullptr;
     } else {

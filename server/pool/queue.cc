@@ -202,6 +202,8 @@ void Queue::Requeue(Entry* entry) {
     entry->lane = FirstLane(entry->task->traits(), entry->lane + 1);
     if (!std::exchange(entry->outlasted, true)) ++outlasted_;
   }
+  // It was hurried too late to keep this turn's answer.
+  if (entry->hurried) Hurry(entry);
 }
 
 std::shared_ptr<Task> Queue::Remove(Entry* entry) {

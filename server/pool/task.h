@@ -55,6 +55,8 @@ class Task {
 
   // Does the work and keeps the answer. Returns false if the turn's stop cut it short.
   virtual bool Run(const Turn& turn) = 0;
+  // Frees what the latest `Run` kept, before the task waits to run again.
+  virtual void Discard() {}
   // Delivers the answer of the latest `Run`.
   virtual void Finish() = 0;
   // Delivers the reason why there will be no answer.

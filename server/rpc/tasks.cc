@@ -7,7 +7,6 @@
 #include <functional>
 #include <optional>
 #include <utility>
-#include <vector>
 
 #include "core/solve.h"
 #include "server/rpc/estimates.h"
@@ -117,6 +116,12 @@ class SolveTask final : public CallTask {
     followed_ ? call().OnJobEnded() : call().Fail(why);
   }
 
+  void Discard() override {
+    draft_.reset();
+    result_.reset();
+    serialized_.reset();
+  }
+
  private:
   void BeforeSubmit() override {
     job_->set_task(shared_from_this());
@@ -141,17 +146,17 @@ class SolveTask final : public CallTask {
                             .limits = options.limits};
     // An express turn may be thrown away, so nobody sees its progress until it is the answer.
     if (turn.express) {
-      context.on_progress = [this](const v1::Progress& now) { held_.push_back(Pack(now)); };
+      draft_ = job_->feed().Draft();
     } else {
-      context.on_progress = [this](const v1::Progress& now) { job_->feed().Append(Pack(now)); };
       job_->Start(start_);
     }
-    held_.clear();
+    Feed& feed = turn.express ? *draft_ : job_->feed();
+    context.on_progress = [&feed](const v1::Progress& now) { feed.Append(Pack(now)); };
     absl::StatusOr<v1::Result> result = Solve(problem, (*request_)->options(), context);
     if (!result.ok()) return result.status();
     cut_short_ = turn.stop.stop_requested() && result->stop_reason() != v1::STOP_REASON_PROVEN;
-    result_ = *std::move(result);
-    serialized_ = Serialize(result_);
+    result_ = std::make_unique<v1::Result>(*std::move(result));
+    serialized_ = Serialize(*result_);
     return absl::OkStatus();
   }
 
@@ -159,15 +164,15 @@ class SolveTask final : public CallTask {
 
   void Deliver() override {
     Backend& backend = call().backend();
-    for (const FeedPoint& point : held_) job_->feed().Append(point);
+    if (draft_ != nullptr) job_->feed().Adopt(std::move(draft_));
     if (ServerObserver* observer = backend.options.observer) {
-      observer->OnSolve({.algorithm = result_.options().algorithm(),
-                         .status = result_.status(),
+      observer->OnSolve({.algorithm = result_->options().algorithm(),
+                         .status = result_->status(),
                          .queue_seconds = Seconds(start_ - arrival_),
-                         .solve_seconds = result_.solve_seconds(),
-                         .evaluations = result_.evaluations()});
+                         .solve_seconds = result_->solve_seconds(),
+                         .evaluations = result_->evaluations()});
     }
-    job_->Succeed(result_, std::move(serialized_));
+    job_->Succeed(*result_, std::move(serialized_));
     backend.jobs.Retire(*job_);
     call().OnJobEnded();
   }
@@ -178,8 +183,8 @@ class SolveTask final : public CallTask {
   Clock::time_point start_;
   bool followed_ = false;
   bool cut_short_ = false;
-  std::vector<FeedPoint> held_;
-  v1::Result result_;
+  std::unique_ptr<Feed> draft_;
+  std::unique_ptr<v1::Result> result_;
   Bytes serialized_;
 };
 

@@ -86,6 +86,21 @@ TEST(Feed, ARunningJobSendsNoMoreThanASlowReaderCanTakeByTheDeadline) {
   }
 }
 
+TEST(Feed, ADraftIsHiddenUntilItIsAdoptedAndHoldsNoMoreThanItsReaderMayTake) {
+  for (const size_t capacity : {0, 100, 5000}) {
+    Feed feed;
+    FeedReader reader(feed, capacity);
+    std::unique_ptr<Feed> draft = feed.Draft();
+    Append(*draft, 1, 5000);
+    EXPECT_LE(draft->BacklogSize(), capacity);
+    Reading reading;
+    EXPECT_EQ(reading.From(reader, start), 0);
+    feed.Adopt(std::move(draft));
+    EXPECT_EQ(reading.From(reader, start, true) == 5000, capacity == 5000);
+    EXPECT_EQ(reading.iteration, 5000);
+  }
+}
+
 TEST(Feed, ThinningKeepsTheLastPoint) {
   Feed feed;
   FeedReader owner(feed, 50'000);

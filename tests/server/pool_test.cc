@@ -39,6 +39,7 @@ class TestTask : public Task {
     ++(turn.express ? express_turns : final_turns);
     return body_(turn);
   }
+  void Discard() override { ++discards; }
   // A second call of either throws, and so fails the test.
   void Finish() override { end_.set_value(absl::OkStatus()); }
   void Drop(const absl::Status& why) override { end_.set_value(why); }
@@ -46,6 +47,7 @@ class TestTask : public Task {
 
   std::atomic<int> express_turns = 0;
   std::atomic<int> final_turns = 0;
+  std::atomic<int> discards = 0;
 
  private:
   Body body_;
@@ -89,6 +91,7 @@ TEST(Pool, AStudyThatLooksShortLosesTwoSlicesAndThenWaitsForAWorker) {
   const auto second = Submit(pool, Study("a", 0));
   WaitFor([&] { return second->express_turns == 2 && pool.Load().busy_extra_threads == 0; });
   EXPECT_EQ(second->final_turns, 0);
+  EXPECT_EQ(second->discards, 2);
   pool.Hurry(first.get());
   WaitFor([&] { return second->final_turns == 1; });
   EXPECT_EQ(second->express_turns, 2);
@@ -219,6 +222,14 @@ TEST_F(HeldQueue, NeitherATaskInTheLanesOrderNorAHurriedOneIsDisplaced) {
   EXPECT_EQ(queue_.Displace(now_ + std::chrono::seconds(1)), burst[2]);
 }
 
+TEST_F(HeldQueue, ATaskThatIsHurriedAsItsLastSliceEndsGetsAnotherTurn) {
+  Queue::Entry* entry = Add("a", 0.01);
+  Start();
+  queue_.Hurry(entry);
+  queue_.Requeue(entry);
+  EXPECT_THAT(Start(), ElementsAre(entry));
+}
+
 TEST(Pool, AShortTaskPassesStudiesThatHoldEveryThreadOfItsLane) {
   Pool pool({.workers = 1});
   Submit(pool, Study());
@@ -304,6 +315,7 @@ TEST(Pool, WithdrawingDropsAWaitingTaskAndHurryingAnswersIt) {
   EXPECT_TRUE(hurried->Wait().ok());
   EXPECT_EQ(withdrawn->express_turns, 0);
   EXPECT_EQ(hurried->express_turns, 1);
+  EXPECT_EQ(hurried->discards, 0);
 }
 
 TEST(Pool, AWithdrawnTaskThatIsSlowToStopFreesItsWorkerButThreadsStayBounded) {

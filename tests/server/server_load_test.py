@@ -12,8 +12,8 @@ import pytest
 from merit.v1 import result_pb2, service_pb2
 
 from serving import (NOT_SERVING, SERVICE, WOOD_COST, Code, begin, begin_running, cancel, case,
-                     channel_to, health, jobs, metric, read_to_end, refusal, request, search, study,
-                     wait_for_metric)
+                     channel_to, health, jobs, metric, read_to_end, refusal, request,
+                     resident_bytes, search, study, wait_for_metric)
 from support.programs import MERITD, PATIENCE_SECONDS, ROOT, environment, wait_until
 
 BUSY = "merit_(?:workers|extra_threads)_busy"
@@ -60,6 +60,19 @@ def test_a_search_that_passes_a_study_gives_the_same_answer(full, meritd):
     passing, alone = [read_to_end(server.stub().SolveStream(short)) for server in (full, meritd)]
     assert len(passing[0]) == len(alone[0]) == 600
     assert passing[1].periods == alone[1].periods
+
+
+def test_queued_searches_keep_nothing_of_the_slices_that_they_outlasted(start_meritd):
+    server = start_meritd("--workers", 1)
+    stub = server.stub()
+    running, _ = begin_running(stub)
+    before = resident_bytes(server)
+    # Each looks short enough for a slice, in which it makes megabytes of progress.
+    queued = [begin(stub, search(1_500_000, "wood-3-850", population=4))[0] for _ in range(30)]
+    wait_for_metric(server, "merit_extra_threads_busy", 0)
+    assert metric(server, "merit_queue_depth") == len(queued)
+    assert resident_bytes(server) - before < 120 << 20
+    running.cancel()
 
 
 def test_one_client_may_make_many_short_calls_at_once(meritd):

@@ -6,7 +6,7 @@ import grpc
 import pytest
 from merit.v1 import options_pb2, service_pb2
 
-from support.programs import CASES, PATIENCE_SECONDS, read_problem, wait_until
+from support.programs import CASES, MERITD, PATIENCE_SECONDS, read_problem, wait_until
 
 Code = grpc.StatusCode
 SERVICE = "merit.v1.DispatchService"
@@ -64,6 +64,12 @@ def metric(server, series):
     values = re.findall(rf"^{series} (\S+)$", server.metrics(), re.MULTILINE)
     assert values, f"no series matches {series}"
     return sum(map(float, values))
+
+
+def resident_bytes(server):
+    if b"__asan_init" in MERITD.read_bytes():
+        pytest.skip("AddressSanitizer holds on to freed memory")
+    return metric(server, "merit_resident_memory_bytes")
 
 
 def wait_for_metric(server, series, value):
