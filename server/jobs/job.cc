@@ -6,11 +6,11 @@
 
 namespace merit::serving {
 
-Job::Job(v1::Job description, Bytes request)
+Job::Job(v1::Job description, Bytes problem)
     : id_(description.job_id()),
       client_(description.client()),
       description_(std::move(description)),
-      request_(std::move(request)) {
+      problem_(std::move(problem)) {
   description_.set_state(v1::JOB_STATE_QUEUED);
 }
 
@@ -54,14 +54,14 @@ std::shared_ptr<Task> Job::task() const {
   return task_.lock();
 }
 
-Bytes Job::request() const {
+Bytes Job::problem() const {
   const std::lock_guard lock(mutex_);
-  return request_;
+  return problem_;
 }
 
-void Job::ForgetRequest() {
+void Job::ForgetProblem() {
   const std::lock_guard lock(mutex_);
-  request_.reset();
+  problem_.reset();
 }
 
 v1::Job Job::Describe() const {
@@ -79,7 +79,7 @@ v1::Job Job::Describe() const {
 int64_t Job::HeldBytes() const {
   const std::lock_guard lock(mutex_);
   size_t bytes = sizeof(Job) + description_.problem_name().size() + 2 * description_.error().size();
-  if (request_ != nullptr) bytes += request_->size();
+  if (problem_ != nullptr) bytes += problem_->size();
   if (outcome_.ok()) bytes += (*outcome_)->size();
   return static_cast<int64_t>(bytes) + feed_.OutlineBytes();
 }

@@ -21,7 +21,7 @@ using Bytes = std::shared_ptr<const std::string>;
 class Job {
  public:
   // `description` holds the fields that never change.
-  Job(v1::Job description, Bytes request);
+  Job(v1::Job description, Bytes problem);
 
   const std::string& id() const { return id_; }
   const std::string& client() const { return client_; }
@@ -45,9 +45,9 @@ class Job {
   void set_task(const std::shared_ptr<Task>& task);
   // Null once the job has ended.
   std::shared_ptr<Task> task() const;
-  // The serialized `SolveRequest`; null once it has been forgotten.
-  Bytes request() const;
-  void ForgetRequest();
+  // The serialized `Problem`; null once it has been forgotten.
+  Bytes problem() const;
+  void ForgetProblem();
 
   v1::Job Describe() const;
   int64_t HeldBytes() const;
@@ -63,7 +63,7 @@ class Job {
 
   mutable std::mutex mutex_;
   v1::Job description_;
-  Bytes request_;
+  Bytes problem_;
   std::weak_ptr<Task> task_;
   Clock::time_point start_;
 };

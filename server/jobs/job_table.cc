@@ -35,7 +35,7 @@ void JobTable::Add(std::shared_ptr<Job> job) {
 
 void JobTable::Retire(Job& job) {
   // The problem is only there for watchers' views, and is not worth many other jobs.
-  if (job.HeldBytes() > limit_.bytes / 4) job.ForgetRequest();
+  if (job.HeldBytes() > limit_.bytes / 4) job.ForgetProblem();
   const int64_t bytes = job.HeldBytes();
   const std::lock_guard lock(mutex_);
   const auto found = rows_.find(job.id());

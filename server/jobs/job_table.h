@@ -15,7 +15,7 @@
 
 namespace merit::serving {
 
-// A number of finished jobs, and the bytes of their requests, curves and results.
+// A number of finished jobs, and the bytes of their problems, curves and results.
 struct HistorySize {
   int64_t jobs = 0;
   int64_t bytes = 0;

@@ -100,13 +100,10 @@ StreamCall::Step StreamCall::Accept() {
   accepted_ = true;
   v1::Accepted accepted;
   accepted.set_job_id(job_->id());
-  Bytes serialized = Serialize(accepted);
-  if (const Bytes request = include_problem_ ? job_->request() : nullptr) {
-    serialized = Flatten(ToBuffer(accepted, v1::Accepted::kProblemFieldNumber,
-                                  std::make_shared<std::string>(MessageField(
-                                      *request, v1::SolveRequest::kProblemFieldNumber))));
-  }
-  message_ = ToBuffer(Response(), Response::kAcceptedFieldNumber, std::move(serialized));
+  const Bytes problem = include_problem_ ? job_->problem() : nullptr;
+  message_ = ToBuffer(Response(), Response::kAcceptedFieldNumber,
+                      problem ? ToBuffer(accepted, v1::Accepted::kProblemFieldNumber, problem)
+                              : ToBuffer(accepted));
   return {.write = true};
 }
 

@@ -202,7 +202,7 @@ v1::Job DescribeNewJob(const Call& call, const v1::SolveRequest& request) {
   return job;
 }
 
-PreparedTask PrepareSolve(const std::shared_ptr<Call>& call, Bytes bytes) {
+PreparedTask PrepareSolve(const std::shared_ptr<Call>& call, const Bytes& bytes) {
   const ServerOptions& server = call->backend().options;
   auto request = std::make_unique<SolveTask::Request>(bytes->size());
   absl::Status status = Parse(*bytes, server.limits, **request);
@@ -218,7 +218,8 @@ PreparedTask PrepareSolve(const std::shared_ptr<Call>& call, Bytes bytes) {
 
   const bool brief = TimeLimitSeconds(options) <= Seconds(kBriefTime);
   TaskTraits traits = TraitsOf(*call, bytes->size(), least_seconds, brief);
-  auto job = std::make_shared<Job>(DescribeNewJob(*call, **request), std::move(bytes));
+  auto job = std::make_shared<Job>(DescribeNewJob(*call, **request),
+                                   MessageField(*bytes, v1::SolveRequest::kProblemFieldNumber));
   return std::make_shared<SolveTask>(call, std::move(traits), std::move(request), std::move(job));
 }
 
@@ -296,7 +297,7 @@ void Begin(const std::shared_ptr<Call>& call, const grpc::ByteBuffer& request, P
 }  // namespace
 
 void BeginSolve(const std::shared_ptr<Call>& call, const grpc::ByteBuffer& request) {
-  Begin(call, request, [call](Bytes bytes) { return PrepareSolve(call, std::move(bytes)); });
+  Begin(call, request, [call](const Bytes& bytes) { return PrepareSolve(call, bytes); });
 }
 
 void BeginEvaluate(const std::shared_ptr<UnaryCall>& call, const grpc::ByteBuffer& request) {

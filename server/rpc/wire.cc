@@ -112,6 +112,15 @@ class Census {
   absl::Status excess_;
 };
 
+// `rest`, then the tag and length of one more field.
+grpc::Slice Head(const google::protobuf::Message& rest, int field_number, size_t size) {
+  std::array<uint8_t, 16> header = {};
+  uint8_t* end = WireFormatLite::WriteTagToArray(
+      field_number, WireFormatLite::WIRETYPE_LENGTH_DELIMITED, header.data());
+  end = CodedOutputStream::WriteVarint64ToArray(size, end);
+  return {rest.SerializeAsString() + std::string(header.data(), end)};
+}
+
 }  // namespace
 
 Bytes Flatten(const grpc::ByteBuffer& buffer) {
@@ -139,16 +148,19 @@ grpc::ByteBuffer ToBuffer(const google::protobuf::Message& message) {
 }
 
 grpc::ByteBuffer ToBuffer(const google::protobuf::Message& rest, int field_number, Bytes value) {
-  std::array<uint8_t, 16> header = {};
-  uint8_t* end = WireFormatLite::WriteTagToArray(
-      field_number, WireFormatLite::WIRETYPE_LENGTH_DELIMITED, header.data());
-  end = CodedOutputStream::WriteVarint64ToArray(value->size(), end);
-  const std::string head = rest.SerializeAsString() + std::string(header.data(), end);
+  const grpc::Slice head = Head(rest, field_number, value->size());
   auto* share = new Bytes(std::move(value));
   const auto release = [](void* held) { delete static_cast<Bytes*>(held); };
   const std::array<grpc::Slice, 2> slices = {
-      grpc::Slice(head),
-      grpc::Slice(const_cast<char*>((*share)->data()), (*share)->size(), release, share)};
+      head, grpc::Slice(const_cast<char*>((*share)->data()), (*share)->size(), release, share)};
+  return {slices.data(), slices.size()};
+}
+
+grpc::ByteBuffer ToBuffer(const google::protobuf::Message& rest, int field_number,
+                          const grpc::ByteBuffer& value) {
+  std::vector<grpc::Slice> slices;
+  if (!value.Dump(&slices).ok()) throw std::logic_error("a message has no bytes");
+  slices.insert(slices.begin(), Head(rest, field_number, value.Length()));
   return {slices.data(), slices.size()};
 }
 
@@ -172,14 +184,15 @@ absl::Status Parse(const std::string& bytes, const Limits& limits,
                                                  ", which this version of Merit does not know"));
 }
 
-std::string MessageField(absl::string_view message, int field_number) {
+Bytes MessageField(absl::string_view message, int field_number) {
   // A field that comes twice is merged, and so are its values when they are joined.
   std::string joined;
   ForEachField(message, [&](int number, WireFormatLite::WireType, absl::string_view value) {
     if (number == field_number) joined.append(value.data(), value.size());
     return true;
   });
-  return joined;
+  joined.shrink_to_fit();
+  return std::make_shared<std::string>(std::move(joined));
 }
 
 }  // namespace merit::serving

@@ -24,13 +24,15 @@ Bytes Serialize(const google::protobuf::Message& message);
 grpc::ByteBuffer ToBuffer(const google::protobuf::Message& message);
 // `rest`, with the serialized message `value` as its field `field_number`. It shares `value`.
 grpc::ByteBuffer ToBuffer(const google::protobuf::Message& rest, int field_number, Bytes value);
+grpc::ByteBuffer ToBuffer(const google::protobuf::Message& rest, int field_number,
+                          const grpc::ByteBuffer& value);
 
 // Two bytes can ask for a whole `Unit`, so a large request's parts are counted before it is parsed.
 absl::Status Parse(const std::string& bytes, const Limits& limits,
                    google::protobuf::Message& request);
 
 // The serialized value of one field, of message type, of a well-formed message.
-std::string MessageField(absl::string_view message, int field_number);
+Bytes MessageField(absl::string_view message, int field_number);
 
 }  // namespace merit::serving
 

@@ -133,11 +133,11 @@ TEST(Feed, ALateWatcherGetsTheOutlineOfALongCurveAndThenAFewPointsAtATime) {
   EXPECT_EQ(watcher.Heartbeat().iteration(), 300'100);
 }
 
-std::shared_ptr<Job> AddJob(JobTable& table, const std::string& client, size_t request_bytes = 0) {
+std::shared_ptr<Job> AddJob(JobTable& table, const std::string& client, size_t problem_bytes = 0) {
   v1::Job description;
   description.set_job_id(table.NewId());
   description.set_client(client);
-  auto job = std::make_shared<Job>(description, std::make_shared<std::string>(request_bytes, 'x'));
+  auto job = std::make_shared<Job>(description, std::make_shared<std::string>(problem_bytes, 'x'));
   table.Add(job);
   job->Admit();
   return job;
@@ -167,7 +167,7 @@ TEST(JobTable, HistoryIsBoundedInBytesAndOneHugeJobDoesNotEmptyIt) {
   EXPECT_EQ(table.history().jobs, 4);
   const auto large_problem = AddJob(table, "a", 90'000);
   End(table, *large_problem);
-  EXPECT_EQ(large_problem->request(), nullptr);
+  EXPECT_EQ(large_problem->problem(), nullptr);
   EXPECT_EQ(table.history().jobs, 5);
   EXPECT_LE(table.history().bytes, 100'000);
 }

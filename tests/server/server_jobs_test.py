@@ -4,10 +4,10 @@ import itertools
 import time
 
 import pytest
-from merit.v1 import options_pb2, result_pb2, service_pb2
+from merit.v1 import options_pb2, result_pb2, service_pb2, service_pb2_grpc
 
-from serving import (Code, begin, cancel, jobs, metric, read_to_end, refusal, request, search,
-                     study, watch)
+from serving import (SERVICE, SMALL_WINDOW, Code, begin, cancel, channel_to, jobs, metric,
+                     read_to_end, refusal, request, resident_bytes, search, study, watch)
 from support.programs import wait_until
 
 
@@ -32,6 +32,32 @@ def test_a_finished_unary_solve_is_listed_and_can_be_replayed(meritd):
     assert progress and result == response.result
     assert not next(watch(stub, job.job_id)).accepted.HasField("problem")
     assert cancel(stub, job.job_id) == job == jobs(stub)[0]
+
+
+def test_a_problem_that_was_sent_in_pieces_is_replayed_whole(meritd):
+    pieces = [request(), service_pb2.SolveRequest(problem={"name": "renamed"})]
+    sent = b"".join(piece.SerializeToString() for piece in pieces)
+    answer = channel_to(meritd.address).unary_unary(f"/{SERVICE}/Solve")(sent)
+    replay = watch(meritd.stub(), service_pb2.SolveResponse.FromString(answer).job_id, True)
+    assert next(replay).accepted.problem == service_pb2.SolveRequest.FromString(sent).problem
+    read_to_end(replay)
+
+
+def test_watchers_that_do_not_read_share_one_copy_of_the_problem(start_meritd):
+    server, large = start_meritd(), request()
+    large.problem.demand.mw.extend([850] * 9999)
+    for index in range(40):
+        large.problem.units.add(name=f"idle{index}", max_mw=1, polynomial={"linear": 100},
+                                availability={"max_mw": [1] * 10_000})
+    roomy = channel_to(server.address, options=[("grpc.max_receive_message_length", -1)])
+    job_id = service_pb2_grpc.DispatchServiceStub(roomy).Solve(large).job_id
+    before = resident_bytes(server)
+    slow = service_pb2_grpc.DispatchServiceStub(channel_to(server.address, options=SMALL_WINDOW))
+    watchers = [watch(slow, job_id, include_problem=True) for _ in range(50)]
+    for watcher in watchers:
+        watcher.initial_metadata()
+    assert resident_bytes(server) - before < 10 * large.ByteSize()
+    assert next(watchers[-1]).accepted.problem == large.problem
 
 
 def test_a_watcher_of_a_short_search_gets_what_its_owner_got(meritd):
