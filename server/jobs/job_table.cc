@@ -1,7 +1,11 @@
 #include "server/jobs/job_table.h"
 
+#include <unistd.h>
+
 #include <algorithm>
-#include <random>
+#include <array>
+#include <cerrno>
+#include <system_error>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -9,9 +13,17 @@
 namespace merit::serving {
 namespace {
 
+// From the kernel's generator, so that no id tells of another. One system call serves many.
 uint64_t RandomBits() {
-  std::random_device device;
-  return std::uniform_int_distribution<uint64_t>()(device);
+  thread_local std::array<uint64_t, 32> bits;
+  thread_local size_t left = 0;
+  if (left == 0) {
+    if (getentropy(bits.data(), sizeof(bits)) != 0) {
+      throw std::system_error(errno, std::generic_category(), "getentropy");
+    }
+    left = bits.size();
+  }
+  return bits[--left];
 }
 
 bool MaySee(const Identity& caller, const Job& job) {
@@ -20,12 +32,9 @@ bool MaySee(const Identity& caller, const Job& job) {
 
 }  // namespace
 
-JobTable::JobTable(HistorySize limit) : limit_(limit), next_id_(RandomBits()) {}
+JobTable::JobTable(HistorySize limit) : limit_(limit) {}
 
-// An odd step visits all 2^64 values before it repeats, and makes neighbours look unlike.
-std::string JobTable::NewId() {
-  return absl::StrCat(absl::Hex(next_id_.fetch_add(0x9e3779b97f4a7c15), absl::kZeroPad16));
-}
+std::string JobTable::NewId() { return absl::StrCat(absl::Hex(RandomBits(), absl::kZeroPad16)); }
 
 void JobTable::Add(std::shared_ptr<Job> job) {
   const std::lock_guard lock(mutex_);

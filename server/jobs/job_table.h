@@ -1,7 +1,6 @@
 #ifndef MERIT_SERVER_JOBS_JOB_TABLE_H_
 #define MERIT_SERVER_JOBS_JOB_TABLE_H_
 
-#include <atomic>
 #include <cstdint>
 #include <deque>
 #include <memory>
@@ -26,7 +25,7 @@ class JobTable {
  public:
   explicit JobTable(HistorySize limit);
 
-  std::string NewId();
+  static std::string NewId();
   void Add(std::shared_ptr<Job> job);
   // Moves a job that has ended into the history, or forgets it if it was never admitted.
   void Retire(Job& job);
@@ -47,7 +46,6 @@ class JobTable {
   };
 
   const HistorySize limit_;
-  std::atomic<uint64_t> next_id_;
   mutable std::mutex mutex_;
   std::unordered_map<std::string, Row> rows_;
   std::deque<Row*> finished_;  // In the order of their ends.

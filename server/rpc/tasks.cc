@@ -190,7 +190,7 @@ class SolveTask final : public CallTask {
 
 v1::Job DescribeNewJob(const Call& call, const v1::SolveRequest& request) {
   v1::Job job;
-  job.set_job_id(call.backend().jobs.NewId());
+  job.set_job_id(JobTable::NewId());
   job.set_problem_name(Shorten(request.problem().name(), kMaxNameBytes));
   job.set_client(call.caller().name);
   job.set_algorithm(std::max(request.options().algorithm(), v1::ALGORITHM_EXACT));

@@ -135,7 +135,7 @@ TEST(Feed, ALateWatcherGetsTheOutlineOfALongCurveAndThenAFewPointsAtATime) {
 
 std::shared_ptr<Job> AddJob(JobTable& table, const std::string& client, size_t problem_bytes = 0) {
   v1::Job description;
-  description.set_job_id(table.NewId());
+  description.set_job_id(JobTable::NewId());
   description.set_client(client);
   auto job = std::make_shared<Job>(description, std::make_shared<std::string>(problem_bytes, 'x'));
   table.Add(job);
@@ -181,12 +181,22 @@ TEST(JobTable, AClientSeesOnlyItsOwnJobs) {
   EXPECT_TRUE(table.List({"b"}).empty());
 }
 
-TEST(JobTable, IdsDifferWithinAndBetweenServers) {
-  JobTable one({});
-  JobTable other({});
-  std::set<std::string> ids;
-  for (int i = 0; i < 1000; ++i) ids.insert({one.NewId(), other.NewId()});
+TEST(JobTable, NeitherIdsNorTheStepsBetweenThemRepeat) {
+  std::set<uint64_t> ids;
+  std::set<uint64_t> steps;
+  uint64_t last = 0;
+  const auto draw = [&] {
+    for (int i = 0; i < 1000; ++i) {
+      const uint64_t id = std::stoull(JobTable::NewId(), nullptr, 16);
+      ids.insert(id);
+      steps.insert(id - last);
+      last = id;
+    }
+  };
+  draw();
+  std::thread(draw).join();
   EXPECT_EQ(ids.size(), 2000);
+  EXPECT_EQ(steps.size(), 2000);
 }
 
 TEST(JobTable, ReadersOnOtherThreadsSeeEveryJobToItsEnd) {
