@@ -57,6 +57,8 @@ struct Pool::Thread {
 
   std::stop_source stop{std::nostopstate};
   Clock::duration slice = Clock::duration::max();
+  // It may be given an entry while it still finishes the last, which the slice must not pay for.
+  bool began = false;
   std::optional<Clock::duration> cpu_at_slice_start;
   std::condition_variable wake;
   std::thread thread;
@@ -180,6 +182,7 @@ void Pool::Dispatch(Wakes& wakes) {
       thread->slice = entry->hurried                 ? kLaneSlices[0]
                       : entry->place == Place::kLane ? kLaneSlices[entry->lane]
                                                      : Clock::duration::max();
+      thread->began = false;
       thread->cpu_at_slice_start.reset();
       if (thread->slice != Clock::duration::max() && !std::exchange(timer_awake_, true)) {
         timer_wake_.notify_one();
@@ -239,6 +242,7 @@ void Pool::Work(Thread& self) {
 
 void Pool::RunTurn(Thread& self, std::unique_lock<std::mutex>& lock) {
   Queue::Entry* entry = self.entry;
+  self.began = true;
   const bool in_lane = entry->place == Place::kLane;
   Turn turn = {.express = in_lane && entry->lane != kLastLane, .stop = self.stop.get_token()};
   const bool alone = in_lane || entry->hurried;
@@ -327,6 +331,7 @@ void Pool::EndSlices() {
     if (thread->entry == nullptr || thread->slice == Clock::duration::max()) continue;
     timer_awake_ = true;
     if (thread->entry == displaced) thread->stop.request_stop();
+    if (!thread->began) continue;
     const Clock::duration cpu = CpuTime(thread->thread);
     if (!thread->cpu_at_slice_start) thread->cpu_at_slice_start = cpu;
     if (cpu - *thread->cpu_at_slice_start >= thread->slice) thread->stop.request_stop();

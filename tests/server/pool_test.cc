@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 
 #include <atomic>
+#include <ctime>
 #include <filesystem>
 #include <fstream>
 #include <future>
@@ -243,6 +244,30 @@ TEST(Pool, AShortTaskPassesStudiesThatHoldEveryThreadOfItsLane) {
   }
   EXPECT_TRUE(Submit(pool, Quick({"a", 0.05}))->Wait().ok());
   EXPECT_EQ(pool.Load().waiting, 20);
+}
+
+TEST(Pool, FinishingOneTaskDoesNotSpendTheNextOnesSlice) {
+  struct SlowToFinish : TestTask {
+    using TestTask::TestTask;
+    void Finish() override {
+      const std::clock_t until = std::clock() + CLOCKS_PER_SEC / 10;
+      while (std::clock() < until) continue;
+    }
+  };
+  Pool pool({.workers = 1});
+  Submit(pool, Study());
+  std::atomic<bool> released = false;
+  Submit(pool, std::make_shared<SlowToFinish>(TaskTraits{"a", 1e-3}, [&](const Turn&) {
+           WaitFor([&] { return released.load(); });
+           return true;
+         }));
+  const auto next =
+      Submit(pool, std::make_shared<TestTask>(TaskTraits{"a", 1e-3}, [](const Turn& turn) {
+               return !turn.stop.stop_requested();
+             }));
+  released = true;
+  EXPECT_TRUE(next->Wait().ok());
+  EXPECT_EQ(next->express_turns, 1);
 }
 
 TEST(Pool, AFullQueueRefusesAStudyByTheLimitsName) {
