@@ -175,6 +175,31 @@ TEST(Nonconvex, PushingOutOfZonesFindsMostSchedulesOnANetwork) {
   EXPECT_GE(found, 0.8 * in_zones);
 }
 
+TEST(Nonconvex, PushingOutOfZonesWiderThanRampsKeepsEachUnitToOneSide) {
+  constexpr int kUnits = 400;
+  Random random(1);
+  v1::Problem problem;
+  for (int index = 0; index < kUnits; ++index) {
+    v1::Unit& unit = *problem.add_units();
+    unit.set_max_mw(100);
+    unit.set_ramp_up_mw_per_hour(8);
+    unit.set_ramp_down_mw_per_hour(8);
+    unit.mutable_polynomial()->set_linear(10 + 10 * Uniform(random));
+    unit.mutable_polynomial()->set_quadratic(0.1);
+    v1::ProhibitedZone& zone = *unit.add_prohibited_zones();
+    zone.set_from_mw(20 + 40 * Uniform(random));
+    zone.set_to_mw(zone.from_mw() + 15);
+  }
+  for (int period = 0; period < 24; ++period) {
+    problem.mutable_demand()->add_mw(kUnits * (50 + 15 * std::sin(period / 3.0)));
+  }
+  const Model model = Compile(problem, TopologyOf(problem)).model;
+  const Horizon horizon(model);
+  const Dispatch pushed = LeaveZones(horizon, SolveHulls(horizon, {}).dispatch, random, {});
+  ASSERT_FALSE(pushed.empty());
+  EXPECT_TRUE(horizon.Holds({0, pushed}, kToleranceMw));
+}
+
 // With two units and whole numbers some optimum is whole too, so brute force is exact.
 TEST(Nonconvex, WholeNumberOffersMatchBruteForceExactly) {
   int infeasible = 0;

@@ -148,12 +148,30 @@ double TrueBound(const Horizon& horizon, const Relaxed& relaxed, const Control& 
   return std::isfinite(bound) ? bound : -kInfinity;
 }
 
+// Makes the unit's other holds agree with this period's, as far as the ramps tie them to it.
+void SpreadHold(const Horizon& horizon, int from, int unit, Table<Interval>& held) {
+  for (const int step : {-1, 1}) {
+    for (int period = from + step; period >= 0 && period < held.rows(); period += step) {
+      const Interval last = held(period - step, unit);
+      const Interval reach =
+          step > 0 ? horizon.After(period, unit, last) : horizon.Before(period, unit, last);
+      Interval hold = horizon.Allowed(period, unit, reach.Intersect(held(period, unit)));
+      if (hold.empty()) {
+        hold =
+            horizon.Allowed(period, unit, reach.Intersect(horizon.model().windows(period, unit)));
+      }
+      if (hold.empty() || std::exchange(held(period, unit), hold) == hold) break;
+    }
+  }
+}
+
 // Holds each output that is in a zone to the nearer side. Where a hold has not kept it out, it
 // usually takes the other side: not always, or two that block each other would swap for ever.
-// False if no output is in a zone.
+// A hold that has just been spread to it is tried first. False if no output is in a zone.
 bool HoldOutOfZones(const Horizon& horizon, const Dispatch& dispatch, Random& random,
                     Table<Interval>& held) {
   constexpr double kCrossingChance = 0.7;
+  const Table<Interval> tried = held;
   bool in_zone = false;
   for (int period = 0; period < dispatch.rows(); ++period) {
     for (int unit = 0; unit < dispatch.columns(); ++unit) {
@@ -166,9 +184,12 @@ bool HoldOutOfZones(const Horizon& horizon, const Dispatch& dispatch, Random& ra
       Interval& hold = held(period, unit);
       if (hold.Contains(mw)) {
         hold = hold.Intersect(mw - below.high <= above.low - mw ? below : above);
-      } else if (Uniform(random) < kCrossingChance) {
+      } else if (hold == tried(period, unit) && Uniform(random) < kCrossingChance) {
         hold = mw < hold.low ? below : above;
+      } else {
+        continue;
       }
+      SpreadHold(horizon, period, unit, held);
     }
   }
   return in_zone;
