@@ -2,6 +2,7 @@
 
 #include <Eigen/SparseCholesky>
 #include <Eigen/SparseLU>
+#include <algorithm>
 #include <cmath>
 #include <memory>
 
@@ -81,8 +82,22 @@ class DcEquations {
   bool BalancesATrialLoad() const {
     std::vector<double> injection_mw(topology_.bus_count());
     for (int bus = 0; bus < topology_.bus_count(); ++bus) injection_mw[bus] = std::sin(bus + 1.0);
-    const Eigen::VectorXd residual = Residual(injection_mw, Flows(injection_mw));
-    return residual.allFinite() && residual.lpNorm<Eigen::Infinity>() < 1e-7;
+    const std::vector<double> flow_mw = Flows(injection_mw);
+    const Eigen::VectorXd residual = Residual(injection_mw, flow_mw);
+    return residual.allFinite() && residual.lpNorm<Eigen::Infinity>() < 1e-7 && !Resonates(flow_mw);
+  }
+
+  // Reactances that nearly cancel send a huge flow round a loop, which magnifies rounding beyond
+  // the tolerance. With positive ones alone, no branch carries more than all buses inject.
+  bool Resonates(const std::vector<double>& trial_flow_mw) const {
+    constexpr double kMostLoopMw = 1e3;
+    if (std::ranges::none_of(mw_per_radian_, [](double mw) { return mw < 0; })) return false;
+    const std::vector<double> idle_mw = Flows(std::vector<double>(topology_.bus_count()));
+    for (size_t k = 0; k < idle_mw.size(); ++k) {
+      if (std::abs(trial_flow_mw[k] - idle_mw[k]) > topology_.bus_count() + kMostLoopMw)
+        return true;
+    }
+    return false;
   }
 
   const Topology& topology_;

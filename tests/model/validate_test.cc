@@ -107,6 +107,9 @@ TEST(Validation, RefusesEachKindOfBadNetwork) {
       {"branches { from_bus: 'a' to_bus: 'b' reactance_pu: 1 } "
        "branches { from_bus: 'a' to_bus: 'b' reactance_pu: -1 } }",
        "undetermined"},
+      {"branches { from_bus: 'a' to_bus: 'b' reactance_pu: 1 } "
+       "branches { from_bus: 'a' to_bus: 'b' reactance_pu: -0.99999 } }",
+       "undetermined"},
       {"buses { name: 'a' } }", "duplicate"},
       {"buses { name: 'c' load_share: 1 } }", "demand.mw is empty"},
       {"} demand { mw: 7 }", "add up to 5 MW"},
