@@ -14,8 +14,11 @@
 
 namespace merit {
 
-// The audit's tolerance. A balance that can be met clearly within it is not called infeasible.
+// The audit's tolerance.
 inline constexpr double kToleranceMw = 1e-6;
+// A miss that the solvers accept rather than call infeasible. It leaves room for the audit's
+// rounding.
+inline constexpr double kForgivenMw = 0.999 * kToleranceMw;
 
 // Priced shortage is compiled into stand-in units with linear costs and no ramp, reserve or loss,
 // so that no solver needs a case for it. Unserved demand produces; surplus consumes.

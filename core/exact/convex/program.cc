@@ -10,8 +10,6 @@ namespace {
 
 constexpr size_t kMaxCoefficients = 250'000'000;  // 2 GB.
 constexpr size_t kScaleSamples = 256;
-// Just inside the audit's tolerance, with room for rounding.
-constexpr double kToleratedMw = 0.999 * kToleranceMw;
 // The softness of a curvature row that is to have no effect.
 constexpr double kNoCurvature = 1e40;
 
@@ -235,7 +233,7 @@ void Program::AddPenalized(const Penalties& penalties) {
           premium * (row.kind == Row::Kind::kBalance ? balance_price : other_price);
       variables_.Add(slot, direction, 2 * std::abs(most_mw) + scale_.mw, price);
       if (penalties.tolerated_share) {
-        variables_.Add(slot, direction, kToleratedMw, *penalties.tolerated_share * price);
+        variables_.Add(slot, direction, kForgivenMw, *penalties.tolerated_share * price);
       }
     };
     if (allowed.low > -kInfinity) add(1, allowed.low - reach_[r].low, penalties.shortfall);

@@ -25,7 +25,7 @@ using period::Findings;
 double BalanceToleranceMw(const Model& model, double demand_mw, std::span<const Interval> windows) {
   double gross_mw = std::abs(demand_mw);
   for (int i = 0; i < model.generator_count; ++i) gross_mw -= std::min(windows[i].low, 0.0);
-  return std::min(period::kForgivenMw, 1e-10 + 2e-13 * gross_mw);
+  return std::min(kForgivenMw, 1e-10 + 2e-13 * gross_mw);
 }
 
 Findings FromWarmStart(const Model& model, const Control& control) {

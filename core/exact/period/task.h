@@ -13,9 +13,6 @@
 
 namespace merit::period {
 
-// A miss of the balance that the audit accepts, with room for its own rounding.
-inline constexpr double kForgivenMw = 0.999 * kToleranceMw;
-
 struct Findings {
   std::vector<double> output_mw;  // Empty if no schedule is known.
   double cost = kInfinity;
