@@ -6,10 +6,12 @@
 #include <cmath>
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "core/exact/nonconvex/hulls.h"
 #include "core/exact/nonconvex/lagrangian.h"
 #include "core/exact/nonconvex/pair_moves.h"
+#include "core/exact/nonconvex/polish.h"
 #include "core/exact/nonconvex/sweep.h"
 #include "core/exact/nonconvex/tree.h"
 #include "core/model/compile.h"
@@ -152,6 +154,25 @@ TEST_P(EveryFamily, PairMovesKeepEveryConstraint) {
     }
   }
   EXPECT_GT(changed, 20);
+}
+
+// These costs nearly cancel, so that missing a row by 1e-8 MW saves more than the gap.
+TEST(Nonconvex, MissingTheRowsSavesLessThanTheGap) {
+  for (const auto& [losses, seed] : {std::pair(Losses::kConvex, 1), std::pair(Losses::kConvex, 76),
+                                     std::pair(Losses::kIndefinite, 1)}) {
+    SCOPED_TRACE(seed);
+    const v1::Problem problem = RandomHorizon({.units = 3, .periods = 5, .losses = losses}, seed);
+    const Model model = Compile(problem, TopologyOf(problem)).model;
+    const Horizon horizon(model);
+    Tree tree(Region(horizon, 0, model.windows), {1e-8, 1e-8});
+    tree.Advance({}, {});
+    const Stretch exact = Polish(horizon, tree.best(), kInfinity, {}).schedule;
+    ASSERT_TRUE(horizon.Holds(exact, 1e-11));
+    const double optimum = horizon.Cost(exact);
+    const double gap = 1e-8 * std::abs(optimum);
+    EXPECT_NEAR(tree.cost(), optimum, gap);
+    EXPECT_NEAR(SolveFully(problem).cost() / model.period_hours, optimum, gap);
+  }
 }
 
 TEST(Nonconvex, PushingOutOfZonesFindsMostSchedulesOnANetwork) {

@@ -106,6 +106,13 @@ void BoxRelaxation::ReadSolution() {
   }
 }
 
+// Where costs cancel or prices are steep, even a miss near rounding can be worth more than the gap.
+double BoxRelaxation::IgnoredMiss(Gap gap) const {
+  double worth_per_mw = horizon_.price_scale();
+  for (const MixtureLp::Constraint& row : lp_.rows()) worth_per_mw += std::abs(row.name.price);
+  return std::clamp(gap.At(mixture_cost_) / (4 * worth_per_mw), kRoundingMw, 20 * kRoundingMw);
+}
+
 // Answers that beat a cell's points join them.
 void BoxRelaxation::AddAnswers() {
   for (int cell = 0; cell < std::ssize(region_.cells()); ++cell) {
@@ -155,14 +162,17 @@ bool BoxRelaxation::Solve(Box& box, double cutoff, Gap gap, const Control& contr
     if (status == MixtureLp::Status::kInfeasible) box.bound = kInfinity;
     if (status != MixtureLp::Status::kOptimal) return status == MixtureLp::Status::kInfeasible;
     ReadSolution();
+    ignored_mw_ = IgnoredMiss(gap);
     if (round % 8 == 0) lp_.DropLooseRows();
-    if (mixture_cost_ < cutoff && coupling_.AddBrokenRampsAndLines(solution_)) continue;
+    if (mixture_cost_ < cutoff && coupling_.AddBrokenRampsAndLines(solution_, ignored_mw_))
+      continue;
     bound_.Raise(lp_, box);
     if (box.bound >= cutoff) return true;
     AddAnswers();
-    if (mixture_cost_ >= cutoff && coupling_.AddBrokenRampsAndLines(solution_)) continue;
+    if (mixture_cost_ >= cutoff && coupling_.AddBrokenRampsAndLines(solution_, ignored_mw_))
+      continue;
     double broken_mw = 0;
-    const bool cut = coupling_.AddBrokenLossCuts(solution_, mixtures_, broken_mw);
+    const bool cut = coupling_.AddBrokenLossCuts(solution_, mixtures_, ignored_mw_, broken_mw);
     const double error = mixture_cost_ - bound_.plain_bound() + broken_mw * horizon_.price_scale();
     const double distortion = Distortion();
     const double precision = gap.At(mixture_cost_) / 8;

@@ -43,6 +43,8 @@ class BoxRelaxation {
   // The mixtures' means, and their true cost, which is infinite if one is in a zone.
   const Stretch& solution() const { return solution_; }
   double solution_cost() const { return solution_cost_; }
+  // A miss of the rows too small to matter to the gap, at their present prices.
+  double ignored_mw() const { return ignored_mw_; }
   // `room` is how far the bound must rise. Nothing if the solution is on every curve and in
   // balance.
   std::optional<Split> ChooseSplit(double room) const;
@@ -52,6 +54,7 @@ class BoxRelaxation {
   void AddPoint(int cell, double mw, double cost);
   void Start(const Box& box);
   void ReadSolution();
+  double IgnoredMiss(Gap gap) const;
   void AddAnswers();
   int CellToSplit(double room) const;
   double Distortion();
@@ -67,6 +70,7 @@ class BoxRelaxation {
   Stretch solution_;
   double mixture_cost_ = 0;
   double solution_cost_ = 0;
+  double ignored_mw_ = 0;
   // For each cell, about how much its hull understates the cost.
   std::vector<double> distortion_;
   // For each cell, the MW of zone or imbalance that its mixture hides.

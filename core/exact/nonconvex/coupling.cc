@@ -9,9 +9,6 @@ namespace {
 
 using Kind = PricedRow::Kind;
 
-// Past what the simplex method and the rounding of its solution leave.
-constexpr double kBrokenMw = 20 * kRoundingMw;
-
 }  // namespace
 
 double LossCut(const Horizon& horizon, int period, int sign, Row anchor,
@@ -114,43 +111,48 @@ void Coupling::Start(std::span<const PricedRow> prices, const Stretch& at) {
   }
 }
 
+bool Coupling::HasRow(const PricedRow& name) const {
+  return std::any_of(lp_.rows().begin(), lp_.rows().end(), [&](const MixtureLp::Constraint& row) {
+    return row.name.kind == name.kind && row.name.period == name.period &&
+           row.name.index == name.index;
+  });
+}
+
 // Only the worst few, since relieving them relieves many others.
-void Coupling::AddBrokenLines(int period, const Stretch& at) {
+void Coupling::AddBrokenLines(int period, const Stretch& at, double ignored_mw) {
   constexpr size_t kMostAtOnce = 12;
   const std::vector<double> flow_mw = horizon_.Flows(period, at.row(period));
   std::vector<std::pair<double, int>> broken;
   for (int branch = 0; branch < std::ssize(flow_mw); ++branch) {
     const Interval limit = model_.network->branches[branch].flow_mw;
     const double excess_mw = std::abs(flow_mw[branch] - limit.Clamp(flow_mw[branch]));
-    if (excess_mw <= kBrokenMw + region_.slack_mw()) continue;
-    const bool present = std::any_of(lp_.rows().begin(), lp_.rows().end(), [&](const auto& row) {
-      return row.name.kind == Kind::kLine && row.name.period == period && row.name.index == branch;
-    });
-    if (!present) broken.emplace_back(excess_mw, branch);
+    if (excess_mw <= ignored_mw + region_.slack_mw()) continue;
+    if (!HasRow({Kind::kLine, period, branch})) broken.emplace_back(excess_mw, branch);
   }
   std::sort(broken.begin(), broken.end(), std::greater<>());
   broken.resize(std::min(broken.size(), kMostAtOnce));
   for (const auto& line : broken) Add({Kind::kLine, period, line.second}, at);
 }
 
-bool Coupling::AddBrokenRampsAndLines(const Stretch& at) {
+bool Coupling::AddBrokenRampsAndLines(const Stretch& at, double ignored_mw) {
   const size_t rows_before = lp_.rows().size();
   for (const auto [period, unit] : region_.cells()) {
     if (period == region_.first() || region_.CellAt(period - 1, unit) < 0) continue;
     const double before_mw = at.row(period - 1)[unit];
-    if (!horizon_.After(period, unit, {before_mw, before_mw}, region_.slack_mw() + kBrokenMw)
-             .Contains(at.row(period)[unit])) {
+    if (!horizon_.After(period, unit, {before_mw, before_mw}, region_.slack_mw() + ignored_mw)
+             .Contains(at.row(period)[unit]) &&
+        !HasRow({Kind::kRamp, period, unit})) {
       Add({Kind::kRamp, period, unit}, at);
     }
   }
   for (int period = region_.first(); model_.network && period < region_.end(); ++period) {
-    AddBrokenLines(period, at);
+    AddBrokenLines(period, at, ignored_mw);
   }
   return lp_.rows().size() > rows_before;
 }
 
 bool Coupling::AddBrokenLossCuts(const Stretch& at, std::span<const MixtureLp::Mixture> mixtures,
-                                 double& broken_mw) {
+                                 double ignored_mw, double& broken_mw) {
   broken_mw = 0;
   for (int period = region_.first(); model_.losses && period < region_.end(); ++period) {
     const double surplus_mw = horizon_.Surplus(period, 0, at.row(period));
@@ -160,7 +162,7 @@ bool Coupling::AddBrokenLossCuts(const Stretch& at, std::span<const MixtureLp::M
       const int cell = region_.CellAt(period, unit);
       if (cell >= 0) excess_mw -= horizon_.LossConvexifier(sign)[unit] * mixtures[cell].variance;
     }
-    if (excess_mw <= kBrokenMw) continue;
+    if (excess_mw <= ignored_mw) continue;
     broken_mw += excess_mw;
     Add({Kind::kLoss, period, sign}, at);
   }

@@ -30,10 +30,10 @@ class Coupling {
 
   // Adds the standing rows and those in `prices`. `at` holds the constants and the anchors.
   void Start(std::span<const PricedRow> prices, const Stretch& at);
-  // Each returns whether it added a row.
-  bool AddBrokenRampsAndLines(const Stretch& at);
+  // Each adds the rows that `at` misses by over `ignored_mw`, and returns whether there were any.
+  bool AddBrokenRampsAndLines(const Stretch& at, double ignored_mw);
   bool AddBrokenLossCuts(const Stretch& at, std::span<const MixtureLp::Mixture> mixtures,
-                         double& broken_mw);
+                         double ignored_mw, double& broken_mw);
   // The rows that have a price, with each period's loss cuts as one.
   std::vector<PricedRow> Prices() const;
 
@@ -41,7 +41,8 @@ class Coupling {
   void Add(const PricedRow& name, const Stretch& at);
   // Sets `weights_` for a row within one period, and returns its range.
   Interval Weigh(const PricedRow& name, Row row);
-  void AddBrokenLines(int period, const Stretch& at);
+  bool HasRow(const PricedRow& name) const;
+  void AddBrokenLines(int period, const Stretch& at, double ignored_mw);
 
   const Region& region_;
   const Horizon& horizon_;

@@ -168,12 +168,16 @@ Dispatch Solver::DrawTarget(double spread) {
 // would "prove" any schedule. They are widened until they are known to hold one.
 double Solver::NeededSlack() {
   Stretch schedule = incumbent_.Copy();
-  const double slack_mw = SlackFor(horizon_, schedule);
+  double slack_mw = SlackFor(horizon_, schedule);
   if (slack_mw == 0) return 0;
-  // A rounded warm start uses tolerance that the problem does not need.
-  const auto swept =
-      Sweep(horizon_, std::move(schedule.outputs), Sharing::kInTurn, random_, control_);
-  return swept ? std::min(slack_mw, SlackFor(horizon_, *swept)) : slack_mw;
+  // A rounded warm start, or a tree's first schedule, uses tolerance that the problem does not
+  // need.
+  if (const auto swept = Sweep(horizon_, schedule.outputs, Sharing::kInTurn, random_, control_)) {
+    slack_mw = std::min(slack_mw, SlackFor(horizon_, *swept));
+  }
+  if (slack_mw == 0 || cells_ >= kManyCells) return slack_mw;
+  const Polished polished = Polish(horizon_, std::move(schedule), kInfinity, control_);
+  return std::min(slack_mw, SlackFor(horizon_, polished.schedule));
 }
 
 void Solver::StartBlocks(Gap gap) {

@@ -6,8 +6,10 @@
 namespace merit::nonconvex {
 namespace {
 
-// A schedule may miss a row by this, beside the region's slack.
-constexpr double kAcceptedMw = kToleranceMw / 20;
+// Beside the region's slack, a schedule may miss a row by this multiple of what its program
+// ignores, and by `kLastResortMw` if splitting cannot bring it closer.
+constexpr double kAcceptedMultiple = 2.5;
+constexpr double kLastResortMw = kToleranceMw / 20;
 // Boxes that are halved blindly after their program failed, before such boxes are dropped.
 constexpr int kMostFailures = 50;
 
@@ -74,13 +76,13 @@ Box Tree::Take(const Budget& budget) {
   return box;
 }
 
-void Tree::TrySolution(const BoxRelaxation& relaxation) {
+void Tree::TrySolution(const BoxRelaxation& relaxation, double accepted_mw) {
   if (relaxation.solution_cost() >= cost_) return;
   const Horizon& horizon = region_.horizon();
   Stretch stretch = relaxation.solution();
   region_.Rebalance(stretch);
   horizon.Snap(stretch);
-  if (horizon.Holds(stretch, kAcceptedMw + region_.slack_mw())) Offer(stretch);
+  if (horizon.Holds(stretch, accepted_mw + region_.slack_mw())) Offer(stretch);
 }
 
 void Tree::Branch(Box box, const Split& split, const Budget& budget) {
@@ -108,10 +110,15 @@ void Tree::Explore(Box box, BoxRelaxation& relaxation, const Control& control,
   // Without a cost to close on, the program is refined only as far as a split needs.
   const Gap precision = std::isinf(gap_.absolute) ? Gap{1e-6, 1e-4} : gap_;
   const bool solved = relaxation.Solve(box, Cutoff(), precision, control);
-  if (solved && box.bound < Cutoff()) TrySolution(relaxation);
+  if (solved && box.bound < Cutoff())
+    TrySolution(relaxation, kAcceptedMultiple * relaxation.ignored_mw());
   if (box.bound >= Cutoff()) return Drop(box);
   if (!solved && control.ShouldStop()) return stack_.push_back(std::move(box));
   std::optional<Split> split = solved ? relaxation.ChooseSplit(Cutoff() - box.bound) : std::nullopt;
+  if (solved && !split) {
+    TrySolution(relaxation, kLastResortMw);
+    if (box.bound >= Cutoff()) return Drop(box);
+  }
   if (solved && !std::isinf(cost_)) relaxation.Tighten(box, cost_);
   if (!split && ++failures_ <= kMostFailures) split = HalveWidest(box);
   if (!split) return Drop(box);

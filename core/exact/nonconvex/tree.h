@@ -44,7 +44,7 @@ class Tree {
   void Drop(const Box& box) { dropped_bound_ = std::min(dropped_bound_, box.bound); }
   Box Take(const Budget& budget);
   void Explore(Box box, BoxRelaxation& relaxation, const Control& control, const Budget& budget);
-  void TrySolution(const BoxRelaxation& relaxation);
+  void TrySolution(const BoxRelaxation& relaxation, double accepted_mw);
   void Branch(Box box, const Split& split, const Budget& budget);
 
   Region region_;
