@@ -387,6 +387,23 @@ TEST(Nonconvex, EnergyAndReservePricesAreWhatOneMoreMegawattCosts) {
   EXPECT_GE(confirmed, 20);
 }
 
+// Only the losses' curvature decides between these twins, and it bends the wrong way.
+TEST(Nonconvex, TiedOffersWithIndefiniteLossesHavePrices) {
+  int confirmed = 0;
+  for (const int seed : {249, 2011}) {
+    SCOPED_TRACE(seed);
+    const v1::Problem problem = RandomHorizon(
+        {.units = 4, .periods = 4, .losses = HorizonShape::Losses::kIndefinite}, seed);
+    const v1::Result base = Solve(problem, WithGap(1e-10)).value();
+    ASSERT_TRUE(base.periods(2).has_price());
+    ExpectPriceIsSlope(
+        problem, base, base.periods(2).price(),
+        [](v1::Problem& p, double mw) { p.mutable_demand()->mutable_mw()->at(2) += mw; },
+        confirmed);
+  }
+  EXPECT_EQ(confirmed, 2);
+}
+
 TEST(Nonconvex, BusPricesAreWhatOneMoreMegawattThereCosts) {
   int confirmed = 0;
   for (int seed = 0; seed < 40; ++seed) {

@@ -36,8 +36,16 @@ Side SideOf(std::span<const Arc> arcs, int index, int direction, double mw, doub
           std::max(0.0, arc.CurvatureAt(mw))};
 }
 
+// Newton steps leave out losses that curve the wrong way, and then swing between units of equal
+// linear cost. This much curvature outweighs what is left out. It changes no slope at the present
+// output, and so no price of a stationary schedule.
+double Damping(const Horizon& horizon, int unit, const Side& side) {
+  const double weight = horizon.LossConvexifier(1)[unit] + horizon.LossConvexifier(-1)[unit];
+  return 4 * weight * (std::abs(side.slope) + horizon.price_scale());
+}
+
 void AddLocalModel(const Horizon& horizon, int period, int unit, double mw, double radius_mw,
-                   CellCosts& costs) {
+                   bool damped, CellCosts& costs) {
   const Interval window = horizon.model().windows(period, unit);
   mw = window.Clamp(mw);
   const double cost = horizon.CellCost(period, unit, mw);
@@ -49,8 +57,10 @@ void AddLocalModel(const Horizon& horizon, int period, int unit, double mw, doub
   };
   Side below =
       SideOf(arcs, count([mw](const Arc& arc) { return arc.low.mw < mw; }) - 1, -1, mw, cost);
-  const Side above =
-      SideOf(arcs, count([mw](const Arc& arc) { return arc.high.mw <= mw; }), 1, mw, cost);
+  Side above = SideOf(arcs, count([mw](const Arc& arc) { return arc.high.mw <= mw; }), 1, mw, cost);
+  if (damped) {
+    for (Side* side : {&below, &above}) side->curvature += Damping(horizon, unit, *side);
+  }
   const double high_mw = std::min({above.end_mw, window.high, mw + radius_mw});
   // At a falling slope, one more MW is what is priced.
   if (high_mw > mw && below.slope > above.slope + 1e-9 * (1 + std::abs(above.slope))) below = {mw};
@@ -87,19 +97,21 @@ Polished Polish(const Horizon& horizon, Stretch schedule, double allowance,
   const double ceiling = cost + allowance;
   Polished polished = {std::move(schedule)};
   double radius_mw = kInfinity;
+  bool damped = false;
   for (int step = 0; step < kMostSteps; ++step) {
     costs.Clear();
     for (int period = 0; period < model.period_count(); ++period) {
       if (control.ShouldStop()) return polished;
       for (int unit = 0; unit < model.unit_count(); ++unit) {
         AddLocalModel(horizon, period, unit, polished.schedule.outputs(period, unit), radius_mw,
-                      costs);
+                      damped, costs);
       }
     }
     const Relaxed& relaxed = relaxation.Solve(costs, {.relative_gap = 1e-11, .polish = true});
     if (relaxed.status != Relaxed::Status::kSolved) {
-      if (!model.losses || radius_mw <= kNarrowRadiusMw) break;
-      radius_mw = kNarrowRadiusMw;
+      if (!model.losses || damped) break;
+      damped = true;
+      radius_mw = std::min(radius_mw, kNarrowRadiusMw);
       continue;
     }
     Stretch next = {0, relaxed.dispatch};
