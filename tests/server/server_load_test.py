@@ -7,7 +7,6 @@ import signal
 import subprocess
 import sys
 
-import grpc
 import pytest
 from merit.v1 import result_pb2, service_pb2
 
