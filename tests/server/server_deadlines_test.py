@@ -3,7 +3,7 @@
 import grpc
 from merit.v1 import result_pb2, service_pb2
 
-from serving import Code, begin_running, jobs, read_to_end, request, search, study
+from serving import Code, full_server, jobs, read_to_end, request, search, study
 
 
 def in_time(call):
@@ -23,12 +23,10 @@ def test_a_deadline_gets_the_best_schedule_not_an_error(meritd):
 
 
 def test_a_solve_that_outlasts_its_slices_behind_a_study_meets_its_deadline(start_meritd):
-    stub = start_meritd("--workers", 1, "--grace-period", 0).stub()
-    running, _ = begin_running(stub)
-    result = in_time(lambda: stub.Solve(request("ded-10"), timeout=4).result)
-    assert result.stop_reason == result_pb2.STOP_REASON_TIME_LIMIT and result.periods
-    assert jobs(stub)[-1].state == service_pb2.JOB_STATE_RUNNING
-    running.cancel()
+    with full_server(start_meritd) as full:
+        result = in_time(lambda: full.stub().Solve(request("ded-10"), timeout=4).result)
+        assert result.stop_reason == result_pb2.STOP_REASON_TIME_LIMIT and result.periods
+        assert jobs(full.stub())[-1].state == service_pb2.JOB_STATE_RUNNING
 
 
 def test_a_deadline_gets_the_result_through_a_flood_of_progress(meritd):

@@ -11,7 +11,7 @@ import pytest
 from merit.v1 import result_pb2, service_pb2
 
 from serving import (NOT_SERVING, SERVICE, WOOD_COST, Code, begin, begin_running, cancel, case,
-                     channel_to, health, jobs, metric, read_to_end, refusal, request,
+                     channel_to, full_server, health, jobs, metric, read_to_end, refusal, request,
                      resident_bytes, search, study, wait_for_metric)
 from support.programs import MERITD, PATIENCE_SECONDS, ROOT, environment, wait_until
 
@@ -21,11 +21,8 @@ SOLVES = r"merit_solves_total\{.*\}"
 
 @pytest.fixture
 def full(start_meritd):
-    """A server whose only worker is held by a study."""
-    server = start_meritd("--workers", 1, "--max-queue", 2, "--grace-period", 0)
-    server.running, server.running_id = begin_running(server.stub())
-    yield server
-    server.running.cancel()
+    with full_server(start_meritd) as server:
+        yield server
 
 
 def test_a_full_queue_refuses_studies_but_answers_a_short_solve(full):

@@ -1,5 +1,6 @@
 """Requests and probes that the server's tests share."""
 
+import contextlib
 import re
 
 import grpc
@@ -100,6 +101,17 @@ def begin_running(stub, solve_request=None, **call_options):
     stream, job_id = begin(stub, solve_request or study(), **call_options)
     next(event for event in stream if event.progress.HasField("best_cost"))
     return stream, job_id
+
+
+@contextlib.contextmanager
+def full_server(start_meritd):
+    """A server whose only worker is held by a study."""
+    server = start_meritd("--workers", 1, "--max-queue", 2, "--grace-period", 0)
+    server.running, server.running_id = begin_running(server.stub())
+    try:
+        yield server
+    finally:
+        server.running.cancel()
 
 
 def read_to_end(stream):
