@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/model/field_check.h"
-#include "core/model/validate.h"
-#include "core/search/search.h"
+#include "core/metaheuristics/optimizers/search.h"
+#include "core/problem/field_check.h"
+#include "core/problem/validate.h"
 
 namespace merit {
 namespace {

@@ -6,16 +6,16 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "core/exact/exact.h"
-#include "core/model/audit.h"
-#include "core/model/compile.h"
-#include "core/model/schedule.h"
-#include "core/model/validate.h"
+#include "core/audit/audit.h"
+#include "core/metaheuristics/optimizers/search.h"
 #include "core/model/wording.h"
 #include "core/options.h"
-#include "core/progress_relay.h"
-#include "core/search/search.h"
-#include "core/verdict.h"
+#include "core/problem/compile.h"
+#include "core/problem/schedule.h"
+#include "core/problem/validate.h"
+#include "core/report/progress_relay.h"
+#include "core/report/verdict.h"
+#include "core/solvers/exact.h"
 
 namespace merit {
 namespace {

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "client/compare/comparison.h"
+#include "client/cli/compare/comparison.h"
 #include "merit/v1/service.pb.h"
 
 namespace merit {

@@ -6,7 +6,7 @@
 #include <span>
 #include <string>
 
-#include "client/compare/comparison.h"
+#include "client/cli/compare/comparison.h"
 #include "merit/v1/problem.pb.h"
 #include "merit/v1/result.pb.h"
 

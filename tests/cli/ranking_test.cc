@@ -1,11 +1,11 @@
-#include "client/compare/ranking.h"
+#include "client/cli/compare/ranking.h"
 
 #include <gtest/gtest.h>
 
 #include <cmath>
 #include <numeric>
 
-#include "client/compare/rank_sum.h"
+#include "client/cli/compare/rank_sum.h"
 
 namespace merit {
 namespace {

@@ -1,10 +1,10 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "client/terminal/chart.h"
-#include "client/terminal/figures.h"
-#include "client/terminal/table.h"
-#include "client/terminal/text.h"
+#include "client/cli/terminal/chart.h"
+#include "client/cli/terminal/figures.h"
+#include "client/cli/terminal/table.h"
+#include "client/cli/terminal/text.h"
 
 namespace merit::cli {
 namespace {

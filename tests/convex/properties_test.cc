@@ -9,11 +9,11 @@
 #include <random>
 #include <string>
 
-#include "core/exact/convex/convex.h"
-#include "core/exact/convex/price_bands.h"
-#include "core/model/compile.h"
-#include "core/model/schedule.h"
+#include "core/problem/compile.h"
+#include "core/problem/schedule.h"
 #include "core/solve.h"
+#include "core/solvers/interior_point/convex.h"
+#include "core/solvers/interior_point/price_bands.h"
 #include "tests/convex/planted_problems.h"
 #include "tests/convex/support.h"
 #include "tests/nonconvex/brute_force.h"

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "core/model/arc.h"
-#include "core/model/compile.h"
+#include "core/problem/compile.h"
+#include "core/report/verdict.h"
 #include "core/solve.h"
-#include "core/verdict.h"
 #include "tests/support/problems.h"
 
 namespace merit {

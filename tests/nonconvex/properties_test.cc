@@ -8,15 +8,15 @@
 #include <string>
 #include <utility>
 
-#include "core/exact/nonconvex/hulls.h"
-#include "core/exact/nonconvex/lagrangian.h"
-#include "core/exact/nonconvex/pair_moves.h"
-#include "core/exact/nonconvex/polish.h"
-#include "core/exact/nonconvex/sweep.h"
-#include "core/exact/nonconvex/tree.h"
-#include "core/model/compile.h"
-#include "core/model/topology.h"
+#include "core/problem/compile.h"
+#include "core/problem/topology.h"
 #include "core/solve.h"
+#include "core/solvers/nonconvex/bounds/hulls.h"
+#include "core/solvers/nonconvex/bounds/lagrangian.h"
+#include "core/solvers/nonconvex/bounds/tree.h"
+#include "core/solvers/nonconvex/heuristics/pair_moves.h"
+#include "core/solvers/nonconvex/heuristics/polish.h"
+#include "core/solvers/nonconvex/heuristics/sweep.h"
 #include "tests/nonconvex/brute_force.h"
 #include "tests/nonconvex/random_horizons.h"
 #include "tests/support/problems.h"

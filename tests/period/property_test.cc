@@ -4,11 +4,11 @@
 #include <cmath>
 #include <string>
 
-#include "core/exact/period/family_tree.h"
-#include "core/exact/period/ripple_screen.h"
-#include "core/exact/period/tree.h"
-#include "core/model/compile.h"
+#include "core/problem/compile.h"
 #include "core/solve.h"
+#include "core/solvers/single_period/family_tree.h"
+#include "core/solvers/single_period/ripple_screen.h"
+#include "core/solvers/single_period/tree.h"
 #include "tests/period/random_fleet.h"
 #include "tests/support/seeds.h"
 

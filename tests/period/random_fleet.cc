@@ -8,7 +8,7 @@
 #include <random>
 #include <vector>
 
-#include "core/model/audit_costs.h"
+#include "core/audit/costs.h"
 
 namespace merit {
 namespace {

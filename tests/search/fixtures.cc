@@ -5,8 +5,8 @@
 #include <stdexcept>
 #include <utility>
 
-#include "core/model/schedule.h"
-#include "core/search/optimizer.h"
+#include "core/metaheuristics/optimizers/optimizer.h"
+#include "core/problem/schedule.h"
 #include "core/solve.h"
 #include "tests/support/problems.h"
 

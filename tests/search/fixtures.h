@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "core/model/compile.h"
+#include "core/metaheuristics/handlers/handler.h"
+#include "core/metaheuristics/optimizers/search.h"
 #include "core/model/control.h"
-#include "core/repair/handler.h"
-#include "core/search/search.h"
+#include "core/problem/compile.h"
 #include "merit/v1/problem.pb.h"
 #include "merit/v1/result.pb.h"
 

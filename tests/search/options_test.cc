@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "core/search/optimizer.h"
+#include "core/metaheuristics/optimizers/optimizer.h"
 #include "core/solve.h"
 #include "tests/search/fixtures.h"
 #include "tests/support/problems.h"

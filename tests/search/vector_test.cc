@@ -5,8 +5,8 @@
 #include <array>
 #include <cmath>
 
-#include "core/repair/targets.h"
-#include "core/search/moves.h"
+#include "core/metaheuristics/handlers/targets.h"
+#include "core/metaheuristics/optimizers/moves.h"
 #include "hwy/targets.h"
 #include "tests/search/fixtures.h"
 

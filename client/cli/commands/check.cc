@@ -1,0 +1,68 @@
+#include <unistd.h>
+
+#include <memory>
+
+#include "client/cli/commands/flag_values.h"
+#include "client/cli/commands/input.h"
+#include "client/cli/commands/records.h"
+#include "client/cli/commands/service.h"
+#include "client/cli/views/result_view.h"
+
+namespace merit::cli {
+namespace {
+
+struct CheckFlags {
+  ProblemFlags problem;
+  std::string schedule;
+  std::optional<double> tolerance_mw;
+  Format format = Format::kTable;
+  bool all = false;
+  ServiceFlags service{.fallback = ServiceFlags::Fallback::kInProcess};
+};
+
+absl::StatusOr<ExitCode> RunCheck(const CheckFlags& flags) {
+  const absl::StatusOr<v1::Problem> problem = LoadProblem(flags.problem);
+  if (!problem.ok()) return problem.status();
+  const absl::StatusOr<v1::Schedule> schedule =
+      LoadSchedule(flags.schedule, *problem, flags.problem);
+  if (!schedule.ok()) return schedule.status();
+  const absl::StatusOr<Service> service = OpenService(flags.service);
+  if (!service.ok()) return service.status();
+  const absl::StatusOr<v1::Evaluation> evaluation = service->client.Evaluate(
+      *problem, *schedule, flags.tolerance_mw, {.timeout = flags.service.timeout});
+  if (!evaluation.ok()) return evaluation.status();
+
+  const ExitCode code = evaluation->feasible() ? ExitCode::kSuccess : ExitCode::kNoSchedule;
+  if (flags.format == Format::kJson) return PrintAndExit(MessageJson(*evaluation), code);
+  if (flags.format == Format::kCsv) return PrintAndExit(ViolationsCsv(*evaluation), code);
+  return PrintAndExit(EvaluationView(*problem, *evaluation, flags.all, ScreenOf(STDOUT_FILENO)),
+                      code);
+}
+
+}  // namespace
+
+Command CheckCommand() {
+  const auto flags = std::make_shared<CheckFlags>();
+  const Flag tolerance{"--tolerance", "MW", "How far a constraint may be off. Default: 1e-6.",
+                       Parsed(ParseNonNegative, [flags](double mw) { flags->tolerance_mw = mw; })};
+  return {
+      .name = "check",
+      .summary = "Audit anyone's schedule: its true cost and every violation.",
+      .examples = R"(  echo '[[393.17, 334.6, 122.23]]' | merit check wood-3-850 -
+  merit solve ded-3-zones --format csv | merit check ded-3-zones -
+  merit check gaing-6-1263 from-a-paper.csv --tolerance 0.01)",
+      .arguments =
+          {ProblemArgument(flags->problem),
+           {"SCHEDULE",
+            "A result as JSON or CSV, a table, or a JSON matrix of MW. \"-\" is standard input.",
+            &flags->schedule}},
+      .groups = {{"Options",
+                  {tolerance,
+                   FormatFlag(flags->format),
+                   {"--all", "", "List every violation.", Switch(flags->all)}}},
+                 ProblemFlagGroup(flags->problem),
+                 ServiceFlagGroup(flags->service)},
+      .run = [flags] { return RunCheck(*flags); }};
+}
+
+}  // namespace merit::cli

@@ -1,0 +1,4 @@
+target_sources(merit_core PRIVATE
+  audit.cc
+  costs.cc
+  flows.cc)

@@ -1,0 +1,50 @@
+#include "core/solvers/exact.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/solvers/imbalance.h"
+#include "core/solvers/interior_point/convex.h"
+#include "core/solvers/nonconvex/nonconvex.h"
+#include "core/solvers/single_period/period.h"
+
+namespace merit {
+namespace {
+
+// The interior point method relaxes a balance with losses, which can leave a gap for branching.
+Outcome SolveConvexFirst(const Model& model, const Control& control) {
+  Outcome first = SolveConvex(model, control);
+  if (!first.infeasibility.empty() || control.ShouldStop()) return first;
+  const double cost =
+      first.dispatch.empty() ? kInfinity : control.audit(first.dispatch).value_or(kInfinity);
+  if (cost < kInfinity && cost - first.lower_bound <= control.AllowedGap(cost)) return first;
+
+  Control onward = control;
+  if (cost < kInfinity) onward.warm_start = first.dispatch;
+  Outcome second = SolveNonconvex(model, onward);
+  second.lower_bound = std::max(first.lower_bound, second.lower_bound);
+  second.evaluations += first.evaluations;
+  if (cost < kInfinity &&
+      (second.dispatch.empty() || control.audit(second.dispatch).value_or(kInfinity) >= cost)) {
+    second.dispatch = std::move(first.dispatch);
+    second.prices = std::move(first.prices);
+    second.infeasibility.clear();
+  }
+  return second;
+}
+
+}  // namespace
+
+Outcome SolveExact(const Compiled& compiled, const Control& control) {
+  const Model& model = compiled.model;
+  if (!compiled.contradictions.empty()) return {.infeasibility = compiled.contradictions};
+  if (std::vector<Cause> causes = FindPlainImbalances(model); !causes.empty()) {
+    return {.infeasibility = std::move(causes)};
+  }
+  if (model.period_count() == 1 && model.reserve_mw.empty() && !model.network) {
+    return SolvePeriod(model, 0, model.windows.row(0), control);
+  }
+  return IsConvex(model) ? SolveConvexFirst(model, control) : SolveNonconvex(model, control);
+}
+
+}  // namespace merit

@@ -1,0 +1,171 @@
+#include "core/solvers/interior_point/convex.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/solvers/interior_point/cell_costs.h"
+#include "core/solvers/interior_point/infeasibility.h"
+#include "core/solvers/interior_point/loss_curvature.h"
+#include "core/solvers/interior_point/price_bands.h"
+#include "core/solvers/interior_point/relaxation.h"
+
+namespace merit {
+namespace {
+
+// Offers rounded for print can have a slope that falls by about this share.
+constexpr double kSlopeRounding = 1e-4;
+constexpr double kCostRounding = 1e-12;
+constexpr int kBandRounds = 4;
+// A gain outside the bands of this share of the cost is rounding.
+constexpr double kNoGain = 2e-13;
+
+bool CostsAgree(const Curve& curve, double mw, double cost) {
+  const double size = std::abs(curve.constant) + std::abs(curve.linear * mw) + std::abs(cost);
+  return std::abs(curve.Polynomial(mw) - cost) <= kCostRounding * size;
+}
+
+bool IsConvexWithin(const UnitModel& unit, Interval window) {
+  if (window.width() <= 0) return true;
+  for (const Interval zone : unit.zones) {
+    if (zone.low < window.high && zone.high > window.low) return false;
+  }
+  double slope = -kInfinity;
+  for (const CostRange& range : unit.ranges) {
+    const Interval part = range.mw.Intersect(window);
+    if (part.width() <= 0) continue;
+    const Curve& curve = range.curve;
+    if (curve.has_ripple()) return false;
+    for (const double mw : {part.low, part.high}) {
+      if (curve.PolynomialCurvature(mw) < 0) return false;
+      if (unit.ranges.size() > 1 && !CostsAgree(curve, mw, unit.Cost(mw))) return false;
+    }
+    if (curve.PolynomialSlope(part.low) < slope - kSlopeRounding * std::abs(slope)) return false;
+    slope = std::max(slope, curve.PolynomialSlope(part.high));
+  }
+  return true;
+}
+
+void FillCosts(const Model& model, const Table<Interval>& windows, CellCosts& costs) {
+  size_t ranges = 0;
+  for (const UnitModel& unit : model.units) ranges += unit.ranges.size();
+  costs.Clear();
+  costs.Reserve(windows.cells().size(), ranges * model.period_count());
+  for (int t = 0; t < model.period_count(); ++t) {
+    for (int i = 0; i < model.unit_count(); ++i) {
+      const Interval window = windows(t, i);
+      if (model.online(t, i) == 0) {
+        costs.AddCell(0, 0);
+        continue;
+      }
+      costs.AddCell(window.low, model.units[i].Cost(window.low));
+      if (window.width() <= 0) continue;
+      for (const CostRange& range : model.units[i].ranges) {
+        const Interval part = range.mw.Intersect(window);
+        if (part.width() <= 0) continue;
+        costs.AddPiece(part.high, range.curve.PolynomialSlope(part.low),
+                       range.curve.PolynomialCurvature(part.low) / 2, range.curve.cubic);
+      }
+    }
+  }
+}
+
+RelaxOptions OptionsFor(const Control& control) {
+  return {.relative_gap = std::min(control.relative_gap, 1e-8) / 2, .polish = true, .report = true};
+}
+
+// The best schedule and bound over several solves.
+struct Best {
+  Outcome outcome;
+  double cost = kInfinity;
+
+  void Take(const Relaxed& relaxed, double bound) {
+    outcome.evaluations += relaxed.iterations;
+    if (relaxed.status == Relaxed::Status::kInfeasible) return;
+    if (relaxed.cost < cost || !relaxed.prices.empty()) {
+      cost = relaxed.cost;
+      outcome.dispatch = relaxed.dispatch;
+    }
+    outcome.lower_bound = std::min(std::max(outcome.lower_bound, bound), cost);
+  }
+};
+
+// Whether that was enough: the optimum is proven, or a stop has come.
+bool SolveNearTheMargin(const Model& model, const Control& control, Best& best) {
+  // A bound on the narrowed problem is no bound until it has been corrected.
+  Control inner = control;
+  inner.report = [&](Snapshot snapshot) {
+    snapshot.lower_bound = best.outcome.lower_bound;
+    control.report(snapshot);
+  };
+  convex::PriceBands bands(model);
+  Relaxation relaxation(model, inner);
+  RelaxOptions options = OptionsFor(control);
+  options.tentative = true;
+  CellCosts costs;
+  for (int round = 0; round < kBandRounds && !control.ShouldStop() && bands.Narrow(); ++round) {
+    FillCosts(model, bands.ranges(), costs);
+    const Relaxed& relaxed = relaxation.Solve(costs, options);
+    if (relaxed.status == Relaxed::Status::kInfeasible) {
+      best.Take(relaxed, -kInfinity);
+      bands.WidenAll();
+      continue;
+    }
+    const double gain = bands.GainOutside(relaxed);
+    best.Take(relaxed, relaxed.priced_bound - gain);
+    if (gain <= kNoGain * std::max(1.0, std::abs(relaxed.priced_bound))) {
+      if (relaxed.status != Relaxed::Status::kSolved) break;
+      best.outcome.prices = relaxed.prices;
+      return true;
+    }
+    control.report({.iteration = best.outcome.evaluations,
+                    .best_cost = best.cost,
+                    .lower_bound = best.outcome.lower_bound,
+                    .evaluations = best.outcome.evaluations});
+  }
+  return control.ShouldStop();
+}
+
+// False if the problem is infeasible.
+bool SolveInFull(const Model& model, const Control& control, Best& best) {
+  CellCosts costs;
+  FillCosts(model, model.windows, costs);
+  Relaxation relaxation(model, control);
+  const Relaxed& relaxed = relaxation.Solve(costs, OptionsFor(control));
+  best.Take(relaxed, relaxed.lower_bound);
+  best.outcome.prices = relaxed.prices;
+  return relaxed.status != Relaxed::Status::kInfeasible || best.cost < kInfinity;
+}
+
+}  // namespace
+
+bool IsConvex(const Model& model) {
+  for (int i = 0; i < model.unit_count(); ++i) {
+    const UnitModel& unit = model.units[i];
+    if (IsConvexWithin(unit, unit.limits)) continue;
+    for (int t = 0; t < model.period_count(); ++t) {
+      if (!IsConvexWithin(unit, model.windows(t, i))) return false;
+    }
+  }
+  return !model.losses || convex::IsSemidefinite(*model.losses);
+}
+
+Outcome SolveConvex(const Model& model, const Control& control) {
+  Best best;
+  if ((convex::PriceBands::Suit(model) && SolveNearTheMargin(model, control, best)) ||
+      SolveInFull(model, control, best)) {
+    return std::move(best.outcome);
+  }
+  Outcome outcome = {.evaluations = best.outcome.evaluations};
+  outcome.infeasibility = ExplainInfeasibility(model, control);
+  if (outcome.infeasibility.empty()) {
+    outcome.infeasibility.push_back(
+        {.kind = model.network ? Cause::Kind::kBranchLimit : Cause::Kind::kRamp,
+         .text = control.ShouldStop() ? "No schedule meets all constraints together; the solve "
+                                        "ended before it found which are at fault."
+                                      : "No schedule meets all constraints together."});
+  }
+  return outcome;
+}
+
+}  // namespace merit

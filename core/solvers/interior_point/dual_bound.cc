@@ -1,0 +1,175 @@
+#include "core/solvers/interior_point/dual_bound.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace merit::convex {
+namespace {
+
+// The share of each term that is set aside for its rounding error.
+constexpr double kRounding = 5e-16;
+// Ramps are held exactly, but a proof must not rest on their rounding.
+constexpr double kRampRoundingMw = 1e-9;
+
+// The least of linear·v + quadratic·v² + cubic·v³ for v in [0, width].
+double Least(double linear, double quadratic, double cubic, double width) {
+  const auto at = [&](double v) { return v * (linear + v * (quadratic + v * cubic)); };
+  const double least = std::min(0.0, at(width));
+  if (cubic == 0 && quadratic <= 0) return least;
+  const double discriminant = quadratic * quadratic - 3 * cubic * linear;
+  if (discriminant < 0) return least;
+  const double root = std::sqrt(discriminant);
+  const double v = quadratic > 0 ? -linear / (quadratic + root) : (root - quadratic) / (3 * cubic);
+  return v > 0 && v < width ? std::min(least, at(v)) : least;
+}
+
+void Reset(Table<double>& table, const Model& model) {
+  if (table.empty()) table = Table<double>(model.period_count(), model.unit_count());
+  std::fill(table.cells().begin(), table.cells().end(), 0.0);
+}
+
+}  // namespace
+
+void DualBound::TakeMultipliers(const Vector& multipliers, double cost_weight) {
+  const Constraints& constraints = program_.constraints();
+  multipliers_ = multipliers;
+  for (size_t i = 0; i < multipliers_.size(); ++i) {
+    const Interval allowed = program_.allowed()[i];
+    if (allowed.low == -kInfinity) multipliers_[i] = std::min(multipliers_[i], 0.0);
+    if (allowed.high == kInfinity) multipliers_[i] = std::max(multipliers_[i], 0.0);
+  }
+  for (size_t r = 0; r < constraints.rows.size(); ++r) {
+    if (!program_.IsPriced(constraints.rows[r])) continue;
+    double& multiplier = multipliers_[constraints.ramp_count() + r];
+    multiplier = std::max(multiplier, -cost_weight * *program_.model().missing_reserve_price);
+  }
+  constraints.Price(multipliers_, prices_);
+}
+
+double DualBound::SideValue(size_t constraint) const {
+  const double multiplier = multipliers_[constraint];
+  const Interval allowed = program_.allowed()[constraint];
+  return multiplier == 0 ? 0 : multiplier * (multiplier > 0 ? allowed.low : allowed.high);
+}
+
+double DualBound::LossCurvatureOf(size_t period, int unit) const {
+  const Constraints& constraints = program_.constraints();
+  const size_t first = constraints.first_row[period];
+  if (!program_.curvature() || first == constraints.first_row[period + 1] ||
+      constraints.rows[first].kind != Row::Kind::kBalance) {
+    return 0;
+  }
+  const double price = multipliers_[constraints.ramp_count() + first];
+  return price > 0 ? price * program_.curvature()->below[unit]
+                   : -price * program_.curvature()->above[unit];
+}
+
+double DualBound::Minimize(const Point& point, double cost_weight) {
+  const Constraints& constraints = program_.constraints();
+  const Variables& variables = program_.variables();
+  const CellLayout& layout = program_.layout();
+  TakeMultipliers(point.multipliers, cost_weight);
+  long double sum = cost_weight * layout.base_cost();
+  double magnitude = std::abs(cost_weight * layout.base_cost());
+  for (size_t i = 0; i < multipliers_.size(); ++i) {
+    sum += SideValue(i);
+    magnitude += std::abs(SideValue(i));
+  }
+  size_t cell = 0;
+  for (size_t t = 0; t < constraints.periods; ++t) {
+    for (size_t column = 0; column < constraints.columns; ++column) {
+      const double bend = program_.curvature() ? LossCurvatureOf(t, layout.unit_in(cell)) : 0;
+      // How far the start of the segment lies from the point, and the value there.
+      double away = 0;
+      if (bend != 0) {
+        away -= point.slots[cell];
+        if (constraints.has_upper) away -= point.slots[constraints.cell_count() + cell];
+      }
+      double value = -bend * away * away;
+      double least = value;
+      for (size_t k = layout.first_variable(cell); k < layout.first_variable(cell + 1); ++k) {
+        const double width = variables.width[k];
+        const double linear =
+            cost_weight * variables.slope[k] -
+            variables.direction[k] * (prices_[variables.slot[k]] + 2 * bend * away);
+        const double quadratic = cost_weight * variables.quadratic[k] - bend;
+        const double cubic = cost_weight * variables.cubic[k];
+        least = std::min(least, value + Least(linear, quadratic, cubic, width));
+        value += width * (linear + width * (quadratic + width * cubic));
+        away += variables.direction[k] * width;
+      }
+      sum += least;
+      magnitude -= least;
+      ++cell;
+    }
+  }
+  const double bound = static_cast<double>(sum) - kRounding * magnitude;
+  return std::isfinite(bound) ? bound : -kInfinity;
+}
+
+double DualBound::Bound(const Point& point) { return last_bound_ = Minimize(point, 1); }
+
+bool DualBound::ProvesInfeasible(const Point& point) {
+  const double weighted_miss = Minimize(point, 0);
+  const size_t ramps = program_.constraints().ramp_count();
+  double forgiven = 0;
+  for (size_t i = 0; i < multipliers_.size(); ++i) {
+    forgiven += std::abs(multipliers_[i]) * (i < ramps ? kRampRoundingMw : kToleranceMw);
+  }
+  return forgiven > 0 && weighted_miss > forgiven;
+}
+
+void DescribeNoMultipliers(const Model& model, Relaxed& relaxed) {
+  Reset(relaxed.price, model);
+  Reset(relaxed.ramp_price, model);
+  if (model.losses) Reset(relaxed.loss_curvature, model);
+  relaxed.reserve_price.assign(model.period_count(), 0.0);
+  relaxed.constant = relaxed.ramp_constant = 0;
+  relaxed.priced_bound = -kInfinity;
+}
+
+void DualBound::Describe(Relaxed& relaxed) const {
+  const Model& model = program_.model();
+  const Constraints& constraints = program_.constraints();
+  const CellLayout& layout = program_.layout();
+  DescribeNoMultipliers(model, relaxed);
+
+  // Activities count from the base outputs, and the caller's credits from 0.
+  double from_ramps = 0;
+  for (size_t link = constraints.ramped; link < constraints.ramp_count(); ++link) {
+    if (multipliers_[link] == 0) continue;
+    const int t = static_cast<int>(link / constraints.ramped);
+    const int unit = layout.unit_in(t * constraints.columns + link % constraints.ramped);
+    relaxed.ramp_price(t, unit) += multipliers_[link];
+    relaxed.ramp_price(t - 1, unit) -= multipliers_[link];
+    from_ramps += SideValue(link) +
+                  multipliers_[link] * (layout.base()(t, unit) - layout.base()(t - 1, unit));
+  }
+  double from_rows = 0;
+  for (size_t r = 0; r < constraints.rows.size(); ++r) {
+    const Row& row = constraints.rows[r];
+    const double multiplier = multipliers_[constraints.ramp_count() + r];
+    if (multiplier == 0) continue;
+    from_rows += SideValue(constraints.ramp_count() + r);
+    if (row.kind == Row::Kind::kReserve) {
+      relaxed.reserve_price[row.period] = -multiplier;
+      from_rows -= multiplier * layout.Reserve(row.period, layout.base());
+    } else {
+      program_.AddUnitCoefficients(row, multiplier, relaxed.price.row(row.period));
+    }
+  }
+  for (size_t cell = 0; cell < relaxed.price.cells().size(); ++cell) {
+    from_rows += relaxed.price.cells()[cell] * layout.base().cells()[cell];
+  }
+  relaxed.priced_bound = model.period_hours * last_bound_;
+  relaxed.ramp_constant = model.period_hours * from_ramps;
+  relaxed.constant = model.period_hours * (from_rows + from_ramps);
+
+  if (!program_.curvature()) return;
+  for (int t = 0; t < model.period_count(); ++t) {
+    for (int i = 0; i < model.unit_count(); ++i)
+      relaxed.loss_curvature(t, i) = LossCurvatureOf(t, i);
+  }
+}
+
+}  // namespace merit::convex

@@ -1,0 +1,329 @@
+#include "core/solvers/interior_point/program.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/solvers/interior_point/kernels.h"
+
+namespace merit::convex {
+namespace {
+
+constexpr size_t kMaxCoefficients = 250'000'000;  // 2 GB.
+constexpr size_t kScaleSamples = 256;
+// The softness of a curvature row that is to have no effect.
+constexpr double kNoCurvature = 1e40;
+
+double Median(Vector& values) {
+  double* middle = values.data() + values.size() / 2;
+  std::nth_element(values.data(), middle, values.data() + values.size());
+  return *middle;
+}
+
+int IslandOf(const Model& model, int unit) {
+  return model.network ? model.network->island_of_bus[model.units[unit].bus] : 0;
+}
+
+}  // namespace
+
+Program::Program(const Model& model, const Control& control)
+    : model_(model), control_(control), layout_(model, control) {
+  for (const double mw : model.demand_mw) peak_load_mw_ = std::max(peak_load_mw_, std::abs(mw));
+  if (model.losses) {
+    curvature_ = CurvatureOf(*model.losses);
+    delivered_ = Table<double>(model.period_count(), model.unit_count());
+  }
+  if (model.network) lines_.emplace(model, control);
+}
+
+bool Program::SetCells(bool with_costs) {
+  if (!layout_.Build(constraints_, variables_, allowed_)) return false;
+  first_row_variable_ = variables_.size();
+  if (!with_costs) {
+    for (Vector* cost : {&variables_.slope, &variables_.quadratic, &variables_.cubic}) {
+      std::fill(cost->begin(), cost->end(), 0.0);
+    }
+  }
+  MeasureScale();
+  return true;
+}
+
+// Medians over the generators, so that a shortage price or a boundless unit does not set the scale.
+void Program::MeasureScale() {
+  const double far = peak_load_mw_ > 0 ? peak_load_mw_ : kInfinity;
+  const size_t count = layout_.first_variable(constraints_.cell_count());
+  steepest_slope_ = model_.missing_reserve_price.value_or(0);
+  for (size_t k = 0; k < count; ++k) {
+    const double last = variables_.SlopeAt(k, std::min(variables_.width[k], far));
+    steepest_slope_ = std::max({steepest_slope_, std::abs(variables_.slope[k]), std::abs(last)});
+  }
+  Vector& widths = work_;
+  Vector& slopes = activity_;
+  widths.clear();
+  slopes.clear();
+  const size_t samples = std::min(count, kScaleSamples);
+  for (size_t sample = 0; sample < samples; ++sample) {
+    // A prime stride visits all units, whatever their number.
+    const size_t k = samples == count ? sample : sample * 2'654'435'761 % count;
+    const int unit = layout_.unit_in(variables_.slot[k] % constraints_.cell_count());
+    if (unit >= model_.generator_count) continue;
+    widths.push_back(std::min(variables_.width[k], far));
+    const double slope = std::abs(variables_.SlopeAt(k, widths.back() / 2));
+    if (slope > 0) slopes.push_back(slope);
+  }
+  if (steepest_slope_ == 0) steepest_slope_ = 1;
+  scale_.mw = widths.empty() ? 1 : std::max(Median(widths), 1e-6);
+  scale_.price =
+      slopes.empty() ? steepest_slope_ : std::max(Median(slopes), 1e-7 * steepest_slope_);
+}
+
+size_t Program::AddCoefficients(std::span<const double> by_unit) {
+  const size_t start = constraints_.coefficients.size();
+  for (size_t column = 0; column < constraints_.columns; ++column) {
+    constraints_.coefficients.push_back(
+        layout_.shares_columns() ? 1 : by_unit[layout_.unit_in(column)]);
+  }
+  return start;
+}
+
+Interval Program::Reach(const Row& row) const {
+  Interval reach;
+  const size_t first_cell = row.period * constraints_.columns;
+  const size_t end = layout_.first_variable(first_cell + constraints_.columns);
+  for (size_t k = layout_.first_variable(first_cell); k < end; ++k) {
+    const bool upper = variables_.slot[k] >= constraints_.cell_count();
+    const size_t column = variables_.slot[k] - first_cell - (upper ? constraints_.cell_count() : 0);
+    const double coefficient =
+        row.kind == Row::Kind::kReserve ? upper : constraints_.CoefficientsOf(row)[column];
+    const double full = coefficient * variables_.direction[k] * variables_.width[k];
+    reach.low += std::min(full, 0.0);
+    reach.high += std::max(full, 0.0);
+  }
+  return reach;
+}
+
+// Leaves out a row, or a side of it, that cannot bind. One that can just be reached stays, since it
+// may set the price of one more MW.
+void Program::AddRow(const Row& row, Interval allowed) {
+  const Interval reach = Reach(row);
+  if (reach.width() == 0 && std::abs(allowed.Clamp(0)) <= kToleranceMw) return;
+  if (row.kind == Row::Kind::kLine) {
+    if (reach.low > allowed.low + kToleranceMw) allowed.low = -kInfinity;
+    if (reach.high < allowed.high - kToleranceMw) allowed.high = kInfinity;
+  }
+  if (allowed.low == -kInfinity && reach.high < allowed.high - kToleranceMw) return;
+  constraints_.rows.push_back(row);
+  allowed_.push_back(allowed);
+  reach_.push_back(reach);
+}
+
+bool Program::MustGiveUp() const {
+  return constraints_.coefficients.size() > kMaxCoefficients || control_.ShouldStop();
+}
+
+void Program::AddBalance(int period) {
+  // In doubles, the rounding of thousands of equal outputs reaches the audit's tolerance.
+  std::vector<long double> wanted(island_coefficients_.size());
+  if (model_.network) {
+    for (int bus = 0; bus < model_.network->load_mw.columns(); ++bus) {
+      wanted[model_.network->island_of_bus[bus]] += model_.network->load_mw(period, bus);
+    }
+  } else {
+    wanted[0] = model_.demand_mw[period];
+  }
+  for (int i = 0; i < model_.unit_count(); ++i) {
+    wanted[IslandOf(model_, i)] -= layout_.base()(period, i);
+  }
+  for (int island = 0; island < static_cast<int>(wanted.size()); ++island) {
+    Row row = {Row::Kind::kBalance, period, island};
+    if (!island_coefficients_[island]) {
+      work_.assign(model_.units.size(), 0.0);
+      AddUnitCoefficients(row, 1, work_);
+      // An island without units takes the zeros at the start.
+      const bool has_units = std::find(work_.begin(), work_.end(), 1.0) != work_.end();
+      island_coefficients_[island] = has_units ? AddCoefficients(work_) : 0;
+    }
+    row.coefficients = *island_coefficients_[island];
+    const auto target = static_cast<double>(wanted[island]);
+    AddRow(row, {target, target});
+    if (island > 0 && MustGiveUp()) return;
+  }
+}
+
+// Fills the period's `delivered_`, and returns the balance row's target for that tangent plane.
+double Program::LinearizeLosses(int period, std::span<const double> outputs) {
+  const LossModel& losses = *model_.losses;
+  double target = model_.demand_mw[period] + losses.b00;
+  for (int i = 0; i < model_.unit_count(); ++i) {
+    const double half_slope = Dot(losses.b.row(i).data(), outputs.data(), outputs.size());
+    delivered_(period, i) = 1 - losses.b0[i] - 2 * half_slope;
+    target -= half_slope * outputs[i] + delivered_(period, i) * layout_.base()(period, i);
+  }
+  return target;
+}
+
+void Program::AddLossyBalance(int period, size_t directions) {
+  const double target = LinearizeLosses(period, layout_.base().row(period));
+  const size_t before = constraints_.rows.size();
+  AddRow({Row::Kind::kBalance, period, 0, AddCoefficients(delivered_.row(period))},
+         {target, target});
+  if (constraints_.rows.size() == before) return;
+  for (int j = 0; j < curvature_->directions.rows(); ++j) {
+    constraints_.rows.push_back(
+        {Row::Kind::kCurvature, period, j, directions + j * constraints_.columns, kNoCurvature});
+    allowed_.push_back({-kInfinity, kInfinity});
+    reach_.emplace_back();
+  }
+}
+
+void Program::AddReserve(int period) {
+  if (model_.reserve_mw.empty() || model_.reserve_mw[period] <= 0) return;
+  const double spare = layout_.Reserve(period, layout_.base()) - model_.reserve_mw[period];
+  AddRow({Row::Kind::kReserve, period}, {-kInfinity, spare});
+}
+
+void Program::AddLines(int period) {
+  for (const LineWatch::Line& line : lines_->lines(period)) {
+    const std::vector<double>& factors = lines_->factors(line.branch);
+    std::optional<size_t>& start = branch_coefficients_[line.branch];
+    if (!start) start = AddCoefficients(factors);
+    const double flow =
+        line.idle_flow_mw + Dot(factors.data(), layout_.base().row(period).data(), factors.size());
+    const Interval limits = model_.network->branches[line.branch].flow_mw;
+    AddRow({Row::Kind::kLine, period, line.branch, *start},
+           {limits.low - flow, limits.high - flow});
+  }
+}
+
+void Program::AddSlacks() {
+  for (size_t r = 0; r < constraints_.rows.size(); ++r) {
+    const Row& row = constraints_.rows[r];
+    const size_t slot = constraints_.first_slack() + constraints_.ramp_count() + r;
+    const Interval allowed = allowed_[constraints_.ramp_count() + r];
+    const double above = std::max(reach_[r].high - std::max(allowed.low, reach_[r].low), 0.0);
+    if (row.kind == Row::Kind::kCurvature) {
+      constraints_.target.push_back(0);
+    } else if (allowed.high == kInfinity) {
+      constraints_.target.push_back(allowed.low);
+      variables_.Add(slot, -1, above + scale_.mw, 0);
+    } else {
+      constraints_.target.push_back(allowed.high);
+      const double below = std::max(allowed.high - reach_[r].low, 0.0) + scale_.mw;
+      const double width = allowed.low == -kInfinity ? below : allowed.width();
+      if (width > 1e-10) variables_.Add(slot, 1, width, 0);
+    }
+    if (IsPriced(row)) {
+      variables_.Add(slot, -1, reach_[r].high - allowed.high + scale_.mw,
+                     *model_.missing_reserve_price);
+    }
+  }
+}
+
+void Program::AddPenalized(const Penalties& penalties) {
+  first_penalized_ = variables_.size();
+  for (size_t r = 0; r < constraints_.rows.size(); ++r) {
+    const Row& row = constraints_.rows[r];
+    if (IsPriced(row)) continue;
+    const size_t slot = constraints_.first_slack() + constraints_.ramp_count() + r;
+    const Interval allowed = allowed_[constraints_.ramp_count() + r];
+    const double premium =
+        1 + penalties.early_premium * (1 - static_cast<double>(row.period) / model_.period_count());
+    const auto add = [&](double direction, double most_mw, double balance_price) {
+      const double other_price = row.kind == Row::Kind::kLine ? penalties.line : penalties.reserve;
+      const double price =
+          premium * (row.kind == Row::Kind::kBalance ? balance_price : other_price);
+      variables_.Add(slot, direction, 2 * std::abs(most_mw) + scale_.mw, price);
+      if (penalties.tolerated_share) {
+        variables_.Add(slot, direction, kForgivenMw, *penalties.tolerated_share * price);
+      }
+    };
+    if (allowed.low > -kInfinity) add(1, allowed.low - reach_[r].low, penalties.shortfall);
+    if (allowed.high < kInfinity) add(-1, reach_[r].high - allowed.high, penalties.surplus);
+  }
+}
+
+bool Program::SetRows(const Penalties& penalties) {
+  variables_.Resize(first_row_variable_);
+  allowed_.resize(constraints_.ramp_count());
+  reach_.clear();
+  constraints_.target.resize(constraints_.ramp_count());
+  constraints_.rows.clear();
+  constraints_.first_row.assign(1, 0);
+  constraints_.coefficients.assign(constraints_.columns, 0.0);
+  island_coefficients_.assign(model_.network ? model_.network->island_count : 1, std::nullopt);
+  branch_coefficients_.assign(model_.network ? model_.network->branches.size() : 0, std::nullopt);
+  const size_t directions = constraints_.coefficients.size();
+  for (int j = 0; curvature_ && j < curvature_->directions.rows(); ++j) {
+    AddCoefficients(curvature_->directions.row(j));
+  }
+  for (int t = 0; t < model_.period_count(); ++t) {
+    if (curvature_) {
+      AddLossyBalance(t, directions);
+    } else {
+      AddBalance(t);
+    }
+    if (penalties.reserve > 0) AddReserve(t);
+    if (penalties.line > 0 && lines_) AddLines(t);
+    if (MustGiveUp()) return false;
+    constraints_.first_row.push_back(constraints_.rows.size());
+  }
+  AddSlacks();
+  AddPenalized(penalties);
+  return true;
+}
+
+void Program::Linearize(const Point& point) {
+  if (!curvature_) return;
+  layout_.Outputs(point.slots, outputs_);
+  const size_t columns = constraints_.columns;
+  double price = 0;
+  for (size_t r = 0; r < constraints_.rows.size(); ++r) {
+    Row& row = constraints_.rows[r];
+    const size_t constraint = constraints_.ramp_count() + r;
+    double* coefficients = constraints_.coefficients.data() + row.coefficients;
+    double& target = constraints_.target[constraint];
+    if (row.kind == Row::Kind::kBalance) {
+      target = LinearizeLosses(row.period, outputs_.row(row.period));
+      allowed_[constraint] = {target, target};
+      price = point.multipliers[constraint];
+      work_.resize(columns);
+      for (size_t column = 0; column < columns; ++column) {
+        const int unit = layout_.unit_in(column);
+        coefficients[column] = delivered_(row.period, unit);
+        work_[column] = outputs_(row.period, unit) - layout_.base()(row.period, unit);
+      }
+    } else if (row.kind == Row::Kind::kCurvature) {
+      // At a negative price the curvature is concave, and the Newton step does without it.
+      row.softness = price * kNoCurvature > 1 ? 0.5 / price : kNoCurvature;
+      target = Dot(coefficients, work_.data(), columns);
+    }
+  }
+}
+
+Program::Errors Program::Measure(const Point& point) {
+  constraints_.Activity(point.slots, activity_);
+  Errors errors;
+  for (size_t i = 0; i < constraints_.size(); ++i) {
+    const double residual =
+        activity_[i] + point.slots[constraints_.first_slack() + i] - constraints_.target[i];
+    if (!std::isfinite(residual)) return {kInfinity, kInfinity};
+    errors.residual_mw = std::max(errors.residual_mw, std::abs(residual));
+    const size_t ramps = constraints_.ramp_count();
+    if (i >= ramps && IsPriced(constraints_.rows[i - ramps])) continue;
+    errors.miss_mw = std::max(errors.miss_mw, std::abs(Excess(i)));
+  }
+  return errors;
+}
+
+void Program::AddUnitCoefficients(const Row& row, double factor, std::span<double> sums) const {
+  if (row.kind == Row::Kind::kLine) {
+    AddScaled(factor, lines_->factors(row.subject).data(), sums.size(), sums.data());
+  } else if (curvature_) {
+    AddScaled(factor, delivered_.row(row.period).data(), sums.size(), sums.data());
+  } else {
+    for (int i = 0; i < model_.unit_count(); ++i) {
+      if (IslandOf(model_, i) == row.subject) sums[i] += factor;
+    }
+  }
+}
+
+}  // namespace merit::convex

@@ -1,0 +1,366 @@
+#include "core/solvers/interior_point/solver.h"
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <utility>
+
+#include "core/solvers/interior_point/polish.h"
+#include "core/solvers/interior_point/prices.h"
+
+namespace merit::convex {
+namespace {
+
+constexpr int kMaxIterations = 300;
+// Steps that may follow the first attempt to finish.
+constexpr int kMaxFinishes = 10;
+// The relative gap at which it is usually clear which bounds hold.
+constexpr double kPolishGap = 1e-10;
+// The relative gap at which flows are first good enough to show the overloaded lines.
+constexpr double kFirstSurveyGap = 1e-3;
+// The starting product of distance and dual: a multiple of the slopes' spread, and its least value
+// in units of the scale.
+constexpr double kStartOfSpread = 3;
+constexpr double kLeastStart = 0.03;
+constexpr int kJammedSteps = 3;
+constexpr double kRestartGrowth = 30;
+constexpr double kExactMw = 1e-8;
+// Just inside the audit's tolerance, with room for its own rounding.
+constexpr double kAcceptedMw = 0.9995 * kToleranceMw;
+constexpr auto kFirstReport = std::chrono::milliseconds(30);
+
+}  // namespace
+
+Solver::Solver(const Model& model, const Control& control)
+    : model_(model),
+      control_(control),
+      program_(model, control),
+      system_(program_.constraints(), control),
+      method_(program_.constraints(), program_.variables(), program_.constraints().target, system_,
+              control),
+      bound_(program_) {}
+
+double Solver::Objective() const {
+  return method_.objective() + (goal_ == Goal::kLeastCost ? program_.layout().base_cost() : 0);
+}
+
+double Solver::AllowedGap() const {
+  const double gap = goal_ == Goal::kLeastCost ? options_.relative_gap : kPolishGap;
+  return gap * std::max(1 / model_.period_hours, std::abs(Objective()));
+}
+
+void Solver::RaiseBound(const Point& point) {
+  relaxed_.lower_bound = std::max(relaxed_.lower_bound, model_.period_hours * bound_.Bound(point));
+}
+
+LineWatch::Survey Solver::Survey(const Point& point, LineWatch::Take take) {
+  program_.layout().Outputs(point.slots, outputs_);
+  if (!program_.lines() || penalties_.line == 0) return {};
+  return program_.lines()->Check(outputs_, take);
+}
+
+// Takes over the surveyed candidate, which meets the constraints, unless a better one is kept
+// already.
+void Solver::Keep(Quality quality) {
+  program_.layout().Snap(outputs_);
+  const double cost = model_.period_hours * program_.layout().Cost(outputs_);
+  if (quality < kept_quality_) return;
+  if (quality == Quality::kFeasible && cost > relaxed_.cost) return;
+  std::swap(kept_, candidate_);
+  kept_is_current_ = true;
+  kept_is_singular_ = quality == Quality::kExact && system_.IsSingular();
+  kept_quality_ = quality;
+  std::swap(relaxed_.dispatch, outputs_);
+  relaxed_.cost = cost;
+}
+
+// Reports come ever further apart, so that they take a small share of the time.
+void Solver::ReportProgress() {
+  RaiseBound(method_.point());
+  if (method_.residual_share() < 1e-2) {
+    candidate_ = method_.point();
+    bool feasible = false;
+    for (int round = 0; round < 3 && !feasible && !control_.ShouldStop(); ++round) {
+      method_.Project(program_.first_penalized(), candidate_);
+      program_.Linearize(candidate_);
+      feasible = program_.Measure(candidate_).miss_mw <= kAcceptedMw;
+    }
+    if (feasible && Survey(candidate_, LineWatch::Take::kNone).worst_overload_mw <= kAcceptedMw) {
+      Keep(Quality::kFeasible);
+    }
+    program_.Linearize(method_.point());
+  }
+  control_.report({.iteration = relaxed_.iterations,
+                   .best_cost = relaxed_.cost,
+                   .lower_bound = std::min(relaxed_.lower_bound, relaxed_.cost),
+                   .evaluations = relaxed_.iterations});
+  const Clock::time_point now = Clock::now();
+  next_report_ = now + (now - started_) / (kept_quality_ == Quality::kNone ? 4 : 2);
+}
+
+// Looks for a reason to end before convergence.
+std::optional<Solver::End> Solver::Monitor() {
+  const Point& point = method_.point();
+  if (goal_ == Goal::kLeastCost) {
+    if (options_.report && Clock::now() >= next_report_) ReportProgress();
+    if (options_.cutoff < kInfinity) RaiseBound(point);
+    if (relaxed_.lower_bound >= options_.cutoff) return End::kCutOff;
+  }
+  if (goal_ != Goal::kLeastMiss) {
+    const bool pressed =
+        std::any_of(point.multipliers.data() + program_.constraints().ramp_count(),
+                    point.multipliers.data() + point.multipliers.size(),
+                    [&](double price) { return std::abs(price) > 0.02 * penalties_.shortfall; });
+    if (pressed && bound_.ProvesInfeasible(point)) return End::kInfeasible;
+  }
+  const double gap = method_.complementarity() / std::max(1.0, std::abs(Objective()));
+  if (program_.lines() && gap <= next_survey_gap_ && method_.residual_share() < 1e-2) {
+    next_survey_gap_ = gap > 1e-6 ? gap * 1e-2 : 0;
+    if (Survey(point, LineWatch::Take::kOverloaded).added) return End::kNewLines;
+  }
+  return std::nullopt;
+}
+
+// Decides on a candidate that is optimal for the penalized program, if it meets its equations.
+std::optional<Solver::End> Solver::Judge(Quality quality) {
+  const Program::Errors errors = program_.Measure(candidate_);
+  if (errors.residual_mw > kToleranceMw && errors.miss_mw > kAcceptedMw) return std::nullopt;
+  const LineWatch::Survey survey = Survey(candidate_, LineWatch::Take::kOverloaded);
+  if (survey.added) return End::kNewLines;
+
+  const bool converged = quality > Quality::kFeasible && errors.residual_mw <= kExactMw;
+  const bool final = converged && (quality == Quality::kExact || !options_.polish);
+  const bool feasible = std::max(errors.miss_mw, survey.worst_overload_mw) <= kAcceptedMw;
+  if (goal_ == Goal::kFeasibility && feasible) {
+    Keep(Quality::kFeasible);
+    return End::kSolved;
+  }
+  if (goal_ != Goal::kLeastCost) {
+    if (!final) return std::nullopt;
+    return bound_.ProvesInfeasible(candidate_) ? End::kInfeasible : End::kSolved;
+  }
+  RaiseBound(candidate_);
+  if (feasible) {
+    const bool has_full_lines = final && options_.polish && program_.lines() &&
+                                Survey(candidate_, LineWatch::Take::kFull).added;
+    Keep(quality);
+    if (final) return has_full_lines ? End::kNewLines : End::kSolved;
+  } else if (converged && errors.miss_mw * penalties_.shortfall > 100 * method_.complementarity()) {
+    return End::kMissed;
+  }
+  return std::nullopt;
+}
+
+std::optional<Solver::End> Solver::TryToFinish() {
+  const Constraints& constraints = program_.constraints();
+  if (options_.polish) {
+    candidate_ = method_.point();
+    method_.Round(candidate_.values);
+    PolishProblem problem = {constraints, program_.variables(), constraints.target, scale_,
+                             AllowedGap() / 2};
+    if (model_.losses) problem.linearize = [this](const Point& at) { program_.Linearize(at); };
+    if (Polish(problem, system_, control_, candidate_)) {
+      if (const std::optional<End> end = Judge(Quality::kExact)) return end;
+    }
+    program_.Linearize(method_.point());
+  }
+  candidate_ = method_.point();
+  constraints.Price(candidate_.multipliers, work_);
+  const double gap =
+      ComplementarityGap(program_.variables(), candidate_.values, work_, candidate_.values.size());
+  return Judge(gap <= AllowedGap() ? Quality::kOptimal : Quality::kFeasible);
+}
+
+// Starts each period at its mean slope, as far from the bounds as the slopes lie from that mean.
+void Solver::Start() {
+  const Constraints& constraints = program_.constraints();
+  const Variables& variables = program_.variables();
+  const CellLayout& layout = program_.layout();
+  const double steep = 30 * scale_.price;
+  const auto width = [&](size_t k) { return std::min(variables.width[k], 30 * scale_.mw); };
+  const auto slope = [&](size_t k) {
+    return std::clamp(variables.direction[k] * variables.SlopeAt(k, width(k) / 2), -steep, steep);
+  };
+  work_.assign(constraints.size(), 0.0);
+  double spread = 0;
+  for (size_t t = 0; t < constraints.periods; ++t) {
+    const size_t begin = layout.first_variable(t * constraints.columns);
+    const size_t end = layout.first_variable((t + 1) * constraints.columns);
+    double mean = 0;
+    for (size_t k = begin; k < end; ++k) mean += slope(k) / static_cast<double>(end - begin);
+    for (size_t k = begin; k < end; ++k) spread += std::abs(slope(k) - mean) * width(k);
+    for (size_t r = constraints.first_row[t]; r < constraints.first_row[t + 1]; ++r) {
+      if (constraints.rows[r].kind == Row::Kind::kBalance)
+        work_[constraints.ramp_count() + r] = mean;
+    }
+  }
+  spread /= static_cast<double>(layout.first_variable(constraints.cell_count()) + 1);
+  const double least = (goal_ == Goal::kLeastCost ? kLeastStart : 1) * scale_.price * scale_.mw;
+  starting_product_ = std::max(kStartOfSpread * spread, least);
+  method_.Start(work_, starting_product_, scale_);
+  next_survey_gap_ = kFirstSurveyGap;
+}
+
+// Prices far beyond the slopes, as in a shortage, leave the point pressed against its bounds with
+// the constraints still unmet.
+bool Solver::IsJammed() const {
+  return method_.short_steps() >= kJammedSteps && method_.residual_share() >= 1e-4 &&
+         starting_product_ <= 1e3 * penalties_.shortfall * scale_.mw;
+}
+
+// Starts again from the present prices, further inside the bounds.
+void Solver::Restart() {
+  starting_product_ *= kRestartGrowth;
+  work_ = method_.point().multipliers;
+  method_.Start(work_, starting_product_, scale_);
+  program_.Linearize(method_.point());
+}
+
+Solver::End Solver::Iterate() {
+  Start();
+  program_.Linearize(method_.point());
+  // A large cost elsewhere, such as a shortage, must not loosen the test of each variable's bounds.
+  const double polish_gap =
+      kPolishGap * scale_.price * scale_.mw * static_cast<double>(program_.variables().size());
+  int finishes = 0;
+  for (int iteration = 0; iteration < kMaxIterations && finishes <= kMaxFinishes; ++iteration) {
+    const double enough = options_.polish ? std::min(AllowedGap(), polish_gap) : AllowedGap();
+    if (method_.complementarity() <= enough) {
+      ++finishes;
+      if (const std::optional<End> end = TryToFinish()) return *end;
+    }
+    if (IsJammed()) {
+      if (options_.tentative) break;
+      Restart();
+    }
+    if (control_.ShouldStop() || !method_.Step()) break;
+    ++relaxed_.iterations;
+    program_.Linearize(method_.point());
+    if (const std::optional<End> end = Monitor()) return *end;
+  }
+  if (goal_ == Goal::kLeastCost) {
+    return kept_quality_ >= Quality::kOptimal ? End::kSolved : End::kGaveUp;
+  }
+  candidate_ = method_.point();
+  return bound_.ProvesInfeasible(candidate_) ? End::kInfeasible : End::kGaveUp;
+}
+
+Solver::End Solver::Run(Goal goal, const Penalties& penalties) {
+  goal_ = goal;
+  penalties_ = penalties;
+  scale_ = program_.scale();
+  if (goal != Goal::kLeastCost) scale_.price = 1;
+  End end = End::kNewLines;
+  while (end == End::kNewLines) {
+    kept_is_current_ = false;
+    has_point_ = program_.SetRows(penalties) && system_.Analyze() && !control_.ShouldStop();
+    if (!has_point_) return End::kGaveUp;
+    end = Iterate();
+  }
+  return end;
+}
+
+Solver::End Solver::SolveWithRisingPenalties() {
+  if (!program_.SetCells(true)) return End::kGaveUp;
+  const double penalty = 1e3 * program_.scale().price + 20 * program_.steepest_slope();
+  End end = Run(Goal::kLeastCost, Penalties::All(penalty));
+  const auto undecided = [&] {
+    return (end == End::kMissed || end == End::kGaveUp) && !control_.ShouldStop();
+  };
+  if (!undecided() || options_.tentative) return end;
+
+  has_point_ = false;
+  Penalties misses = Penalties::All(1);
+  misses.tolerated_share = 0;
+  if (!program_.SetCells(false)) return End::kGaveUp;
+  if (Run(Goal::kFeasibility, misses) == End::kInfeasible) return End::kInfeasible;
+
+  has_point_ = false;
+  if (!program_.SetCells(true)) return End::kGaveUp;
+  // Either the penalties were too low, or a miss must be spread over rows to pass the audit.
+  for (const bool tolerant : {false, true}) {
+    for (const double factor : {1e2, 1e4, 1e6}) {
+      if (!undecided()) return end;
+      Penalties higher = Penalties::All(factor * penalty);
+      if (tolerant) higher.tolerated_share = 0.5;
+      end = Run(Goal::kLeastCost, higher);
+    }
+  }
+  return end;
+}
+
+// Leaves `bound_` at the multipliers to publish.
+void Solver::SettleMultipliers() {
+  if (!kept_is_current_ || kept_quality_ < Quality::kOptimal) {
+    program_.Linearize(method_.point());
+    RaiseBound(method_.point());
+    if (kept_quality_ == Quality::kNone) {
+      program_.layout().Outputs(method_.point().slots, relaxed_.dispatch);
+    } else if (model_.losses) {
+      // The losses' curvature is stated about the published schedule.
+      kept_.multipliers = method_.point().multipliers;
+      if (!kept_is_current_) kept_.slots.resize(program_.constraints().slot_count());
+      program_.Linearize(kept_);
+      RaiseBound(kept_);
+    }
+    return;
+  }
+  program_.Linearize(kept_);
+  if (kept_is_singular_) {
+    if (std::optional<Vector> chosen = ChooseMultipliers(program_, system_, control_, kept_)) {
+      program_.constraints().Price(*chosen, work_);
+      const double gap =
+          ComplementarityGap(program_.variables(), kept_.values, work_, program_.first_penalized());
+      if (gap <= AllowedGap()) kept_.multipliers = *chosen;
+    }
+  }
+  RaiseBound(kept_);
+  if (options_.polish) relaxed_.prices = PricesOf(program_, bound_.multipliers());
+}
+
+const Relaxed& Solver::Solve(const CellCosts& costs, const RelaxOptions& options) {
+  options_ = options;
+  if (options.report) {
+    started_ = Clock::now();
+    next_report_ = started_ + kFirstReport;
+  }
+  has_point_ = false;
+  kept_quality_ = Quality::kNone;
+  relaxed_.lower_bound = -kInfinity;
+  relaxed_.cost = kInfinity;
+  relaxed_.prices.clear();
+  relaxed_.iterations = 0;
+
+  const End end = program_.SetRanges(costs) ? SolveWithRisingPenalties() : End::kInfeasible;
+  if (end == End::kInfeasible && kept_quality_ == Quality::kNone) {
+    relaxed_.status = Relaxed::Status::kInfeasible;
+    relaxed_.lower_bound = kInfinity;
+    return relaxed_;
+  }
+  if (has_point_ && goal_ == Goal::kLeastCost) {
+    SettleMultipliers();
+    bound_.Describe(relaxed_);
+  } else {
+    if (kept_quality_ == Quality::kNone) relaxed_.dispatch = program_.layout().base();
+    DescribeNoMultipliers(model_, relaxed_);
+  }
+  // A schedule that uses the tolerance can cost less than the exact problem's bound.
+  relaxed_.lower_bound = std::min(relaxed_.lower_bound, relaxed_.cost);
+  relaxed_.status = Relaxed::Status::kUnfinished;
+  if (end == End::kCutOff) relaxed_.status = Relaxed::Status::kCutOff;
+  if (end == End::kSolved) relaxed_.status = Relaxed::Status::kSolved;
+  return relaxed_;
+}
+
+bool Solver::FindUnavoidableMisses(const CellCosts& costs, const Penalties& penalties) {
+  options_ = {.polish = true};
+  // A stop can leave a proof, but not the least misses.
+  if (!program_.SetRanges(costs) || !program_.SetCells(false) ||
+      Run(Goal::kLeastMiss, penalties) != End::kInfeasible || control_.ShouldStop()) {
+    return false;
+  }
+  program_.Measure(candidate_);
+  return true;
+}
+
+}  // namespace merit::convex

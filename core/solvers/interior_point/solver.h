@@ -1,0 +1,87 @@
+// Drives the interior point method on a `Program`: takes in overloaded lines, polishes, and tells
+// an infeasible problem from one whose penalties were merely too low.
+
+#ifndef MERIT_CORE_SOLVERS_INTERIOR_POINT_SOLVER_H_
+#define MERIT_CORE_SOLVERS_INTERIOR_POINT_SOLVER_H_
+
+#include <cstdint>
+#include <optional>
+
+#include "core/model/control.h"
+#include "core/model/model.h"
+#include "core/solvers/interior_point/cell_costs.h"
+#include "core/solvers/interior_point/dual_bound.h"
+#include "core/solvers/interior_point/interior_point.h"
+#include "core/solvers/interior_point/newton_system.h"
+#include "core/solvers/interior_point/program.h"
+#include "core/solvers/interior_point/relaxation.h"
+
+namespace merit::convex {
+
+class Solver {
+ public:
+  Solver(const Model& model, const Control& control);
+
+  // See `Relaxation`.
+  const Relaxed& Solve(const CellCosts& costs, const RelaxOptions& options);
+
+  // Minimizes the penalized misses alone, and returns whether they are proven unavoidable. If so,
+  // `program()` is measured at `closest()`.
+  bool FindUnavoidableMisses(const CellCosts& costs, const Penalties& penalties);
+  const Program& program() const { return program_; }
+  const Point& closest() const { return candidate_; }
+
+ private:
+  enum class Goal : uint8_t { kLeastCost, kFeasibility, kLeastMiss };
+  enum class End : uint8_t { kSolved, kMissed, kNewLines, kInfeasible, kCutOff, kGaveUp };
+  // What is known of a schedule that meets the constraints, from least to most.
+  enum class Quality : uint8_t { kNone, kFeasible, kOptimal, kExact };
+
+  End SolveWithRisingPenalties();
+  End Run(Goal goal, const Penalties& penalties);
+  void Start();
+  bool IsJammed() const;
+  void Restart();
+  End Iterate();
+  std::optional<End> Monitor();
+  std::optional<End> TryToFinish();
+  std::optional<End> Judge(Quality quality);
+  void ReportProgress();
+  void RaiseBound(const Point& point);
+  void SettleMultipliers();
+  LineWatch::Survey Survey(const Point& point, LineWatch::Take take);
+  void Keep(Quality quality);
+  // Both in $/h summed over the periods.
+  double Objective() const;
+  double AllowedGap() const;
+
+  const Model& model_;
+  const Control& control_;
+  Program program_;
+  NewtonSystem system_;
+  InteriorPoint method_;
+  DualBound bound_;
+
+  RelaxOptions options_;
+  Goal goal_ = Goal::kLeastCost;
+  Penalties penalties_;
+  Scale scale_;
+  bool has_point_ = false;  // Whether the method's point fits the program.
+  double starting_product_ = 0;
+  double next_survey_gap_ = 0;
+  Clock::time_point started_;
+  Clock::time_point next_report_;
+
+  Point candidate_;
+  Dispatch outputs_;  // Of the last survey.
+  Vector work_;
+  Point kept_;  // Its multipliers fit the program only while `kept_is_current_`.
+  bool kept_is_current_ = false;
+  bool kept_is_singular_ = false;
+  Quality kept_quality_ = Quality::kNone;
+  Relaxed relaxed_;
+};
+
+}  // namespace merit::convex
+
+#endif  // MERIT_CORE_SOLVERS_INTERIOR_POINT_SOLVER_H_

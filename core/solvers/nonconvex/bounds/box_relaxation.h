@@ -1,0 +1,82 @@
+// Finds prices for a box of windows, and says where to split the box.
+//
+// Each cell may mix points of its own curve, which is its convex hull. The linear program over the
+// points found so far gives prices, and each cell's exact answer to them is both its term in the
+// bound and its next point.
+
+#ifndef MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_BOX_RELAXATION_H_
+#define MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_BOX_RELAXATION_H_
+
+#include <optional>
+#include <vector>
+
+#include "core/solvers/nonconvex/bounds/box_bound.h"
+#include "core/solvers/nonconvex/bounds/coupling.h"
+#include "core/solvers/nonconvex/bounds/mixture_lp.h"
+#include "core/solvers/nonconvex/bounds/region.h"
+
+namespace merit::nonconvex {
+
+// One part takes the cell's outputs up to `below_mw`, the other those from `above_mw`.
+struct Split {
+  int cell = 0;
+  double below_mw = 0;
+  double above_mw = 0;
+};
+
+// How close a bound must come to a cost.
+struct Gap {
+  double absolute = 0;
+  double relative = 0;
+
+  double At(double cost) const { return std::max(absolute, relative * std::abs(cost)); }
+};
+
+class BoxRelaxation {
+ public:
+  // `floors` hold for the whole region, and are in rising order of `first`.
+  BoxRelaxation(const Region& region, std::span<const Floor> floors);
+
+  // Raises the box's bound, until it reaches `cutoff` or the hulls are what keeps it low. False if
+  // the program was not solved; the calls below need one that was, and a bound under the cutoff.
+  bool Solve(Box& box, double cutoff, Gap gap, const Control& control);
+  // The mixtures' means, and their true cost, which is infinite if one is in a zone.
+  const Stretch& solution() const { return solution_; }
+  double solution_cost() const { return solution_cost_; }
+  // A miss of the rows too small to matter to the gap, at their present prices.
+  double ignored_mw() const { return ignored_mw_; }
+  // `room` is how far the bound must rise. Nothing if the solution is on every curve and in
+  // balance.
+  std::optional<Split> ChooseSplit(double room) const;
+  void Tighten(Box& box, double cost) const { bound_.Tighten(box, cost); }
+
+ private:
+  void AddPoint(int cell, double mw, double cost);
+  void Start(const Box& box);
+  void ReadSolution();
+  double IgnoredMiss(Gap gap) const;
+  void AddAnswers();
+  int CellToSplit(double room) const;
+  double Distortion();
+
+  const Region& region_;
+  const Horizon& horizon_;
+  MixtureLp lp_;
+  Coupling coupling_;
+  BoxBound bound_;
+  bool has_floors_;
+
+  std::vector<MixtureLp::Mixture> mixtures_;
+  Stretch solution_;
+  double mixture_cost_ = 0;
+  double solution_cost_ = 0;
+  double ignored_mw_ = 0;
+  // For each cell, about how much its hull understates the cost.
+  std::vector<double> distortion_;
+  // For each cell, the MW of zone or imbalance that its mixture hides.
+  std::vector<double> breach_mw_;
+};
+
+}  // namespace merit::nonconvex
+
+#endif  // MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_BOX_RELAXATION_H_

@@ -1,0 +1,190 @@
+#include "core/solvers/nonconvex/bounds/coupling.h"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+namespace merit::nonconvex {
+namespace {
+
+using Kind = PricedRow::Kind;
+
+}  // namespace
+
+double LossCut(const Horizon& horizon, int period, int sign, Row anchor,
+               std::span<Credit> weights) {
+  const std::span<const double> convexifier = horizon.LossConvexifier(sign);
+  double least = -sign * horizon.Surplus(period, 0, anchor);
+  for (int unit = 0; unit < std::ssize(anchor); ++unit) {
+    weights[unit] = {sign * horizon.Delivery(unit, anchor) - 2 * convexifier[unit] * anchor[unit],
+                     convexifier[unit]};
+    least += weights[unit].At(anchor[unit], 0);
+  }
+  return least;
+}
+
+Coupling::Coupling(const Region& region, MixtureLp& lp)
+    : region_(region),
+      horizon_(region.horizon()),
+      model_(horizon_.model()),
+      lp_(lp),
+      weights_(model_.units.size()) {
+  const std::vector<double> idle(model_.units.size());
+  for (int period = region.first(); model_.network && period < region.end(); ++period) {
+    load_flows_mw_.push_back(horizon_.Flows(period, idle));
+  }
+}
+
+int Coupling::MissingReserveCell(int period) const {
+  const bool priced = model_.missing_reserve_price && !model_.reserve_mw.empty();
+  return static_cast<int>(region_.cells().size()) + (priced ? period - region_.first() : 0);
+}
+
+Interval Coupling::Weigh(const PricedRow& name, Row row) {
+  if (name.kind == Kind::kLoss) {
+    return {LossCut(horizon_, name.period, name.index, row, weights_), kInfinity};
+  }
+  if (name.kind == Kind::kReserve) {
+    std::fill(weights_.begin(), weights_.end(), Credit{});
+    std::fill_n(weights_.begin(), model_.generator_count, Credit{.reserve = 1});
+    return {model_.reserve_mw[name.period], kInfinity};
+  }
+  if (name.kind == Kind::kBalance) {
+    for (int unit = 0; unit < model_.unit_count(); ++unit) {
+      weights_[unit] = {horizon_.Island(unit) == name.index ? 1.0 : 0.0};
+    }
+    const double load_mw = horizon_.Load(name.period, name.index);
+    return {load_mw, load_mw};
+  }
+  std::vector<double>& factors = shift_factors_[name.index];
+  if (factors.empty()) factors = horizon_.power_flow().ShiftFactors(name.index);
+  for (int unit = 0; unit < model_.unit_count(); ++unit) {
+    weights_[unit] = {factors[model_.units[unit].bus]};
+  }
+  const Interval limit = model_.network->branches[name.index].flow_mw;
+  const double load_flow_mw = load_flows_mw_[name.period - region_.first()][name.index];
+  return {limit.low - load_flow_mw, limit.high - load_flow_mw};
+}
+
+void Coupling::Add(const PricedRow& name, const Stretch& at) {
+  if (lp_.full()) return;
+  terms_.clear();
+  if (name.kind == Kind::kRamp) {
+    terms_.push_back({region_.CellAt(name.period - 1, name.index), {-1}});
+    terms_.push_back({region_.CellAt(name.period, name.index), {1}});
+    lp_.AddRow(name, horizon_.After(name.period, name.index, {0, 0}, region_.slack_mw()), terms_);
+    return;
+  }
+  const Row row = at.row(name.period);
+  const Interval range = Weigh(name, row);
+  double constant = 0;
+  for (int unit = 0; unit < model_.unit_count(); ++unit) {
+    const Credit& weight = weights_[unit];
+    const int cell = region_.CellAt(name.period, unit);
+    if (cell < 0) {
+      constant += weight.At(row[unit], model_.Reserve(name.period, unit, row[unit]));
+    } else if (weight.linear != 0 || weight.square != 0 || weight.reserve != 0) {
+      terms_.push_back({cell, weight});
+    }
+  }
+  if (name.kind == Kind::kReserve && model_.missing_reserve_price) {
+    terms_.push_back({MissingReserveCell(name.period), {1}});
+  }
+  const double slack_mw = region_.slack_mw();
+  lp_.AddRow(name, {range.low - constant - slack_mw, range.high - constant + slack_mw}, terms_);
+}
+
+void Coupling::Start(std::span<const PricedRow> prices, const Stretch& at) {
+  for (const PricedRow& name : prices) Add(name, at);
+  const auto add_if_absent = [&](Kind kind, int period, int index) {
+    const bool present = std::any_of(prices.begin(), prices.end(), [&](const PricedRow& name) {
+      return name.kind == kind && name.period == period && name.index == index;
+    });
+    if (!present) Add({kind, period, index}, at);
+  };
+  for (int period = region_.first(); period < region_.end(); ++period) {
+    if (horizon_.NeedsReserve(period)) add_if_absent(Kind::kReserve, period, 0);
+    if (model_.losses) add_if_absent(Kind::kLoss, period, 1);
+    for (int island = 0; !model_.losses && island < horizon_.island_count(); ++island) {
+      add_if_absent(Kind::kBalance, period, island);
+    }
+  }
+}
+
+bool Coupling::HasRow(const PricedRow& name) const {
+  return std::any_of(lp_.rows().begin(), lp_.rows().end(), [&](const MixtureLp::Constraint& row) {
+    return row.name.kind == name.kind && row.name.period == name.period &&
+           row.name.index == name.index;
+  });
+}
+
+// Only the worst few, since relieving them relieves many others.
+void Coupling::AddBrokenLines(int period, const Stretch& at, double ignored_mw) {
+  constexpr size_t kMostAtOnce = 12;
+  const std::vector<double> flow_mw = horizon_.Flows(period, at.row(period));
+  std::vector<std::pair<double, int>> broken;
+  for (int branch = 0; branch < std::ssize(flow_mw); ++branch) {
+    const Interval limit = model_.network->branches[branch].flow_mw;
+    const double excess_mw = std::abs(flow_mw[branch] - limit.Clamp(flow_mw[branch]));
+    if (excess_mw <= ignored_mw + region_.slack_mw()) continue;
+    if (!HasRow({Kind::kLine, period, branch})) broken.emplace_back(excess_mw, branch);
+  }
+  std::sort(broken.begin(), broken.end(), std::greater<>());
+  broken.resize(std::min(broken.size(), kMostAtOnce));
+  for (const auto& line : broken) Add({Kind::kLine, period, line.second}, at);
+}
+
+bool Coupling::AddBrokenRampsAndLines(const Stretch& at, double ignored_mw) {
+  const size_t rows_before = lp_.rows().size();
+  for (const auto [period, unit] : region_.cells()) {
+    if (period == region_.first() || region_.CellAt(period - 1, unit) < 0) continue;
+    const double before_mw = at.row(period - 1)[unit];
+    if (!horizon_.After(period, unit, {before_mw, before_mw}, region_.slack_mw() + ignored_mw)
+             .Contains(at.row(period)[unit]) &&
+        !HasRow({Kind::kRamp, period, unit})) {
+      Add({Kind::kRamp, period, unit}, at);
+    }
+  }
+  for (int period = region_.first(); model_.network && period < region_.end(); ++period) {
+    AddBrokenLines(period, at, ignored_mw);
+  }
+  return lp_.rows().size() > rows_before;
+}
+
+bool Coupling::AddBrokenLossCuts(const Stretch& at, std::span<const MixtureLp::Mixture> mixtures,
+                                 double ignored_mw, double& broken_mw) {
+  broken_mw = 0;
+  for (int period = region_.first(); model_.losses && period < region_.end(); ++period) {
+    const double surplus_mw = horizon_.Surplus(period, 0, at.row(period));
+    const int sign = surplus_mw < 0 ? 1 : -1;
+    double excess_mw = std::abs(surplus_mw) - region_.slack_mw();
+    for (int unit = 0; unit < model_.unit_count(); ++unit) {
+      const int cell = region_.CellAt(period, unit);
+      if (cell >= 0) excess_mw -= horizon_.LossConvexifier(sign)[unit] * mixtures[cell].variance;
+    }
+    if (excess_mw <= ignored_mw) continue;
+    broken_mw += excess_mw;
+    Add({Kind::kLoss, period, sign}, at);
+  }
+  return broken_mw > 0;
+}
+
+std::vector<PricedRow> Coupling::Prices() const {
+  std::vector<PricedRow> prices;
+  std::vector<double> loss_prices(model_.losses ? region_.end() - region_.first() : 0);
+  for (const MixtureLp::Constraint& row : lp_.rows()) {
+    if (row.name.kind == Kind::kLoss) {
+      loss_prices[row.name.period - region_.first()] += row.name.index * row.name.price;
+    } else if (row.name.price != 0) {
+      prices.push_back(row.name);
+    }
+  }
+  for (int offset = 0; offset < std::ssize(loss_prices); ++offset) {
+    const double price = loss_prices[offset];
+    if (price == 0) continue;
+    prices.push_back({Kind::kLoss, region_.first() + offset, price > 0 ? 1 : -1, std::abs(price)});
+  }
+  return prices;
+}
+
+}  // namespace merit::nonconvex

@@ -1,0 +1,256 @@
+#include "core/solvers/nonconvex/bounds/lagrangian.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/solvers/nonconvex/bounds/coupling.h"
+
+namespace merit::nonconvex {
+namespace {
+
+constexpr int kStageSteps = 50;
+constexpr int kShortenings = 13;
+constexpr int kMostStages = 60;
+constexpr double kFirstStepShare = 0.05;  // Of the typical price.
+constexpr double kNewDirectionShare = 0.3;
+constexpr double kFirstBinsPerUnit = 80;
+constexpr double kLeastBinsPerUnit = 20;
+// Bins × periods: in one unit's table, and in one step.
+constexpr double kMostUnitBins = 2e6;
+constexpr double kMostStepBins = 2e7;
+
+// The end of a range that a row with this price is held at.
+double PricedEnd(Interval range, double price) { return price > 0 ? range.low : range.high; }
+
+}  // namespace
+
+Lagrangian::Lagrangian(const Horizon& horizon, Dispatch rough,
+                       const std::vector<PeriodPrices>& prices)
+    : horizon_(horizon),
+      model_(horizon.model()),
+      grids_(model_.units.size()),
+      bins_per_unit_(kFirstBinsPerUnit),
+      prices_(model_.period_count(),
+              ReserveColumn() + 1 +
+                  (model_.network ? static_cast<int>(model_.network->branches.size()) : 0)),
+      direction_(prices_),
+      stage_mean_(prices_),
+      step_size_(kFirstStepShare * horizon.price_scale()),
+      credits_(model_.period_count(), model_.unit_count()),
+      plans_(rough),
+      anchor_(std::move(rough)) {
+  for (int period = 0; period < model_.period_count(); ++period) {
+    StartPrices(period, prices.empty() ? PeriodPrices() : prices[period]);
+  }
+  stage_start_ = prices_;
+  int distinct = 0;
+  for (int unit = 0; unit < model_.generator_count; ++unit) {
+    mean_range_mw_ += model_.units[unit].limits.width() / model_.generator_count;
+    distinct += horizon_.Twin(unit) == unit ? 1 : 0;
+  }
+  most_bins_per_unit_ =
+      std::max(kLeastBinsPerUnit, kMostStepBins / model_.period_count() / distinct);
+}
+
+void Lagrangian::StartPrices(int period, const PeriodPrices& given) {
+  const std::span<double> prices = prices_.row(period);
+  std::fill_n(prices.begin(), ReserveColumn(), given.energy.value_or(horizon_.price_scale()));
+  if (horizon_.NeedsReserve(period)) {
+    prices[ReserveColumn()] = std::clamp(given.reserve.value_or(0), 0.0,
+                                         model_.missing_reserve_price.value_or(kInfinity));
+  }
+  // Flows are reckoned from each island's first bus, so that bus's price is the island's.
+  for (int bus = static_cast<int>(given.bus.size()) - 1; bus >= 0; --bus) {
+    if (std::isfinite(given.bus[bus])) prices[model_.network->island_of_bus[bus]] = given.bus[bus];
+  }
+  if (given.branch.empty()) return;
+  const std::vector<double> flow_mw = horizon_.Flows(period, anchor_.row(period));
+  for (size_t branch = 0; branch < flow_mw.size(); ++branch) {
+    const Interval limit = model_.network->branches[branch].flow_mw;
+    const bool at_low = flow_mw[branch] - limit.low < limit.high - flow_mw[branch];
+    const double price = at_low ? given.branch[branch] : -given.branch[branch];
+    if (!std::isfinite(price * PricedEnd(limit, price))) continue;
+    prices[ReserveColumn() + 1 + branch] = price;
+  }
+}
+
+const UnitGrid& Lagrangian::GridOf(int unit) {
+  std::optional<UnitGrid>& grid = grids_[unit];
+  if (grid) return *grid;
+  const double range_mw = model_.units[unit].limits.width();
+  const double bins = std::min(bins_per_unit_, most_bins_per_unit_);
+  return grid.emplace(horizon_, unit,
+                      std::max(std::min(mean_range_mw_, 4 * range_mw) / bins,
+                               range_mw * model_.period_count() / kMostUnitBins));
+}
+
+// Returns the period's priced limits.
+double Lagrangian::SetCredits(int period) {
+  const Row prices = prices_.row(period);
+  const std::span<Credit> credits = credits_.row(period);
+  double limits = 0;
+  if (model_.losses) {
+    const double price = std::abs(prices[0]);
+    limits =
+        price * LossCut(horizon_, period, prices[0] < 0 ? -1 : 1, anchor_.row(period), credits);
+    for (Credit& credit : credits) credit = {price * credit.linear, price * credit.square};
+  } else {
+    for (int island = 0; island < ReserveColumn(); ++island) {
+      limits += prices[island] * horizon_.Load(period, island);
+    }
+    for (int unit = 0; unit < model_.unit_count(); ++unit) {
+      credits[unit] = {prices[horizon_.Island(unit)]};
+    }
+  }
+  if (horizon_.NeedsReserve(period)) {
+    limits += prices[ReserveColumn()] * model_.reserve_mw[period];
+    for (Credit& credit : credits.first(model_.generator_count)) {
+      credit.reserve = prices[ReserveColumn()];
+    }
+  }
+  if (!model_.network) return limits;
+  const Row line_prices = prices.subspan(ReserveColumn() + 1);
+  const std::vector<double> factors = horizon_.power_flow().WeightedShiftFactors(line_prices);
+  for (int unit = 0; unit < model_.unit_count(); ++unit) {
+    credits[unit].linear += factors[model_.units[unit].bus];
+  }
+  const std::vector<double> load_flow_mw =
+      horizon_.Flows(period, std::vector<double>(model_.units.size()));
+  for (size_t branch = 0; branch < line_prices.size(); ++branch) {
+    const double price = line_prices[branch];
+    if (price == 0) continue;
+    limits +=
+        price * (PricedEnd(model_.network->branches[branch].flow_mw, price) - load_flow_mw[branch]);
+  }
+  return limits;
+}
+
+// Nothing if it was stopped.
+std::optional<double> Lagrangian::PlanUnits(const Control& control) {
+  std::vector<double> nets(model_.units.size());
+  double sum = 0;
+  for (int unit = 0; unit < model_.unit_count(); ++unit) {
+    const int twin = horizon_.Twin(unit);
+    if (twin == unit) {
+      const std::optional<double> net = GridOf(unit).Plan(credits_, plans_, workspace_, control);
+      if (!net) return {};
+      sum += nets[unit] = *net;
+      continue;
+    }
+    sum += nets[twin];
+    const double surcharge =
+        model_.units[unit].ranges[0].curve.constant - model_.units[twin].ranges[0].curve.constant;
+    for (int period = 0; period < model_.period_count(); ++period) {
+      plans_(period, unit) = plans_(period, twin);
+      if (model_.online(period, unit) != 0) sum += surcharge;
+    }
+  }
+  return sum;
+}
+
+void Lagrangian::AddSubgradient(int period) {
+  const Row plan = plans_.row(period);
+  const Row prices = prices_.row(period);
+  const auto add = [&](size_t column, double shortfall_mw) {
+    double& direction = direction_.row(period)[column];
+    direction += kNewDirectionShare * (shortfall_mw - direction);
+  };
+  if (model_.losses) {
+    const int sign = prices[0] < 0 ? -1 : 1;
+    std::vector<Credit> weights(plan.size());
+    double shortfall_mw = LossCut(horizon_, period, sign, anchor_.row(period), weights);
+    for (int unit = 0; unit < model_.unit_count(); ++unit) {
+      shortfall_mw -= weights[unit].At(plan[unit], 0);
+      anchor_(period, unit) += (plan[unit] - anchor_(period, unit)) / kStageSteps;
+    }
+    add(0, sign * shortfall_mw);
+  }
+  for (int island = 0; !model_.losses && island < ReserveColumn(); ++island) {
+    add(island, -horizon_.Surplus(period, island, plan));
+  }
+  if (horizon_.NeedsReserve(period)) {
+    const double shortfall_mw = -horizon_.SpareReserve(period, plan);
+    const double end_price =
+        shortfall_mw < 0 ? 0 : model_.missing_reserve_price.value_or(kInfinity);
+    add(ReserveColumn(), prices[ReserveColumn()] == end_price ? 0 : shortfall_mw);
+  }
+  if (!model_.network) return;
+  const std::vector<double> flow_mw = horizon_.Flows(period, plan);
+  for (size_t branch = 0; branch < flow_mw.size(); ++branch) {
+    const size_t column = ReserveColumn() + 1 + branch;
+    const Interval limit = model_.network->branches[branch].flow_mw;
+    const double end_mw =
+        prices[column] == 0 ? limit.Clamp(flow_mw[branch]) : PricedEnd(limit, prices[column]);
+    add(column, end_mw - flow_mw[branch]);
+  }
+}
+
+void Lagrangian::MovePrices() {
+  double squares = 0;
+  for (const double direction : direction_.cells()) squares += direction * direction;
+  if (squares == 0) return;
+  const double scale = step_size_ * std::sqrt(model_.period_count() / squares);
+  for (int period = 0; period < model_.period_count(); ++period) {
+    for (int column = 0; column < prices_.columns(); ++column) {
+      double& price = prices_(period, column);
+      const double before = price;
+      price += scale * direction_(period, column);
+      if (column == ReserveColumn()) {
+        price = std::clamp(price, 0.0, model_.missing_reserve_price.value_or(kInfinity));
+      } else if (column > ReserveColumn() && price != 0) {
+        const Interval limit = model_.network->branches[column - ReserveColumn() - 1].flow_mw;
+        if (price * before >= 0 && std::isfinite(PricedEnd(limit, price))) continue;
+        price = direction_(period, column) = 0;
+      }
+    }
+  }
+}
+
+// Steps keep their length while the prices are still travelling.
+void Lagrangian::EndStage() {
+  double squares = 0;
+  for (size_t i = 0; i < prices_.cells().size(); ++i) {
+    squares += std::pow(prices_.cells()[i] - stage_start_.cells()[i], 2);
+  }
+  const double travelled = std::sqrt(squares / model_.period_count()) / step_size_ / kStageSteps;
+  if (travelled > 0.6) {
+    step_size_ *= 2;
+  } else if (travelled < 0.1) {
+    step_size_ *= 0.6;
+    bins_per_unit_ *= std::sqrt(2.0);
+    ++shortenings_;
+    // A mean of prices that each have a valid sign has one too.
+    prices_ = stage_mean_;
+    for (std::optional<UnitGrid>& grid : grids_) grid.reset();
+  }
+  stage_start_ = prices_;
+}
+
+void Lagrangian::Step(const Control& control) {
+  double bound = 0;
+  for (int period = 0; period < model_.period_count(); ++period) {
+    if (period % 8 == 0 && control.ShouldStop()) return;
+    bound += SetCredits(period);
+  }
+  const std::optional<double> plans = PlanUnits(control);
+  if (!plans) return;
+  if (std::isfinite(bound + *plans)) bound_ = std::max(bound_, bound + *plans);
+  for (int period = 0; period < model_.period_count(); ++period) {
+    if (period % 8 == 0 && control.ShouldStop()) return;
+    AddSubgradient(period);
+  }
+  MovePrices();
+  const int late_steps = ++steps_ % kStageSteps - kStageSteps / 2;
+  for (size_t i = 0; late_steps > 0 && i < prices_.cells().size(); ++i) {
+    double& mean = stage_mean_.cells()[i];
+    mean = late_steps == 1 ? prices_.cells()[i] : mean + (prices_.cells()[i] - mean) / late_steps;
+  }
+  if (steps_ % kStageSteps == 0) EndStage();
+}
+
+bool Lagrangian::done() const {
+  return shortenings_ >= kShortenings || steps_ >= kMostStages * kStageSteps;
+}
+
+}  // namespace merit::nonconvex

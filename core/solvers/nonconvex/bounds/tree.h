@@ -1,0 +1,66 @@
+// Branch and bound over a region. The boxes always cover every schedule that is cheaper than the
+// best, up to the order of twins, so the least of their bounds holds at any time. A box that cannot
+// be solved, split or stored is dropped, but its bound goes on counting.
+
+#ifndef MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_TREE_H_
+#define MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_TREE_H_
+
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+#include "core/solvers/nonconvex/bounds/box_relaxation.h"
+
+namespace merit::nonconvex {
+
+class Tree {
+ public:
+  struct Budget {
+    Clock::time_point until = Clock::time_point::max();
+    int64_t nodes = std::numeric_limits<int64_t>::max();
+    // Past this the search goes depth first, and past twice this it drops boxes.
+    int64_t bytes = int64_t{16} << 20;
+  };
+
+  // With an infinite gap, it ends at the first schedule. `floors` hold for every schedule of the
+  // region, and are in rising order of `first`.
+  Tree(Region region, Gap gap, std::vector<Floor> floors = {});
+
+  // Takes a schedule that is known to be feasible for the region, if it is the best so far.
+  void Offer(const Stretch& stretch);
+  // Explores at least one box, unless it is done.
+  void Advance(const Control& control, const Budget& budget);
+
+  bool done() const { return heap_.empty() && stack_.empty(); }
+  // Infinite if the region is proven to hold no schedule.
+  double bound() const;
+  const Stretch& best() const { return best_; }
+  double cost() const { return cost_; }
+  int64_t nodes() const { return nodes_; }
+  int64_t bytes() const { return std::ssize(heap_) * box_bytes_ + std::ssize(stack_) * box_bytes_; }
+
+ private:
+  double Cutoff() const { return std::isinf(cost_) ? kInfinity : cost_ - gap_.At(cost_); }
+  void Drop(const Box& box) { dropped_bound_ = std::min(dropped_bound_, box.bound); }
+  Box Take(const Budget& budget);
+  void Explore(Box box, BoxRelaxation& relaxation, const Control& control, const Budget& budget);
+  void TrySolution(const BoxRelaxation& relaxation, double accepted_mw);
+  void Branch(Box box, const Split& split, const Budget& budget);
+
+  Region region_;
+  Gap gap_;
+  std::vector<Floor> floors_;
+  Stretch best_;
+  double cost_ = kInfinity;
+  std::vector<Box> heap_;   // Least bound first.
+  std::vector<Box> stack_;  // The present dive.
+  double dropped_bound_ = kInfinity;
+  int64_t box_bytes_;
+  int64_t nodes_ = 0;
+  int64_t dive_end_ = 0;
+  int failures_ = 0;
+};
+
+}  // namespace merit::nonconvex
+
+#endif  // MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_TREE_H_

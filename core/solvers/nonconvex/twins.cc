@@ -1,0 +1,57 @@
+#include "core/solvers/nonconvex/twins.h"
+
+#include <array>
+#include <numeric>
+#include <utility>
+
+#include "absl/container/flat_hash_map.h"
+
+namespace merit::nonconvex {
+namespace {
+
+// What tells one unit from another in every period, apart from a constant cost.
+std::vector<double> Signature(const UnitModel& unit) {
+  std::vector<double> signature = {unit.ramp_up_mw, unit.ramp_down_mw, unit.max_reserve_mw,
+                                   static_cast<double>(unit.bus),
+                                   static_cast<double>(unit.ranges.size())};
+  for (const auto& [mw, curve] : unit.ranges) {
+    signature.insert(
+        signature.end(),
+        {mw.low, mw.high, curve.constant - unit.ranges[0].curve.constant, curve.linear,
+         curve.quadratic, curve.cubic, curve.amplitude, curve.frequency, curve.origin_mw});
+  }
+  for (const Interval zone : unit.zones) signature.insert(signature.end(), {zone.low, zone.high});
+  return signature;
+}
+
+// Parts the twins that differ in this period.
+void PartTwins(const Model& model, int period, std::vector<int>& twins) {
+  using State = std::array<double, 3>;
+  const auto state = [&](int unit) -> State {
+    const Interval window = model.windows(period, unit);
+    return {window.low, window.high,
+            model.online(period, unit) != 0 ? model.limits(period, unit).high : -kInfinity};
+  };
+  absl::flat_hash_map<std::pair<int, State>, int> first_parted;
+  for (int unit = 0; unit < model.unit_count(); ++unit) {
+    int& twin = twins[unit];
+    if (twin == unit || state(twin) == state(unit)) continue;
+    twin = first_parted.try_emplace({twin, state(unit)}, unit).first->second;
+  }
+}
+
+}  // namespace
+
+std::vector<int> FindTwins(const Model& model) {
+  std::vector<int> twins(model.units.size());
+  std::iota(twins.begin(), twins.end(), 0);
+  if (model.losses) return twins;
+  absl::flat_hash_map<std::vector<double>, int> first_alike;
+  for (int& unit : twins) {
+    unit = first_alike.try_emplace(Signature(model.units[unit]), unit).first->second;
+  }
+  for (int period = 0; period < model.period_count(); ++period) PartTwins(model, period, twins);
+  return twins;
+}
+
+}  // namespace merit::nonconvex

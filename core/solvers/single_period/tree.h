@@ -1,0 +1,74 @@
+// Branch and bound on the outputs of single units.
+
+#ifndef MERIT_CORE_SOLVERS_SINGLE_PERIOD_TREE_H_
+#define MERIT_CORE_SOLVERS_SINGLE_PERIOD_TREE_H_
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "core/solvers/single_period/envelope.h"
+#include "core/solvers/single_period/frontier.h"
+#include "core/solvers/single_period/loss_bend.h"
+#include "core/solvers/single_period/loss_descent.h"
+#include "core/solvers/single_period/roster.h"
+#include "core/solvers/single_period/score.h"
+#include "core/solvers/single_period/task.h"
+
+namespace merit::period {
+
+class Tree {
+ public:
+  // Explores the root.
+  explicit Tree(Task& task);
+
+  // Explores nodes until they have held about this many arcs. Returns whether to go on.
+  bool Advance(int64_t arcs);
+
+ private:
+  struct Branch {
+    double share = 0;
+    int position = -1;
+    double at_mw = 0;
+  };
+
+  void ReportBound();
+  bool Closes(double bound);
+  bool Load(const Node& node);
+  void Explore(const ArcSets& arcs, double parent_bound);
+  std::optional<double> Balance(bool is_root);
+  double BalanceWithLosses(bool is_root);
+  std::vector<double> Absorbable(const ArcSets& arcs) const;
+  Score ScoreOf(int k, double price) const;
+  double ScoreAll(const ArcSets& arcs, double price);
+  Branch CostAndChoose(const ArcSets& arcs);
+  void Keep(double cost);
+  void ConsiderNearMiss(const ArcSets& arcs);
+  void ExploreUnbalanced(const ArcSets& arcs, bool is_short, double parent_bound);
+  void Divide(ArcSets arcs, const Branch& branch, double bound);
+  void NoteBlocking(int unit);
+
+  Task& task_;
+  const Model& model_;
+  Findings& found_;
+  Roster roster_;
+  Frontier frontier_;
+  std::optional<LossDescent> descent_;
+  LossBend bend_;
+  double root_bound_ = -kInfinity;
+  double closed_bound_ = kInfinity;  // The least bound among the nodes that were closed.
+
+  // The node being explored, by active unit.
+  ArcSets arcs_;
+  EnvelopeBuilder builder_;
+  ArcSets envelopes_;
+  std::vector<double> mw_;
+  std::vector<Score> scores_;
+  std::vector<Floor> floors_;
+  double price_ = 0;
+  double shortfall_mw_ = 0;
+};
+
+}  // namespace merit::period
+
+#endif  // MERIT_CORE_SOLVERS_SINGLE_PERIOD_TREE_H_
