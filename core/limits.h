@@ -22,6 +22,10 @@ struct Limits {
   int64_t max_population_cells = 50'000'000;   // Population × units × periods.
   // A longer `time_limit` is refused, and a search without one stops here.
   int64_t max_run_seconds = 3'600;
+  // Contingencies × branches × periods.
+  int64_t max_contingency_flows = 20'000'000'000;
+  // Constraints' terms, emissions under a cap and reserve offers, each counted in every period.
+  int64_t max_terms = 20'000'000;
 };
 
 }  // namespace merit

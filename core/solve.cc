@@ -42,7 +42,8 @@ Control ControlFor(const Model& model, const Auditor& auditor, const v1::Options
           .audit = [&](const Dispatch& dispatch) -> std::optional<double> {
             const v1::Evaluation audit = auditor.Audit(ScheduleOf(model, dispatch), kToleranceMw);
             return audit.feasible() ? std::optional(audit.cost()) : std::nullopt;
-          }};
+          },
+          .max_bytes = context.max_memory_bytes > 0 ? context.max_memory_bytes : INT64_MAX};
 }
 
 void SolveExactly(const Compiled& compiled, const Auditor& auditor, const v1::Options& given,
@@ -150,6 +151,10 @@ v1::Schedule ScheduleOf(const v1::Result& result) {
     *copy.mutable_output_mw() = period.output_mw();
     *copy.mutable_bus_unserved_mw() = period.bus_unserved_mw();
     *copy.mutable_bus_surplus_mw() = period.bus_surplus_mw();
+    *copy.mutable_online() = period.online();
+    *copy.mutable_storage() = period.storage();
+    *copy.mutable_link_mw() = period.link_mw();
+    *copy.mutable_reserves() = period.reserves();
   }
   return schedule;
 }

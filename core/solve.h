@@ -29,6 +29,9 @@ struct SolveContext {
   int max_threads = 0;
   ParallelFor parallel_for = RunOnNewThreads;
   Limits limits;
+  // A solve whose needs grow as it runs ends with its best schedule before it holds more than this.
+  // 0 means no limit.
+  int64_t max_memory_bytes = 0;
 };
 
 // Finds a least-cost schedule and audits it. The only error is bad input, as

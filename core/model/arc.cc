@@ -90,7 +90,7 @@ void AppendHumps(const Curve& curve, Interval mw, std::vector<Arc>& arcs) {
   }
 }
 
-void AppendAllowed(const UnitModel& unit, Interval allowed, std::vector<Arc>& arcs) {
+void AppendAllowed(const CostFunction& unit, Interval allowed, std::vector<Arc>& arcs) {
   auto range = std::partition_point(unit.ranges.begin(), unit.ranges.end(),
                                     [&](const CostRange& r) { return r.mw.high < allowed.low; });
   for (; range != unit.ranges.end() && range->mw.low <= allowed.high; ++range) {
@@ -142,7 +142,7 @@ CurvePoint Arc::BestAt(double price) const {
   return point;
 }
 
-void AppendArcs(const UnitModel& unit, Interval window, std::vector<Arc>& arcs) {
+void AppendArcs(const CostFunction& unit, Interval window, std::vector<Arc>& arcs) {
   for (const Interval& zone : unit.zones) {
     if (zone.high <= window.low) continue;
     if (zone.low >= window.high) break;

@@ -34,7 +34,7 @@ struct Arc {
 
 // Appends, in rising order, the arcs that cover the unit's allowed outputs within `window`.
 // They point into `unit`. Where two arcs meet, the cost is the lesser of the two.
-void AppendArcs(const UnitModel& unit, Interval window, std::vector<Arc>& arcs);
+void AppendArcs(const CostFunction& unit, Interval window, std::vector<Arc>& arcs);
 
 }  // namespace merit
 

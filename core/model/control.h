@@ -8,6 +8,7 @@
 #include <cmath>
 #include <cstdint>
 #include <functional>
+#include <limits>
 #include <optional>
 #include <stop_token>
 
@@ -41,6 +42,8 @@ struct Control {
   std::function<void(const Snapshot&)> report = [](const Snapshot&) {};
   // The audited cost in $, or nothing if a constraint is broken. Too slow for inner loops.
   std::function<std::optional<double>(const Dispatch&)> audit;
+  // A solver whose needs grow as it runs ends with its best answer before it holds this much.
+  int64_t max_bytes = std::numeric_limits<int64_t>::max();
 
   // Solvers ask at least every few milliseconds.
   bool ShouldStop() const { return stop.stop_requested() || Clock::now() >= deadline; }

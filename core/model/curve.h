@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <vector>
 
 namespace merit {
 
@@ -54,6 +55,17 @@ struct CostRange {
   Curve curve;
 
   bool operator==(const CostRange&) const = default;
+};
+
+// A cost of any shape, and the outputs that are not allowed.
+struct CostFunction {
+  // Rising and touching; together they cover every output that can be chosen.
+  std::vector<CostRange> ranges;
+  // Forbidden open intervals: rising, and not overlapping.
+  std::vector<Interval> zones;
+
+  // In $/h. Where two ranges meet, the cheaper applies.
+  double Cost(double mw) const;
 };
 
 }  // namespace merit

@@ -5,7 +5,7 @@
 
 namespace merit {
 
-double UnitModel::Cost(double mw) const {
+double CostFunction::Cost(double mw) const {
   const auto range = std::partition_point(ranges.begin(), ranges.end() - 1,
                                           [mw](const CostRange& r) { return r.mw.high < mw; });
   const double cost = range->curve.Cost(mw);

@@ -24,23 +24,16 @@ inline constexpr double kForgivenMw = 0.999 * kToleranceMw;
 // so that no solver needs a case for it. Unserved demand produces; surplus consumes.
 enum class UnitRole : uint8_t { kGenerator, kUnserved, kSurplus };
 
-struct UnitModel {
+struct UnitModel : CostFunction {
   std::string name;
   UnitRole role = UnitRole::kGenerator;
   Interval limits;
-  // Rising and touching; together they cover `limits`.
-  std::vector<CostRange> ranges;
-  // Forbidden open intervals: rising, not overlapping, and each cutting into `limits`.
-  std::vector<Interval> zones;
   std::optional<double> initial_mw;
   // The most that output may change from one period to the next.
   double ramp_up_mw = kInfinity;
   double ramp_down_mw = kInfinity;
   double max_reserve_mw = kInfinity;
   int bus = 0;
-
-  // In $/h. Where two ranges meet, the cheaper applies.
-  double Cost(double mw) const;
 };
 
 // loss = Pᵀ·b·P + b0·P + b00 in MW, over all units, stand-ins included.

@@ -24,6 +24,9 @@ struct PeriodPrices {
   // With a network: each bus's price, and what one more MW of room on each branch would save.
   std::vector<double> bus;
   std::vector<double> branch;
+  bool is_unique = true;
+  // Empty, or each unit's share of a small rise in demand.
+  std::vector<double> participation;
 };
 
 // One reason why no schedule exists; see `InfeasibilityCause` in the API.
@@ -35,7 +38,11 @@ struct Cause {
     kZone,
     kReserve,
     kBranchLimit,
-    kIsland
+    kIsland,
+    kConstraint,
+    kEmissionCap,
+    kStorage,
+    kCommitment
   };
 
   Kind kind = Kind::kCapacity;
@@ -46,6 +53,9 @@ struct Cause {
   std::vector<int> units;
   std::vector<int> branches;
   std::vector<int> buses;
+  double overload_mw = 0;
+  std::vector<std::string> contingencies;
+  std::vector<std::string> names;
   std::string text;  // One whole sentence.
 };
 
@@ -58,6 +68,7 @@ struct Outcome {
   std::vector<Cause> infeasibility;
   int64_t evaluations = 0;
   int64_t nodes = 0;
+  bool out_of_memory = false;  // Whether `Control::max_bytes` ended the solve.
 };
 
 }  // namespace merit

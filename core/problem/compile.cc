@@ -125,12 +125,13 @@ void AddStandIns(const Topology& topology, UnitRole role, double price, double l
     }
     if (limits.width() == 0) continue;
     const bool is_unserved = role == UnitRole::kUnserved;
-    model.units.push_back({.name = is_unserved ? "unserved demand" : "surplus",
-                           .role = role,
-                           .limits = limits,
-                           .ranges = {{limits, Curve{.linear = is_unserved ? price : -price}}},
-                           .max_reserve_mw = 0,
-                           .bus = bus});
+    UnitModel& unit = model.units.emplace_back();
+    unit.name = is_unserved ? "unserved demand" : "surplus";
+    unit.role = role;
+    unit.limits = limits;
+    unit.ranges = {{limits, Curve{.linear = is_unserved ? price : -price}}};
+    unit.max_reserve_mw = 0;
+    unit.bus = bus;
   }
 }
 

@@ -138,6 +138,14 @@ v1::CauseKind KindOf(Cause::Kind kind) {
       return v1::CAUSE_KIND_BRANCH_LIMIT;
     case Cause::Kind::kIsland:
       return v1::CAUSE_KIND_ISLAND;
+    case Cause::Kind::kConstraint:
+      return v1::CAUSE_KIND_CONSTRAINT;
+    case Cause::Kind::kEmissionCap:
+      return v1::CAUSE_KIND_EMISSION_CAP;
+    case Cause::Kind::kStorage:
+      return v1::CAUSE_KIND_STORAGE;
+    case Cause::Kind::kCommitment:
+      return v1::CAUSE_KIND_COMMITMENT;
   }
   return v1::CAUSE_KIND_UNSPECIFIED;
 }
