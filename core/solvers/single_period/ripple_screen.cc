@@ -30,7 +30,7 @@ bool HasManyValvePoints(const UnitModel& unit, Interval window) {
 }
 
 UnitModel WithoutRipple(const UnitModel& unit) {
-  UnitModel smooth{.ranges = unit.ranges, .zones = unit.zones};
+  UnitModel smooth{static_cast<const CostFunction&>(unit)};
   for (CostRange& range : smooth.ranges) range.curve.amplitude = range.curve.frequency = 0;
   return smooth;
 }

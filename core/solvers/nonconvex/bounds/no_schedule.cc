@@ -44,12 +44,12 @@ Model ElasticModel(const Model& model, int first, int count) {
   }
   for (const int bus : buses) {
     const Interval limits = {-reach_mw, reach_mw};
-    elastic.units.push_back(
-        {.role = UnitRole::kUnserved,
-         .limits = limits,
-         .ranges = {{{-reach_mw, 0}, {.linear = -1}}, {{0, reach_mw}, {.linear = 1}}},
-         .max_reserve_mw = 0,
-         .bus = bus});
+    UnitModel& slack = elastic.units.emplace_back();
+    slack.role = UnitRole::kUnserved;
+    slack.limits = limits;
+    slack.ranges = {{{-reach_mw, 0}, {.linear = -1}}, {{0, reach_mw}, {.linear = 1}}};
+    slack.max_reserve_mw = 0;
+    slack.bus = bus;
   }
   const int units = elastic.unit_count();
   elastic.online = SliceAndWiden(model.online, first, count, units);
