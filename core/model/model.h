@@ -82,12 +82,19 @@ struct Model {
   // period, by its ramps and around its zones. Both ends are allowed outputs.
   Table<Interval> windows;
 
+  // Empty, or period by unit, stand-ins included: whole costs, with the added prices folded in,
+  // that replace the units' own ranges. Zones stay the units' own.
+  std::vector<CostFunction> period_costs;
+
   // At most one of the two is set.
   std::optional<LossModel> losses;
   std::optional<NetworkModel> network;
 
   int unit_count() const { return static_cast<int>(units.size()); }
   int period_count() const { return static_cast<int>(demand_mw.size()); }
+  const CostFunction& CostIn(int period, int unit) const {
+    return period_costs.empty() ? units[unit] : period_costs[period * units.size() + unit];
+  }
   // Whether ramp limits tie `period` to the one before. `windows` covers the initial output.
   bool RampsInto(int period, int unit) const {
     return period > 0 && online(period, unit) != 0 && online(period - 1, unit) != 0;

@@ -122,6 +122,37 @@ TEST(SearchOptions, ANetworkIsRefusedByName) {
               HasSubstr("problem.network"));
 }
 
+TEST(SearchOptions, EveryFurtherDecisionOrConstraintIsRefusedByName) {
+  const std::pair<const char*, const char*> refusals[] = {
+      {R"(storage { name: "s" })", "problem.storage "},
+      {R"(reserves { name: "r" })", "problem.reserves "},
+      {R"(constraints { name: "c" })", "problem.constraints "},
+      {"real_time: true", "problem.real_time "},
+      {"pollutants { price: 1 } pollutants { max_tonnes: 0 }", "problem.pollutants[1].max_tonnes "},
+      {"units { commitment {} }", "problem.units[1].commitment "},
+      {"units { max_mw: 9 startup_limit_mw: 8 initially_online: false }",
+       "problem.units[1].startup_limit_mw "},
+      {"units { max_mw: 9 startup_limit_mw: 8 availability { online: [false, true] } }",
+       "problem.units[1].startup_limit_mw "},
+      {"units { max_mw: 9 shutdown_limit_mw: 8 availability { online: [true, false] } }",
+       "problem.units[1].shutdown_limit_mw "}};
+  for (const auto& [text, message] : refusals) {
+    const v1::Problem problem =
+        ProblemFromText(std::string("units { max_mw: 9 } demand { mw: [5, 5] } ") + text);
+    EXPECT_THAT(Refusal(OptionsFromText("algorithm: ALGORITHM_PSO"), {}, problem),
+                HasSubstr(message));
+  }
+}
+
+TEST(SearchOptions, PricesAndLimitsThatCannotBindAreTaken) {
+  const v1::Problem problem = ProblemFromText(R"(
+      units { max_mw: 9 added_price: [1, 2] startup_limit_mw: 1 shutdown_limit_mw: 1 }
+      units { max_mw: 9 startup_limit_mw: 9 shutdown_limit_mw: 1
+              availability { online: [false, true] } }
+      pollutants { name: "CO2" price: 30 } demand { mw: [5, 5] })");
+  EXPECT_TRUE(CheckSearchable(problem, OptionsFromText("algorithm: ALGORITHM_PSO")).ok());
+}
+
 TEST(SearchOptions, TheCellLimitRefusesAGivenPopulationAndShrinksADefaultOne) {
   const v1::Problem problem = LoadCase("single-period/wood-3-850");
   const Limits limits = {.max_population_cells = 30};

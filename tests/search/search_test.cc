@@ -86,6 +86,31 @@ TEST(Search, ShedsLoadWhereThatIsCheaperOrUnavoidable) {
   }
 }
 
+TEST(Search, FollowsCostsThatChangeByPeriod) {
+  // The first unit costs 10 and then 50 $/MWh, once as one range and once as too many for vectors.
+  for (const int ranges : {1, 20}) {
+    const Rig rig(
+        "units { max_mw: 100 polynomial { linear: 10 } } units { max_mw: 100 polynomial { linear: "
+        "30 } } demand { mw: [150, 150] }");
+    Model model = rig.compiled.model;
+    model.period_costs = {model.units[0], model.units[1], {}, model.units[1]};
+    for (int k = 0; k < ranges; ++k) {
+      model.period_costs[2].ranges.push_back(
+          {{100.0 * k / ranges, 100.0 * (k + 1) / ranges}, {.linear = 50}});
+    }
+    Control control;
+    control.audit = [&](const Dispatch& mw) -> std::optional<double> {
+      if (!rig.control.audit(mw)) return std::nullopt;
+      return 10 * mw(0, 0) + 50 * mw(1, 0) + 30 * (mw(0, 1) + mw(1, 1));
+    };
+    for (const v1::Options& given : EveryPairing("population: 30 iterations: 300 trials: 3")) {
+      const v1::Options options = ResolveSearchOptions(rig.problem, given, {}).value();
+      EXPECT_NEAR(RunSearch(model, options, control).trials.best(), 2500 + 5500, 8)
+          << options.ShortDebugString();
+    }
+  }
+}
+
 TEST(Search, EndsWithoutAScheduleWhereThereIsNone) {
   for (const char* key : {"edge/demand-inside-zone", "edge/short-in-second-period"}) {
     Rig rig(LoadCase(key));
@@ -164,6 +189,7 @@ TEST(Search, SpendsExactlyItsEvaluationBudget) {
       options.set_max_evaluations(budget);
       const SearchOutcome outcome = rig.Search(options);
       EXPECT_EQ(outcome.evaluations, budget) << options.ShortDebugString();
+      EXPECT_FALSE(outcome.trials.each(0).cut_short());
       EXPECT_EQ(outcome.trials.feasible(), 1);
     }
   }
@@ -180,7 +206,9 @@ TEST(Search, AStopEndsEvenAHugeIterationAtOnceAndKeepsASchedule) {
     };
     const SearchOutcome outcome = rig.Search(options);
     EXPECT_LT(outcome.evaluations - evaluations_at_stop, 3000);
-    EXPECT_EQ(outcome.trials.each_size(), 1);
+    ASSERT_EQ(outcome.trials.each_size(), 1);
+    EXPECT_TRUE(outcome.trials.each(0).cut_short());
+    EXPECT_EQ(outcome.trials.requested(), 3);
     EXPECT_EQ(outcome.trials.feasible(), 1);
   }
 }

@@ -88,16 +88,19 @@ void SetLane(CurveBlock& block, size_t lane, Interval mw, const Curve& curve) {
   block.has_ripple |= curve.has_ripple();
 }
 
-void AddCurves(const Model& model, Fleet& fleet) {
+int PeriodsWithOwnCosts(const Model& model) {
+  return model.period_costs.empty() ? 1 : model.period_count();
+}
+
+void AddCurvesOfPeriod(const Model& model, int period, Fleet& fleet) {
   CurveBlock unused{};
   std::ranges::fill(unused.low_mw, kInfinity);
   const std::vector<CostRange> costless(1);
   for (size_t cell = 0; cell < fleet.stride; ++cell) {
     const int unit = static_cast<int>(cell);
-    const bool padding = unit >= fleet.unit_count;
-    const bool is_long = !padding && model.units[unit].ranges.size() > kMostVectorRanges;
-    if (is_long) fleet.long_units.push_back(unit);
-    const std::vector<CostRange>& ranges = padding || is_long ? costless : model.units[unit].ranges;
+    const bool skip =
+        unit >= fleet.unit_count || std::ranges::binary_search(fleet.long_units, unit);
+    const std::vector<CostRange>& ranges = skip ? costless : model.CostIn(period, unit).ranges;
 
     if (cell % kBlock == 0) fleet.first_curve.push_back(fleet.curves.size());
     const size_t first = fleet.first_curve.back();
@@ -108,21 +111,40 @@ void AddCurves(const Model& model, Fleet& fleet) {
       SetLane(fleet.curves[first + k], cell % kBlock, mw, ranges[k].curve);
     }
   }
+}
+
+void AddCurves(const Model& model, Fleet& fleet) {
+  const int periods = PeriodsWithOwnCosts(model);
+  for (int unit = 0; unit < fleet.unit_count; ++unit) {
+    size_t most_ranges = 0;
+    for (int period = 0; period < periods; ++period) {
+      most_ranges = std::max(most_ranges, model.CostIn(period, unit).ranges.size());
+    }
+    if (most_ranges > kMostVectorRanges) fleet.long_units.push_back(unit);
+  }
+  for (int period = 0; period < periods; ++period) AddCurvesOfPeriod(model, period, fleet);
   fleet.first_curve.push_back(fleet.curves.size());
+  if (periods > 1) fleet.first_curve_stride = fleet.stride / kBlock;
+}
+
+void EncloseSlopes(const CostFunction& cost, Interval& slopes) {
+  for (const auto& [mw, curve] : cost.ranges) {
+    if (mw.width() == 0) continue;
+    const double turn = curve.cubic == 0 ? mw.low : -curve.quadratic / (3 * curve.cubic);
+    const double ripple = curve.amplitude * curve.frequency;
+    for (const double at : {mw.low, mw.Clamp(turn), mw.high}) {
+      slopes.low = std::min(slopes.low, curve.PolynomialSlope(at) - ripple);
+      slopes.high = std::max(slopes.high, curve.PolynomialSlope(at) + ripple);
+    }
+  }
 }
 
 // Encloses 0 and the slope of every generator's cost, ripple included.
 Interval SlopeRange(const Model& model) {
   Interval slopes;
-  for (const UnitModel& unit : Generators(model)) {
-    for (const auto& [mw, curve] : unit.ranges) {
-      if (mw.width() == 0) continue;
-      const double turn = curve.cubic == 0 ? mw.low : -curve.quadratic / (3 * curve.cubic);
-      const double ripple = curve.amplitude * curve.frequency;
-      for (const double at : {mw.low, mw.Clamp(turn), mw.high}) {
-        slopes.low = std::min(slopes.low, curve.PolynomialSlope(at) - ripple);
-        slopes.high = std::max(slopes.high, curve.PolynomialSlope(at) + ripple);
-      }
+  for (int period = 0; period < PeriodsWithOwnCosts(model); ++period) {
+    for (int unit = 0; unit < model.generator_count; ++unit) {
+      EncloseSlopes(model.CostIn(period, unit), slopes);
     }
   }
   return slopes;

@@ -59,9 +59,10 @@ struct Fleet {
   Rows reserve_knee;
   Rows reserve_top;
 
-  // The curves of block b are curves[first_curve[b]] up to curves[first_curve[b + 1]].
+  // With `first = FirstCurves(period)`, block b has curves[first[b]] up to curves[first[b + 1]].
   std::vector<CurveBlock> curves;
   std::vector<size_t> first_curve;
+  size_t first_curve_stride = 0;  // 0 if every period has the same costs.
   // Units with so many ranges that a binary search is faster. In `curves` they cost nothing.
   std::vector<int> long_units;
   std::vector<int> zoned_units;
@@ -81,6 +82,7 @@ struct Fleet {
 
   ConstRow all_low() const { return {low[0].data(), width}; }
   ConstRow all_high() const { return {high[0].data(), width}; }
+  const size_t* FirstCurves(int period) const { return &first_curve[period * first_curve_stride]; }
   template <typename Cell>
   std::span<Cell> PeriodOf(std::span<Cell> candidate, int period) const {
     return candidate.subspan(period * stride, stride);

@@ -17,9 +17,9 @@ constexpr double kLeastRateShare = 1e-6;
 // Equations (7) and (9) to (18).
 void PinAndWeigh(const Period& period, bool falling, Row shares, const Workspace& workspace) {
   const Fleet& fleet = workspace.fleet;
-  workspace.kernels.slopes(fleet, period.mw.data(), shares.data());
+  workspace.kernels.slopes(fleet, period.index, period.mw.data(), shares.data());
   for (const int unit : fleet.long_units) {
-    const std::vector<CostRange>& ranges = fleet.model.units[unit].ranges;
+    const std::vector<CostRange>& ranges = fleet.model.CostIn(period.index, unit).ranges;
     const auto range =
         std::upper_bound(ranges.begin(), ranges.end() - 1, period.mw[unit],
                          [](double mw, const CostRange& r) { return mw < r.mw.high; });

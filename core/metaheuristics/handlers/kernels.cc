@@ -42,13 +42,14 @@ HWY_INLINE hn::Mask<Tag> Covers(const CurveBlock& curve, size_t lane, Vector mw)
 
 CostAndOutput Cost(const Fleet& fleet, int period, const double* mw) {
   const double* hours = fleet.hours[period].data();
+  const size_t* first_curve = fleet.FirstCurves(period);
   Sum cost;
   Sum output;
   for (size_t i = 0; i < fleet.stride; i += kLanes) {
     const Vector p = At(mw, i);
     const size_t lane = i % kBlock;
-    const size_t first = fleet.first_curve[i / kBlock];
-    const size_t end = fleet.first_curve[i / kBlock + 1];
+    const size_t first = first_curve[i / kBlock];
+    const size_t end = first_curve[i / kBlock + 1];
     Vector cheapest = All(kInfinity);
     if (first + 1 == end) {
       cheapest = CurveCost(fleet.curves[first], lane, p);
@@ -144,12 +145,13 @@ void Reach(ConstRow from, const double* down, const double* up, Window window, d
   }
 }
 
-void Slopes(const Fleet& fleet, const double* mw, double* slopes) {
+void Slopes(const Fleet& fleet, int period, const double* mw, double* slopes) {
+  const size_t* first_curve = fleet.FirstCurves(period);
   for (size_t i = 0; i < fleet.stride; i += kLanes) {
     const Vector p = At(mw, i);
     const size_t lane = i % kBlock;
     Vector slope = All(0);
-    for (size_t k = fleet.first_curve[i / kBlock]; k < fleet.first_curve[i / kBlock + 1]; ++k) {
+    for (size_t k = first_curve[i / kBlock]; k < first_curve[i / kBlock + 1]; ++k) {
       const CurveBlock& curve = fleet.curves[k];
       const Vector bend = All(2) * At(curve.quadratic, lane) + All(3) * At(curve.cubic, lane) * p;
       slope = hn::IfThenElse(Covers(curve, lane, p), At(curve.linear, lane) + p * bend, slope);

@@ -50,7 +50,7 @@ struct Kernels {
                 double* high);
 
   // The slope of each unit's polynomial, without its ripple.
-  void (*slopes)(const Fleet& fleet, const double* mw, double* slopes);
+  void (*slopes)(const Fleet& fleet, int period, const double* mw, double* slopes);
   // Pins the units that cannot fall (or rise), and turns the others' slopes into their shares of
   // the move: the slope, or its reciprocal.
   void (*pin_and_weigh)(Row mw, Window window, bool falling, double least_slope, double* shares);

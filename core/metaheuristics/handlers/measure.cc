@@ -42,7 +42,7 @@ Measurement Measure(ConstRow candidate, Workspace& workspace) {
     const auto [cost, output_mw] = kernels.cost(fleet, period, mw.data());
     result.cost += cost;
     for (const int unit : fleet.long_units) {
-      result.cost += fleet.hours[period][unit] * fleet.model.units[unit].Cost(mw[unit]);
+      result.cost += fleet.hours[period][unit] * fleet.model.CostIn(period, unit).Cost(mw[unit]);
     }
     for (const int unit : fleet.zoned_units) {
       const Interval* zone = ZoneAround(fleet.model.units[unit], mw[unit]);

@@ -2,10 +2,7 @@
 
 #include <algorithm>
 #include <limits>
-#include <string>
 
-#include "absl/strings/escaping.h"
-#include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "core/metaheuristics/optimizers/optimizer.h"
 #include "core/metaheuristics/optimizers/options.h"
@@ -50,9 +47,13 @@ absl::Status RefuseOthersParameters(const v1::Options& options) {
 
 // The incremental-rate paper warns against its handler where slopes mislead.
 v1::ConstraintHandling HandlerForCosts(const v1::Problem& problem) {
-  const bool smooth = std::ranges::all_of(problem.units(), [](const v1::Unit& unit) {
-    const v1::ValvePoint& ripple = unit.polynomial().valve_point();
-    return unit.has_polynomial() && (ripple.amplitude() == 0 || ripple.frequency() == 0);
+  const auto is_smooth = [](const auto& cost) {
+    const v1::ValvePoint& ripple = cost.polynomial().valve_point();
+    return cost.has_polynomial() && (ripple.amplitude() == 0 || ripple.frequency() == 0);
+  };
+  const bool smooth = std::ranges::all_of(problem.units(), [&](const v1::Unit& unit) {
+    return unit.period_costs().empty() ? is_smooth(unit)
+                                       : std::ranges::all_of(unit.period_costs(), is_smooth);
   });
   return smooth ? v1::CONSTRAINT_HANDLING_INCREMENTAL_RATE : v1::CONSTRAINT_HANDLING_MISMATCH;
 }
@@ -211,21 +212,6 @@ absl::StatusOr<v1::Options> ResolveSearchOptions(const v1::Options& options, int
   for (int i = 0; i < unit_count; ++i) shape.add_units()->set_name(options.slack().unit());
   shape.mutable_demand()->mutable_mw()->Resize(period_count, 0);
   return ResolveSearchOptions(shape, options, limits);
-}
-
-absl::Status CheckSearchable(const v1::Problem& problem, const v1::Options& options) {
-  if (problem.has_network()) {
-    return search::Refuse("problem.network is not supported by %s; use ALGORITHM_EXACT",
-                          v1::Algorithm_Name(options.algorithm()));
-  }
-  if (!options.slack().has_unit()) return absl::OkStatus();
-  const std::string& wanted = options.slack().unit();
-  for (int i = 0; i < problem.units_size(); ++i) {
-    const std::string& name = problem.units(i).name();
-    if (name.empty() ? wanted == absl::StrCat("#", i + 1) : wanted == name) return absl::OkStatus();
-  }
-  return search::Refuse("options.slack.unit is \"%s\", but no unit has that name",
-                        absl::Utf8SafeCEscape(wanted));
 }
 
 }  // namespace merit

@@ -28,10 +28,12 @@ void Describe(const search::TrialOutcome& outcome, v1::Trial& trial) {
   if (outcome.final_repair_mw) trial.set_final_repair_mw(*outcome.final_repair_mw);
   trial.set_iterations(outcome.iterations);
   trial.set_evaluations(outcome.evaluations);
+  trial.set_cut_short(outcome.cut_short);
 }
 
 v1::TrialSummary Summarize(std::vector<v1::Trial> trials) {
   v1::TrialSummary summary;
+  summary.set_requested(static_cast<int>(trials.size()));
   std::vector<double> costs;
   double seconds = 0;
   for (v1::Trial& trial : trials) {

@@ -106,7 +106,8 @@ void Trial::Report(double best_cost, double violation_mw) const {
 }
 
 TrialOutcome Trial::Finish() {
-  TrialOutcome outcome = {.iterations = iteration_, .evaluations = evaluations_};
+  TrialOutcome outcome = {
+      .iterations = iteration_, .evaluations = evaluations_, .cut_short = meter_.stopped()};
   const auto keep_if_better = [&](ConstRow candidate) {
     Dispatch dispatch = fleet().ToDispatch(candidate);
     const std::optional<double> cost = control_.audit(dispatch);

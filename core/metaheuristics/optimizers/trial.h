@@ -45,6 +45,7 @@ struct TrialOutcome {
   std::optional<double> final_repair_mw;
   int64_t iterations = 0;
   int64_t evaluations = 0;
+  bool cut_short = false;  // A stop came before the budget was spent.
 };
 
 // A trial can end at any moment, and may leave rows unset when it does. So every loop over
