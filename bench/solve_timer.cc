@@ -10,6 +10,7 @@
 #include <sstream>
 #include <vector>
 
+#include "client/protobuf_compat.h"
 #include "core/solve.h"
 
 namespace {
@@ -46,9 +47,7 @@ int main(int argc, char** argv) {
   std::sort(seconds.begin(), seconds.end());
   result->set_solve_seconds(seconds[seconds.size() / 2]);
 
-  google::protobuf::util::JsonPrintOptions format;
-  format.preserve_proto_field_names = true;
-  format.always_print_primitive_fields = true;
+  const auto format = merit::JsonWithZeros();
   std::string json;
   if (!google::protobuf::util::MessageToJsonString(*result, &json, format).ok()) return 3;
   std::cout << json << "\n";

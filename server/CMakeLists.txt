@@ -6,9 +6,13 @@ target_link_libraries(merit_jobs
   PUBLIC merit_proto absl::status absl::statusor absl::strings Threads::Threads)
 
 add_library(merit_server
-  server.cc rpc/call.cc rpc/service.cc rpc/stream_call.cc rpc/stream_set.cc rpc/tasks.cc
+  library_log.cc server.cc rpc/call.cc rpc/service.cc rpc/stream_call.cc rpc/stream_set.cc rpc/tasks.cc
   rpc/wire.cc)
 target_link_libraries(merit_server PUBLIC merit_core merit_grpc merit_jobs)
+if(TARGET absl::log_initialize)
+  target_link_libraries(merit_server PRIVATE absl::log_globals absl::log_initialize
+                        absl::log_sink_registry)
+endif()
 
 # What only the daemon needs stays out of the programs that embed the service.
 find_package(OpenSSL REQUIRED)

@@ -10,8 +10,8 @@
 #include "absl/strings/str_join.h"
 #include "client/files/refusal.h"
 #include "client/files/write.h"
+#include "client/protobuf_compat.h"
 #include "google/protobuf/descriptor.h"
-#include "google/protobuf/io/tokenizer.h"
 #include "google/protobuf/text_format.h"
 
 namespace merit::files {
@@ -45,7 +45,7 @@ struct Path {
 std::string UnknownField(const std::string& key, const Descriptor& type, const Path& path) {
   std::vector<std::string> names;
   names.reserve(type.field_count());
-  for (int i = 0; i < type.field_count(); ++i) names.push_back(type.field(i)->name());
+  for (int i = 0; i < type.field_count(); ++i) names.emplace_back(type.field(i)->name());
   return absl::StrCat("unknown field ", Quoted(key), path.field != nullptr ? " in " : "",
                       path.Words(), "; the fields of ", type.name(), " are ",
                       absl::StrJoin(names, ", "));
@@ -166,17 +166,6 @@ class Filler {
   Warnings& warnings_;
 };
 
-struct FirstError : google::protobuf::io::ErrorCollector {
-  void AddError(int at_line, int /*column*/, const std::string& message) override {
-    if (!what.empty()) return;
-    line = at_line + 1;
-    what = message.substr(0, 200);
-  }
-
-  int line = 0;
-  std::string what;
-};
-
 // Text-proto can spell any byte as an escape, and Protobuf cannot send text that is not UTF-8.
 void RefuseInvalidText(const std::string& file, const Message& message) {
   const Reflection& reflection = *message.GetReflection();
@@ -193,7 +182,8 @@ void RefuseInvalidText(const std::string& file, const Message& message) {
         const std::string text = repeated ? reflection.GetRepeatedString(message, field, i)
                                           : reflection.GetString(message, field);
         if (!IsUtf8(text)) {
-          Refuse(file, 0, "the " + field->name() + " " + Quoted(text) + " is not valid UTF-8");
+          Refuse(file, 0,
+                 absl::StrCat("the ", field->name(), " ", Quoted(text), " is not valid UTF-8"));
         }
       }
     }
@@ -213,7 +203,7 @@ double JsonNumber(const std::string& file, const Json& json, const std::string& 
 }
 
 void FillFromTextProto(const Text& text, Message& message) {
-  FirstError error;
+  FirstParseError error;
   google::protobuf::TextFormat::Parser parser;
   parser.RecordErrorsTo(&error);
   parser.SetRecursionLimit(32);

@@ -76,10 +76,10 @@ v1::Schedule FromPeriods(const std::string& file, const Json& json) {
       if (field == nullptr) {
         Refuse(file, member.line, "unknown field " + Quoted(member.key) + " in " + path);
       }
-      const auto list = lists.find(field->name());
+      const auto list = lists.find(std::string(field->name()));
       if (list == lists.end()) continue;
       if (!list->second->empty()) Refuse(file, member.line, "duplicate key " + Quoted(member.key));
-      ReadNumbers(file, member.json, path + "." + field->name(), *list->second);
+      ReadNumbers(file, member.json, path + "." + std::string(field->name()), *list->second);
     }
   }
   return schedule;

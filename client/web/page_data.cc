@@ -1,9 +1,8 @@
 #include "client/web/page_data.h"
 
-#include <google/protobuf/util/json_util.h>
-
 #include <nlohmann/json.hpp>
 #include <optional>
+#include "client/protobuf_compat.h"
 
 namespace merit {
 namespace {
@@ -16,11 +15,8 @@ std::string Dump(const Json& json) {
 
 // With zeros and empty lists spelt out, a view need only ask whether optional fields are there.
 std::string MessageText(const google::protobuf::Message& message) {
-  google::protobuf::util::JsonPrintOptions options;
-  options.preserve_proto_field_names = true;
-  options.always_print_primitive_fields = true;
   std::string text;
-  return MessageToJsonString(message, &text, options).ok() ? text : "null";
+  return MessageToJsonString(message, &text, JsonWithZeros()).ok() ? text : "null";
 }
 
 Json MessageJson(const google::protobuf::Message& message) {

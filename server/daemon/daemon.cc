@@ -1,7 +1,5 @@
 #include "server/daemon/daemon.h"
 
-#include <google/protobuf/stubs/logging.h>
-#include <grpc/support/log.h>
 #include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/security/server_credentials.h>
 #include <grpcpp/server.h>
@@ -20,6 +18,7 @@
 #include "merit/v1/service.grpc.pb.h"
 #include "server/daemon/labels.h"
 #include "server/daemon/metrics.h"
+#include "server/library_log.h"
 #include "server/pool/task.h"
 #include "server/server.h"
 #include "server/text.h"
@@ -58,9 +57,7 @@ class LibraryLogs {
  public:
   explicit LibraryLogs(Log& log) {
     SetTarget(&log);
-    gpr_set_log_function([](gpr_log_func_args* entry) { Write("grpc", entry->message); });
-    google::protobuf::SetLogHandler([](google::protobuf::LogLevel, const char*, int,
-                                       const std::string& text) { Write("protobuf", text); });
+    CaptureLibraryLog([](const LibraryMessage& message) { Write(message.library, message.text); });
   }
   ~LibraryLogs() { SetTarget(nullptr); }
 

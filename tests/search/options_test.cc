@@ -64,7 +64,8 @@ TEST(SearchOptions, EveryParameterGetsADefaultIsCheckedAndChangesTheSearch) {
     const auto* field = v1::Options::descriptor()->FindFieldByName(optimizer->field);
     for (int i = 0; i < field->message_type()->field_count(); ++i) {
       const auto* parameter = field->message_type()->field(i);
-      const std::string path = "options." + field->name() + "." + parameter->name();
+      const std::string path =
+          "options." + std::string(field->name()) + "." + std::string(parameter->name());
       v1::Options options = usual.options;
       auto* message = v1::Options::GetReflection()->MutableMessage(&options, field);
       const auto* reflection = message->GetReflection();

@@ -86,9 +86,10 @@ absl::StatusOr<std::vector<v1::Options>> PairingOptions(const PairingFlags& flag
     if (!fields.HasField(shared, group)) continue;
     bool used = false;
     for (v1::Options& run : runs) {
-      const bool is_own = ParseChoice(group->name(), {EnumWord(run.algorithm()),
-                                                      EnumWord(run.constraint_handling())})
-                              .ok();
+      const bool is_own =
+          ParseChoice(std::string(group->name()),
+                      {EnumWord(run.algorithm()), EnumWord(run.constraint_handling())})
+              .ok();
       if (!is_own) fields.ClearField(&run, group);
       used |= is_own;
     }

@@ -1,11 +1,10 @@
 #include "client/cli/commands/records.h"
 
-#include <google/protobuf/util/json_util.h>
-
 #include <nlohmann/json.hpp>
 
 #include "absl/strings/str_join.h"
 #include "client/files/write.h"
+#include "client/protobuf_compat.h"
 
 namespace merit::cli {
 namespace {
@@ -63,10 +62,8 @@ Json ContenderRecord(const Contender& contender) {
 }  // namespace
 
 std::string MessageJson(const google::protobuf::Message& message) {
-  google::protobuf::util::JsonPrintOptions options;
+  google::protobuf::util::JsonPrintOptions options = JsonWithZeros();
   options.add_whitespace = true;
-  options.always_print_primitive_fields = true;
-  options.preserve_proto_field_names = true;
   std::string json;
   // Printing fails only for `Any` fields and malformed times, which no message of ours holds.
   static_cast<void>(google::protobuf::util::MessageToJsonString(message, &json, options));

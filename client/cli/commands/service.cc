@@ -1,7 +1,5 @@
 #include "client/cli/commands/service.h"
 
-#include <grpc/support/log.h>
-
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
@@ -13,6 +11,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "client/cli/commands/flag_values.h"
+#include "server/library_log.h"
 #include "server/server.h"
 
 namespace merit::cli {
@@ -119,10 +118,10 @@ absl::StatusOr<Service> OpenService(const ServiceFlags& flags, bool every_iterat
 
 void CaptureGrpcLog() {
   if (std::getenv("GRPC_VERBOSITY") != nullptr) return;
-  gpr_set_log_function([](gpr_log_func_args* entry) {
-    if (!absl::StrContains(entry->file, "ssl")) return;
+  CaptureLibraryLog([](const LibraryMessage& message) {
+    if (!absl::StrContains(message.file, "ssl")) return;
     const std::lock_guard lock(LastTlsComplaint().mutex);
-    if (LastTlsComplaint().text.empty()) LastTlsComplaint().text = entry->message;
+    if (LastTlsComplaint().text.empty()) LastTlsComplaint().text = std::string(message.text);
   });
 }
 

@@ -23,7 +23,7 @@ absl::StatusOr<int> ParseEnum(const std::string& word,
 absl::StatusOr<const FieldDescriptor*> ParseField(
     const std::string& name, const std::vector<const FieldDescriptor*>& fields) {
   std::vector<std::string> names;
-  for (const FieldDescriptor* field : fields) names.push_back(field->name());
+  for (const FieldDescriptor* field : fields) names.emplace_back(field->name());
   const absl::StatusOr<int> position = ParseChoice(name, names);
   if (!position.ok()) return position.status();
   return fields[*position];
