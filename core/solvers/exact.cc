@@ -44,7 +44,8 @@ Outcome SolveExact(const Compiled& compiled, const Control& control) {
   if (model.period_count() == 1 && model.reserve_mw.empty() && !model.network) {
     return SolvePeriod(model, 0, model.windows.row(0), control);
   }
-  return IsConvex(model) ? SolveConvexFirst(model, control) : SolveNonconvex(model, control);
+  return IsConvex(model, control) ? SolveConvexFirst(model, control)
+                                  : SolveNonconvex(model, control);
 }
 
 }  // namespace merit

@@ -1,11 +1,11 @@
-set(loops cell_layout.cc front_chain.cc interior_point.cc kernels.cc newton_system.cc
+set(loops cell_layout.cc front_chain.cc interior_point.cc newton_system.cc
           ramp_chains.cc standard_form.cc)
 target_sources(merit_core PRIVATE ${loops}
-  convex.cc dual_bound.cc infeasibility.cc line_watch.cc loss_curvature.cc polish.cc power_flow.cc
+  convex.cc dual_bound.cc infeasibility.cc line_watch.cc polish.cc power_flow.cc
   price_bands.cc prices.cc program.cc relaxation.cc solver.cc)
 
 # Lets the compiler vectorize the loops marked `omp simd`, sums and conditions included.
 # Clang warns where it cannot, as under the sanitizers.
-set_source_files_properties(${loops} TARGET_DIRECTORY merit_core
+set_source_files_properties(${loops} ../kernels.cc TARGET_DIRECTORY merit_core
   PROPERTIES COMPILE_OPTIONS
   "-fopenmp-simd;-fno-trapping-math;$<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>")

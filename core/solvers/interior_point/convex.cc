@@ -4,9 +4,9 @@
 #include <cmath>
 #include <utility>
 
+#include "core/solvers/convexifier.h"
 #include "core/solvers/interior_point/cell_costs.h"
 #include "core/solvers/interior_point/infeasibility.h"
-#include "core/solvers/interior_point/loss_curvature.h"
 #include "core/solvers/interior_point/price_bands.h"
 #include "core/solvers/interior_point/relaxation.h"
 
@@ -139,7 +139,7 @@ bool SolveInFull(const Model& model, const Control& control, Best& best) {
 
 }  // namespace
 
-bool IsConvex(const Model& model) {
+bool IsConvex(const Model& model, const Control& control) {
   for (int i = 0; i < model.unit_count(); ++i) {
     const UnitModel& unit = model.units[i];
     if (IsConvexWithin(unit, unit.limits)) continue;
@@ -147,7 +147,7 @@ bool IsConvex(const Model& model) {
       if (!IsConvexWithin(unit, model.windows(t, i))) return false;
     }
   }
-  return !model.losses || convex::IsSemidefinite(*model.losses);
+  return !model.losses || Convexifier(model.losses->b).IsConvex(1, control);
 }
 
 Outcome SolveConvex(const Model& model, const Control& control) {

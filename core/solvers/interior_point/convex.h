@@ -11,7 +11,7 @@ namespace merit {
 
 // Whether every cost is a convex piecewise polynomial within its windows (a slope may fall by a
 // rounding error), no zone cuts a window, and losses are absent or positive semidefinite.
-bool IsConvex(const Model& model);
+bool IsConvex(const Model& model, const Control& control = {});
 
 // Needs `IsConvex(model)`. The gap can stay open without a stop where losses meet a negative price
 // or a slope falls at the margin; the schedule and the bound are valid even then.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/solvers/interior_point/kernels.h"
+#include "core/solvers/kernels.h"
 
 namespace merit::convex {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "core/solvers/interior_point/kernels.h"
+#include "core/solvers/kernels.h"
 
 namespace merit::convex {
 namespace {

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "core/solvers/interior_point/kernels.h"
+#include "core/solvers/kernels.h"
 
 namespace merit::convex {
 namespace {

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/solvers/interior_point/kernels.h"
+#include "core/solvers/convexifier.h"
+#include "core/solvers/kernels.h"
 
 namespace merit::convex {
 namespace {
@@ -29,7 +30,9 @@ Program::Program(const Model& model, const Control& control)
     : model_(model), control_(control), layout_(model, control) {
   for (const double mw : model.demand_mw) peak_load_mw_ = std::max(peak_load_mw_, std::abs(mw));
   if (model.losses) {
-    curvature_ = CurvatureOf(*model.losses);
+    const Convexifier convexifier(model.losses->b);
+    curvature_ = {convexifier.Shift(1, control), convexifier.QuickShift(-1)};
+    curvature_->directions = convexifier.Root(curvature_->below, control).value_or(Table<double>());
     delivered_ = Table<double>(model.period_count(), model.unit_count());
   }
   if (model.network) lines_.emplace(model, control);

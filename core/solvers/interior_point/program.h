@@ -16,7 +16,6 @@
 #include "core/solvers/interior_point/cell_costs.h"
 #include "core/solvers/interior_point/cell_layout.h"
 #include "core/solvers/interior_point/line_watch.h"
-#include "core/solvers/interior_point/loss_curvature.h"
 #include "core/solvers/interior_point/standard_form.h"
 
 namespace merit::convex {
@@ -33,6 +32,14 @@ struct Penalties {
   double early_premium = 0;
 
   static Penalties All(double price) { return {price, price, price, price}; }
+};
+
+// Bounds the loss matrix B between diagonal matrices: −diag(below) ⪯ B ⪯ diag(above).
+struct LossCurvature {
+  std::vector<double> below;  // 0 if B is positive semidefinite.
+  std::vector<double> above;
+  // Directions by unit, whose outer products sum to B + diag(below).
+  Table<double> directions;
 };
 
 class Program {

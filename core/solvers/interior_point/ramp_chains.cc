@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/solvers/interior_point/kernels.h"
+#include "core/solvers/kernels.h"
 
 namespace merit::convex {
 namespace {

@@ -2,7 +2,6 @@ target_sources(merit_core PRIVATE
   bounds/blocks.cc
   bounds/box_bound.cc
   bounds/box_relaxation.cc
-  bounds/convexifier.cc
   bounds/coupling.cc
   bounds/credit.cc
   bounds/hulls.cc

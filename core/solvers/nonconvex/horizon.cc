@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/solvers/nonconvex/bounds/convexifier.h"
+#include "core/solvers/convexifier.h"
 #include "core/solvers/nonconvex/twins.h"
 
 namespace merit::nonconvex {
@@ -52,7 +52,7 @@ bool JoinsConvexly(const Arc& left, const Arc& right) {
   return Meet(left, right) && right.low.slope >= left.high.slope - SlopeRounding(left);
 }
 
-Horizon::Horizon(const Model& model)
+Horizon::Horizon(const Model& model, const Control& control)
     : model_(model),
       arcs_(model.units.size()),
       twin_(FindTwins(model)),
@@ -74,8 +74,9 @@ Horizon::Horizon(const Model& model)
     idle_flows_mw_ = power_flow_->Flows(std::vector<double>(model.network->bus_names.size()));
   }
   if (model.losses) {
-    convexifier_ = Convexifier(model.losses->b, 1);
-    concavifier_ = Convexifier(model.losses->b, -1);
+    const Convexifier convexifier(model.losses->b);
+    convexifier_ = convexifier.Shift(1, control);
+    concavifier_ = convexifier.Shift(-1, control);
   }
 }
 

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/model/arc.h"
+#include "core/model/control.h"
 #include "core/model/model.h"
 #include "core/model/outcome.h"
 #include "core/solvers/interior_point/power_flow.h"
@@ -48,7 +49,7 @@ inline double StepForDelivery(double gain, double bend, double wanted_mw) {
 // Safe to share among threads. The model must outlive it.
 class Horizon {
  public:
-  explicit Horizon(const Model& model);
+  explicit Horizon(const Model& model, const Control& control = {});
 
   const Model& model() const { return model_; }
   // Over all of the unit's limits.

@@ -73,7 +73,7 @@ class Solver {
   Solver(const Model& model, const Control& control)
       : model_(model),
         control_(control),
-        horizon_(model),
+        horizon_(model, control),
         incumbent_(horizon_),
         cells_(std::ssize(model.windows.cells())),
         random_(control.seed) {

@@ -5,8 +5,6 @@ target_sources(merit_core PRIVATE
   families.cc
   family_relaxation.cc
   family_tree.cc
-  frontier.cc
-  loss_bend.cc
   loss_descent.cc
   marginal_price.cc
   period.cc

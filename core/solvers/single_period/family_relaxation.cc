@@ -35,10 +35,10 @@ void FamilyRelaxation::TrimByRoot() {
   if (task_.found.cost >= trim_below_cost_) return;
   const ArcSets trimmed = std::exchange(root_arcs_, {});
   const ArcSets& source = trimmed.size() > 0 ? trimmed : task_.arcs;
-  const Score score{.price = root_price_};
+  const NetCost score{.price = root_price_};
   std::vector<double> floors(source.size());
   long double bound = root_price_ * task_.demand_mw;
-  for (int i = 0; i < source.size(); ++i) bound += floors[i] = FloorOf(source[i], score).score;
+  for (int i = 0; i < source.size(); ++i) bound += floors[i] = Minimize(source[i], score).net;
   const double gap = std::max(0.0, static_cast<double>(task_.found.cost - bound));
   trim_below_cost_ = task_.found.cost - 0.1 * gap;
   root_envelopes_.Clear();
@@ -101,10 +101,10 @@ bool FamilyRelaxation::Load(const FamilyNode& node) {
 
 // Also moves each unit to its best seat at this price.
 double FamilyRelaxation::BoundAt(double price) {
-  const Score score{.price = price};
+  const NetCost score{.price = price};
   long double bound = price * task_.demand_mw;
   for (size_t i = 0; i < arcs_.size(); ++i) {
-    if (!is_seated_[i]) bound += FloorOf(arcs_[i], score).score;
+    if (!is_seated_[i]) bound += Minimize(arcs_[i], score).net;
   }
   work_ += static_cast<int64_t>(root_arcs_.arc_count());
   for (Seated& seated : seated_) {
@@ -113,7 +113,7 @@ double FamilyRelaxation::BoundAt(double price) {
     const int benches = seated.arcs.size() / size;
     Table<double> costs(size, benches);
     for (int set = 0; set < seated.arcs.size(); ++set) {
-      costs.cells()[set] = std::min(FloorOf(seated.arcs[set], score).score, kUnseatable);
+      costs.cells()[set] = std::min(Minimize(seated.arcs[set], score).net, kUnseatable);
     }
     bound += Reseat(costs, seated.bench_of_member);
     for (int m = 0; m < size; ++m) {

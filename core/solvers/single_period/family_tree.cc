@@ -6,14 +6,16 @@
 namespace merit::period {
 namespace {
 
-constexpr size_t kMostBytes = size_t{64} << 20;
-
-bool ComesLater(const FamilyNode& a, const FamilyNode& b) { return a.bound > b.bound; }
+// The search ends at half of this, where its queue would turn depth first.
+constexpr int64_t kMostBytes = int64_t{128} << 20;
 
 }  // namespace
 
 FamilyTree::FamilyTree(Task& task)
-    : task_(task), families_(FindFamilies(task)), relaxation_(task, families_) {
+    : task_(task),
+      families_(FindFamilies(task)),
+      relaxation_(task, families_),
+      queue_(std::min(kMostBytes, task.control.max_bytes / 2)) {
   if (families_.members.empty()) return;
   FamilyNode root{.price = relaxation_.root_price()};
   for (const std::vector<int>& members : families_.members) {
@@ -23,16 +25,12 @@ FamilyTree::FamilyTree(Task& task)
 }
 
 bool FamilyTree::Advance(int64_t arcs) {
-  const size_t most_nodes = kMostBytes / (2048 + 64 * families_.members.size());
   const int64_t until = relaxation_.work() + arcs;
-  while (!heap_.empty() && heap_.size() < most_nodes && !task_.IsSettled() &&
+  while (!queue_.empty() && !queue_.is_crowded() && !task_.IsSettled() &&
          !task_.control.ShouldStop()) {
     if (relaxation_.work() > until) return true;
-    std::pop_heap(heap_.begin(), heap_.end(), ComesLater);
-    FamilyNode node = std::move(heap_.back());
-    heap_.pop_back();
-    Explore(std::move(node));
-    task_.Report(std::min(closed_bound_, heap_.empty() ? kInfinity : heap_.front().bound));
+    Explore(queue_.Pop());
+    task_.Report(queue_.Bound(task_.found.cost));
   }
   return false;
 }
@@ -41,7 +39,7 @@ void FamilyTree::Explore(FamilyNode node) {
   ++task_.found.nodes;
   const FamilyRelaxation::Advice advice = relaxation_.Solve(node);
   if (node.bound >= task_.Cutoff() || advice.unit < 0) {
-    closed_bound_ = std::min(closed_bound_, node.bound);
+    queue_.Close(node.bound);
   } else if (!advice.is_between_pieces || !DivideByCount(node, advice.unit)) {
     DivideByUnit(node, advice.unit, advice.at_mw);
   }
@@ -78,8 +76,7 @@ void FamilyTree::DivideByUnit(const FamilyNode& node, int unit, double at_mw) {
 }
 
 void FamilyTree::Push(FamilyNode node) {
-  heap_.push_back(std::move(node));
-  std::push_heap(heap_.begin(), heap_.end(), ComesLater);
+  queue_.Push(std::move(node), 2048 + 64 * std::ssize(families_.members));
 }
 
 }  // namespace merit::period

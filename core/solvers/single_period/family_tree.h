@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/solvers/node_queue.h"
 #include "core/solvers/single_period/families.h"
 #include "core/solvers/single_period/family_relaxation.h"
 #include "core/solvers/single_period/task.h"
@@ -31,8 +32,7 @@ class FamilyTree {
   Task& task_;
   const Families families_;
   FamilyRelaxation relaxation_;
-  std::vector<FamilyNode> heap_;
-  double closed_bound_ = kInfinity;
+  NodeQueue<FamilyNode> queue_;
 };
 
 }  // namespace merit::period

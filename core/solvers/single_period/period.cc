@@ -104,6 +104,7 @@ Outcome SolvePeriod(const Model& model, int period, std::span<const Interval> wi
   Search(task);
 
   Outcome outcome{.evaluations = found.nodes, .nodes = found.nodes};
+  outcome.out_of_memory = found.out_of_memory && found.bound < task.Cutoff();
   if (found.bound == kInfinity) {
     outcome.infeasibility.push_back(Explain(model, period, found));
     return outcome;

@@ -80,7 +80,7 @@ void MoveToValvePoints(const Model& model, const ArcSets& arcs,
 }
 
 // On a convex arc: an output from `inside` toward `end`, beyond which all score above the limit.
-double Reach(const Arc& arc, const Score& score, double limit, double inside_mw,
+double Reach(const Arc& arc, const NetCost& score, double limit, double inside_mw,
              const CurvePoint& end) {
   if (score.At(end) <= limit) return end.mw;
   double outside_mw = end.mw;
@@ -91,11 +91,11 @@ double Reach(const Arc& arc, const Score& score, double limit, double inside_mw,
   return outside_mw;
 }
 
-std::vector<Interval> RangesWithin(Arcs arcs, const Score& score, double limit) {
+std::vector<Interval> RangesWithin(Arcs arcs, const NetCost& score, double limit) {
   std::vector<Interval> ranges;
   for (const Arc& arc : arcs) {
-    const Floor floor = FloorOf({&arc, 1}, score);
-    if (floor.score > limit) continue;
+    const Minimum floor = Minimize(arc, score);
+    if (floor.net > limit) continue;
     const Interval mw = !arc.convex ? Interval{arc.low.mw, arc.high.mw}
                                     : Interval{Reach(arc, score, limit, floor.mw, arc.low),
                                                Reach(arc, score, limit, floor.mw, arc.high)};
@@ -129,7 +129,7 @@ std::optional<RippleScreen> ScreenRipples(const Model& model, int period,
   }
   RippleScreen screen;
   const double demand_mw = model.demand_mw[period];
-  const Score score{.price = Clear(envelopes, demand_mw, tolerance_mw, {}, screen.output_mw)};
+  const NetCost score{.price = Clear(envelopes, demand_mw, tolerance_mw, {}, screen.output_mw)};
   if (!std::isfinite(score.price)) return {};
   const Control brief{.deadline = control.deadline, .stop = control.stop, .relative_gap = 1e-6};
   Task smooth{model, brief, windows, arcs, demand_mw, tolerance_mw, kMostSmoothNodes};
@@ -145,7 +145,7 @@ std::optional<RippleScreen> ScreenRipples(const Model& model, int period,
   for (int i = 0; i < units; ++i) {
     const double mw = screen.output_mw[i];
     cost += is_screened[i] ? model.units[i].Cost(mw) : CostAt(arcs[i], mw);
-    bound += floors[i] = FloorOf(arcs[i], score).score;
+    bound += floors[i] = Minimize(arcs[i], score).net;
     size += std::abs(floors[i]);
   }
   screen.cost = static_cast<double>(cost);

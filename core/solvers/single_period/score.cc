@@ -14,52 +14,20 @@ double LeastCurvature(const Arc& arc) {
   return std::max(0.0, polynomial - curve.amplitude * curve.frequency * curve.frequency);
 }
 
-Floor LowerEnd(const Arc& arc, const Score& score) {
-  const double low = score.At(arc.low);
-  const double high = score.At(arc.high);
-  return high < low ? Floor{high, arc.high.mw} : Floor{low, arc.low.mw};
-}
-
-// The cost lies above a parabola that touches it at the point nearest the centre.
-Floor BentFloor(const Arc& arc, const Score& score) {
-  const Interval mw{arc.low.mw, arc.high.mw};
-  const CurvePoint near = score.centre_mw <= mw.low    ? arc.low
-                          : score.centre_mw >= mw.high ? arc.high
-                                                       : arc.At(score.centre_mw);
-  const double slope = near.slope - score.price - 2 * score.bend * (near.mw - score.centre_mw);
-  const double half_curvature = LeastCurvature(arc) / 2 - score.bend;
-  const auto at = [&](double x) {
-    return Floor{score.At(near) + (x - near.mw) * (slope + half_curvature * (x - near.mw)), x};
-  };
-  if (half_curvature > 0) return at(mw.Clamp(near.mw - slope / (2 * half_curvature)));
-  const Floor low = at(mw.low);
-  const Floor high = at(mw.high);
-  return high.score < low.score ? high : low;
-}
-
-Floor FloorOf(const Arc& arc, const Score& score) {
-  if (!arc.convex) return LowerEnd(arc, score);
-  if (score.bend > 0) return BentFloor(arc, score);
-  if (score.price <= arc.low.slope) return {score.At(arc.low), arc.low.mw};
-  if (score.price >= arc.high.slope) return {score.At(arc.high), arc.high.mw};
-  const CurvePoint best = arc.BestAt(score.price);
-  return {score.At(best), best.mw};
-}
-
-bool ScoreIsConcave(const Arc& arc, const Score& score) {
-  return !arc.convex || (score.bend > 0 && arc.ripple == 0 && arc.curve->cubic == 0 &&
-                         arc.curve->quadratic <= score.bend);
+bool ScoreIsConcave(const Arc& arc, const NetCost& score) {
+  return !arc.convex || (score.curvature > 0 && arc.ripple == 0 && arc.curve->cubic == 0 &&
+                         arc.curve->quadratic <= score.curvature);
 }
 
 // A concave score lies above its chord, so all beyond the chord's crossing of the limit can go.
-void TrimConcave(const Score& score, double limit, Arc& arc) {
+void TrimConcave(const NetCost& score, double limit, Arc& arc) {
   const bool keeps_low = score.At(arc.low) <= limit;
   const CurvePoint& kept = keeps_low ? arc.low : arc.high;
   CurvePoint& cut = keeps_low ? arc.high : arc.low;
   const double room = limit - score.At(kept);
   for (int step = 0; step < 4; ++step) {
     const double rise = score.At(cut) - score.At(kept);
-    // A small cut is not worth its sine.
+    // A new end takes a sine to evaluate, so a cut of under a tenth is skipped.
     if (!(room < 0.9 * rise)) return;
     cut = arc.At(kept.mw + (cut.mw - kept.mw) * room / rise);
   }
@@ -67,18 +35,9 @@ void TrimConcave(const Score& score, double limit, Arc& arc) {
 
 }  // namespace
 
-Floor FloorOf(Arcs arcs, const Score& score) {
-  Floor least;
+void AppendTrimmed(Arcs arcs, const NetCost& score, double limit, std::vector<Arc>& out) {
   for (const Arc& arc : arcs) {
-    const Floor floor = FloorOf(arc, score);
-    if (floor.score < least.score) least = floor;
-  }
-  return least;
-}
-
-void AppendTrimmed(Arcs arcs, const Score& score, double limit, std::vector<Arc>& out) {
-  for (const Arc& arc : arcs) {
-    if (FloorOf(arc, score).score > limit) continue;
+    if (Minimize(arc, score).net > limit) continue;
     out.push_back(arc);
     if (ScoreIsConcave(arc, score)) TrimConcave(score, limit, out.back());
   }

@@ -13,7 +13,7 @@ double Task::Cutoff() const {
 }
 
 void Task::Report(double bound) {
-  found.bound = std::min(found.cost, std::max(found.bound, bound));
+  found.bound = std::max(found.bound, bound);
   if (found.bound == kInfinity) return;
   const double cost = model.period_hours * found.cost;
   const double floor = model.period_hours * found.bound;

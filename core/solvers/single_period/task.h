@@ -18,6 +18,7 @@ struct Findings {
   double cost = kInfinity;
   double bound = -kInfinity;  // +∞ if it is proven that there is no schedule.
   int64_t nodes = 0;
+  bool out_of_memory = false;
   // Where there is none: how near the fleet comes from below and from above, and the units whose
   // zones stand in the way.
   double least_shortfall_mw = kInfinity;

@@ -1,7 +1,7 @@
 // Each node balances the units' convex envelopes, which gives outputs y and a price λ. For any
 // feasible x, the balance holds, so cost(x) = cost(x) + λ · shortfall(x). Expanded around y, the
-// shortfall is linear but for the losses' curvature, which `LossBend` bounds unit by unit. So the
-// least score of each unit, found on its true arcs, adds up to a valid bound for any y and λ.
+// shortfall is linear but for the losses' curvature, which a `Convexifier` bounds unit by unit. So
+// the least score of each unit, found on its true arcs, adds up to a valid bound for any y and λ.
 //
 // A unit's cost at y, less its least score, is its share of the node's gap. The search branches on
 // the largest share, and drops outputs whose score alone would use up the gap to the best schedule.
@@ -20,14 +20,21 @@ namespace merit::period {
 namespace {
 
 constexpr int64_t kMostExplainingNodes = 200;
+constexpr int64_t kMostBytes = int64_t{192} << 20;
 
 }  // namespace
 
 Tree::Tree(Task& task)
-    : task_(task), model_(task.model), found_(task.found), roster_(model_.unit_count()) {
+    : task_(task),
+      model_(task.model),
+      found_(task.found),
+      roster_(model_.unit_count()),
+      queue_(std::min(kMostBytes, task.control.max_bytes / 2)) {
   if (model_.losses) {
     descent_.emplace(*model_.losses, task.demand_mw, task.control);
-    bend_ = QuickLossBend(*model_.losses, task.windows);
+    convexifier_.emplace(model_.losses->b, task.windows);
+    below_ = convexifier_->QuickShift(1);
+    above_ = convexifier_->QuickShift(-1);
   }
   Explore(task.arcs, -kInfinity);
   ReportBound();
@@ -37,25 +44,28 @@ bool Tree::Advance(int64_t arcs) {
   // Reading the clock costs as much as a small node.
   constexpr int64_t kArcsBetweenStopChecks = 1000;
   int64_t next_check = 0;
-  for (int64_t done = 0; !frontier_.empty() && !task_.IsSettled();
+  for (int64_t done = 0; !queue_.empty() && !task_.IsSettled();
        done += 1 + static_cast<int64_t>(arcs_.arc_count())) {
     if (done > arcs) return true;
     if (done >= next_check || descent_) {
       if (task_.control.ShouldStop()) break;
       next_check = done + kArcsBetweenStopChecks;
     }
-    const Node node = frontier_.Pop();
+    const Node node = queue_.Pop();
     if (!Closes(node.bound) && Load(node)) Explore(arcs_, node.bound);
     ReportBound();
   }
   return false;
 }
 
-void Tree::ReportBound() { task_.Report(std::min(closed_bound_, frontier_.bound())); }
+void Tree::ReportBound() {
+  found_.out_of_memory = queue_.has_overflowed() && task_.control.max_bytes / 2 < kMostBytes;
+  task_.Report(queue_.Bound(found_.cost));
+}
 
 bool Tree::Closes(double bound) {
   if (!(bound >= task_.Cutoff())) return false;
-  closed_bound_ = std::min(closed_bound_, bound);
+  queue_.Close(bound);
   return true;
 }
 
@@ -96,17 +106,17 @@ void Tree::Explore(const ArcSets& arcs, double parent_bound) {
   double bound = ScoreAll(arcs, price_);
   Branch branch = CostAndChoose(arcs);
   if (is_root && descent_ && bound < task_.Cutoff()) {
-    TightenLossBend(*model_.losses, Absorbable(arcs), task_.control, bend_);
+    below_ = convexifier_->Shift(1, task_.control, Absorbable(arcs));
     bound = ScoreAll(arcs, price_);
     branch = CostAndChoose(arcs);
   }
-  if (is_root) root_bound_ = bound;
+  if (is_root) queue_.set_root_bound(root_bound_ = bound);
   if (Closes(std::max(bound, parent_bound))) return;
 
   ArcSets kept;
   kept.Reserve(arcs.size(), arcs.arc_count());
   for (int k = 0; k < arcs.size(); ++k) {
-    AppendTrimmed(arcs[k], scores_[k], floors_[k].score + (found_.cost - bound), kept.open());
+    AppendTrimmed(arcs[k], scores_[k], floors_[k].net + (found_.cost - bound), kept.open());
     if (!kept.Close()) return;
   }
   if (is_root && !descent_ && branch.position >= 0) {
@@ -164,10 +174,10 @@ std::vector<double> Tree::Absorbable(const ArcSets& arcs) const {
   return absorb;
 }
 
-Score Tree::ScoreOf(int k, double price) const {
+NetCost Tree::ScoreOf(int k, double price) const {
   if (!descent_) return {mw_[k], price};
   return {mw_[k], price * descent_->delivery()[k],
-          price > 0 ? price * bend_.below[k] : -price * bend_.above[k]};
+          price > 0 ? price * below_[k] : -price * above_[k]};
 }
 
 // Returns the node's bound at this price.
@@ -177,8 +187,8 @@ double Tree::ScoreAll(const ArcSets& arcs, double price) {
   long double bound = roster_.resting_cost() + price * shortfall_mw_;
   for (int k = 0; k < arcs.size(); ++k) {
     scores_[k] = ScoreOf(k, price);
-    floors_[k] = FloorOf(arcs[k], scores_[k]);
-    bound += floors_[k].score;
+    floors_[k] = Minimize(arcs[k], scores_[k]);
+    bound += floors_[k].net;
   }
   return static_cast<double>(bound);
 }
@@ -192,11 +202,11 @@ Tree::Branch Tree::CostAndChoose(const ArcSets& arcs) {
     const double unit_cost = CostAt(arcs[k], mw_[k]);
     is_allowed = is_allowed && unit_cost < kInfinity;
     if (is_allowed) cost += unit_cost;
-    const double share = unit_cost - floors_[k].score;
+    const double share = unit_cost - floors_[k].net;
     if (!(share > branch.share)) continue;
     // Above its envelope, a cut at the output itself removes the share. On it, the share comes
     // from the losses' curvature, and shrinks with the distance to the rival output.
-    const bool is_on_envelope = scores_[k].bend > 0 &&
+    const bool is_on_envelope = scores_[k].curvature > 0 &&
                                 unit_cost - EnvelopeAt(envelopes_[k], mw_[k]) < 0.5 * share &&
                                 unit_cost < kInfinity;
     const double at_mw = is_on_envelope ? (mw_[k] + floors_[k].mw) / 2 : mw_[k];
@@ -210,7 +220,7 @@ Tree::Branch Tree::CostAndChoose(const ArcSets& arcs) {
 void Tree::Keep(double cost) {
   found_.cost = cost;
   roster_.Expand(mw_, found_.output_mw);
-  frontier_.Surface();
+  queue_.EndDive();
 }
 
 // Outputs that the audit would accept are kept, unless all they save is the price of their miss.
@@ -224,12 +234,12 @@ void Tree::ConsiderNearMiss(const ArcSets& arcs) {
 // them, it is one unless the units could gain the rest from the losses' curvature.
 void Tree::ExploreUnbalanced(const ArcSets& arcs, bool is_short, double parent_bound) {
   if (descent_ && is_short && found_.nodes == 1) {
-    TightenLossBend(*model_.losses, {}, task_.control, bend_);
+    below_ = convexifier_->Shift(1, task_.control);
   }
   Branch branch;
   double attainable_mw = 0;
   for (int k = 0; descent_ && k < arcs.size(); ++k) {
-    const Score gain = ScoreOf(k, is_short ? 1 : -1);
+    const NetCost gain = ScoreOf(k, is_short ? 1 : -1);
     const Interval span = SpanOf(arcs[k]);
     const double end_mw = gain.At({span.low}) < gain.At({span.high}) ? span.low : span.high;
     const double gain_mw = -gain.At({end_mw});
@@ -254,7 +264,7 @@ void Tree::ExploreUnbalanced(const ArcSets& arcs, bool is_short, double parent_b
 
 void Tree::Divide(ArcSets arcs, const Branch& branch, double bound) {
   if (branch.position < 0) {
-    closed_bound_ = std::min(closed_bound_, bound);
+    queue_.Close(bound);
     return;
   }
   // Until there is a schedule, dive toward the nearer edge of whatever zone is in the way.
@@ -266,10 +276,15 @@ void Tree::Divide(ArcSets arcs, const Branch& branch, double bound) {
     if (arc.high.mw >= branch.at_mw) above_mw = std::min(above_mw, arc.low.mw);
   }
   if (dive && below_mw < above_mw) NoteBlocking(roster_.active()[branch.position]);
-  frontier_.Push(bound,
-                 {std::move(arcs), descent_ ? mw_ : std::vector<double>(), price_, branch.position,
-                  branch.at_mw},
-                 dive, above_mw - branch.at_mw < branch.at_mw - below_mw);
+  const auto bytes = static_cast<int64_t>(sizeof(Split) + arcs.arc_count() * sizeof(Arc) +
+                                          arcs.size() * (descent_ ? 2 : 1) * sizeof(double));
+  const auto split =
+      std::make_shared<const Split>(Split{std::move(arcs), descent_ ? mw_ : std::vector<double>(),
+                                          price_, branch.position, branch.at_mw});
+  const bool upper_first = above_mw - branch.at_mw < branch.at_mw - below_mw;
+  // The child that waits longer answers for what they share.
+  queue_.Push({bound, split, !upper_first}, bytes, dive);
+  queue_.Push({bound, split, upper_first}, 0, dive);
 }
 
 void Tree::NoteBlocking(int unit) {

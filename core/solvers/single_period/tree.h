@@ -4,12 +4,13 @@
 #define MERIT_CORE_SOLVERS_SINGLE_PERIOD_TREE_H_
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <vector>
 
+#include "core/solvers/convexifier.h"
+#include "core/solvers/node_queue.h"
 #include "core/solvers/single_period/envelope.h"
-#include "core/solvers/single_period/frontier.h"
-#include "core/solvers/single_period/loss_bend.h"
 #include "core/solvers/single_period/loss_descent.h"
 #include "core/solvers/single_period/roster.h"
 #include "core/solvers/single_period/score.h"
@@ -26,6 +27,19 @@ class Tree {
   bool Advance(int64_t arcs);
 
  private:
+  // What two sibling nodes share: the outputs left to each active unit, and where they part.
+  struct Split {
+    ArcSets arcs;
+    std::vector<double> output_mw;  // The parent's relaxed outputs, to start from.
+    double price = 0;
+    int position = 0;  // Among the active units.
+    double at_mw = 0;
+  };
+  struct Node {
+    double bound = -kInfinity;
+    std::shared_ptr<const Split> split;
+    bool is_upper = false;
+  };
   struct Branch {
     double share = 0;
     int position = -1;
@@ -39,7 +53,7 @@ class Tree {
   std::optional<double> Balance(bool is_root);
   double BalanceWithLosses(bool is_root);
   std::vector<double> Absorbable(const ArcSets& arcs) const;
-  Score ScoreOf(int k, double price) const;
+  NetCost ScoreOf(int k, double price) const;
   double ScoreAll(const ArcSets& arcs, double price);
   Branch CostAndChoose(const ArcSets& arcs);
   void Keep(double cost);
@@ -52,19 +66,21 @@ class Tree {
   const Model& model_;
   Findings& found_;
   Roster roster_;
-  Frontier frontier_;
+  NodeQueue<Node> queue_;
   std::optional<LossDescent> descent_;
-  LossBend bend_;
+  std::optional<Convexifier> convexifier_;
+  // For every step d, −Σ below·d² ≤ dᵀ·B·d ≤ Σ above·d².
+  std::vector<double> below_;
+  std::vector<double> above_;
   double root_bound_ = -kInfinity;
-  double closed_bound_ = kInfinity;  // The least bound among the nodes that were closed.
 
   // The node being explored, by active unit.
   ArcSets arcs_;
   EnvelopeBuilder builder_;
   ArcSets envelopes_;
   std::vector<double> mw_;
-  std::vector<Score> scores_;
-  std::vector<Floor> floors_;
+  std::vector<NetCost> scores_;
+  std::vector<Minimum> floors_;
   double price_ = 0;
   double shortfall_mw_ = 0;
 };

@@ -10,7 +10,7 @@ namespace merit::nonconvex {
 namespace {
 
 constexpr int64_t kFirstPeriodNodes = 500;
-constexpr int64_t kTreeBytes = int64_t{64} << 20;
+constexpr int64_t kTreeBytes = int64_t{128} << 20;
 constexpr auto kTurn = std::chrono::milliseconds(10);
 
 // Whether one box of the block can be solved promptly.

@@ -40,7 +40,7 @@ class BoxBound {
   void Raise(const MixtureLp& lp, Box& box);
   // With every price kept and no floor used.
   double plain_bound() const { return plain_bound_; }
-  const Answer& answer(int cell) const { return cells_[cell].answer; }
+  const Minimum& answer(int cell) const { return cells_[cell].answer; }
   // Cuts from the windows' ends the outputs that would take the bound past `cost`.
   void Tighten(Box& box, double cost) const;
 
@@ -49,7 +49,7 @@ class BoxBound {
     Credit within_period;
     double ramp_in = 0;
     double ramp_out = 0;
-    Answer answer;
+    Minimum answer;
     ByTies least_net;
 
     Credit With(Ties ties) const;

@@ -116,7 +116,7 @@ double BoxRelaxation::IgnoredMiss(Gap gap) const {
 // Answers that beat a cell's points join them.
 void BoxRelaxation::AddAnswers() {
   for (int cell = 0; cell < std::ssize(region_.cells()); ++cell) {
-    const Answer& answer = bound_.answer(cell);
+    const Minimum& answer = bound_.answer(cell);
     const double net =
         answer.cost - lp_.credit(cell).At(answer.mw, bound_.CellHeadroom(cell).At(answer.mw));
     if (net < lp_.KeyNet(cell) - 1e-14 * (std::abs(answer.cost) + std::abs(net))) {

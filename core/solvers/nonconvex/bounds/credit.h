@@ -9,6 +9,7 @@
 
 #include "core/model/arc.h"
 #include "core/model/model.h"
+#include "core/solvers/net_cost.h"
 
 namespace merit::nonconvex {
 
@@ -40,14 +41,8 @@ inline Headroom HeadroomOf(const Model& model, int period, int unit) {
   return {model.limits(period, unit).high, model.units[unit].max_reserve_mw};
 }
 
-struct Answer {
-  double mw = 0;
-  double cost = 0;
-  double net = kInfinity;  // No output has a lower cost − credit.
-};
-
 // Both need arcs from `Horizon::AppendCellArcs`, and `credit.square` ≥ 0.
-Answer BestAnswer(std::span<const Arc> arcs, const Credit& credit, Headroom headroom);
+Minimum BestAnswer(std::span<const Arc> arcs, const Credit& credit, Headroom headroom);
 // A range that holds every output whose cost − credit is at most `net`; empty if there is none.
 Interval OutputsWithin(std::span<const Arc> arcs, const Credit& credit, Headroom headroom,
                        double net);

@@ -107,7 +107,7 @@ Cause Blame(const Model& model, int first, int count) {
 
 std::vector<Cause> Explain(const Model& model, int first, int count, const Control& control) {
   const Model elastic = ElasticModel(model, first, count);
-  const Horizon horizon(elastic);
+  const Horizon horizon(elastic, control);
   Tree tree(Region(horizon, 0, elastic.windows), {1e-7, 1e-7});
   tree.Advance(control, {.nodes = kExplainingWork / std::ssize(elastic.windows.cells())});
   Cause blame = Blame(model, first, count);

@@ -13,8 +13,6 @@ constexpr double kLastResortMw = kToleranceMw / 20;
 // Boxes that are halved blindly after their program failed, before such boxes are dropped.
 constexpr int kMostFailures = 50;
 
-bool HigherBound(const Box& a, const Box& b) { return a.bound > b.bound; }
-
 std::optional<Split> HalveWidest(const Box& box) {
   const auto widest =
       std::max_element(box.windows.begin(), box.windows.end(),
@@ -30,15 +28,16 @@ Tree::Tree(Region region, Gap gap, std::vector<Floor> floors)
     : region_(std::move(region)),
       gap_(gap),
       floors_(std::move(floors)),
-      box_bytes_(300 + 32 * std::ssize(region_.cells()) + 56 * (region_.end() - region_.first())) {
+      box_bytes_(100 + 32 * std::ssize(region_.cells()) + 56 * (region_.end() - region_.first())) {
   if (region_.empty()) return;
-  Box& root = heap_.emplace_back();
+  Box root;
   root.period_floors.assign(region_.end() - region_.first(), -kInfinity);
   for (const auto [period, unit] : region_.cells()) {
     const Interval window = region_.Window(period, unit);
     root.windows.push_back(window);
     root.outputs_mw.push_back((window.low + window.high) / 2);
   }
+  queue_.Push(std::move(root), box_bytes_);
 }
 
 void Tree::Offer(const Stretch& stretch) {
@@ -48,20 +47,10 @@ void Tree::Offer(const Stretch& stretch) {
   best_ = stretch;
 }
 
-double Tree::bound() const {
-  double bound = std::min(cost_, dropped_bound_);
-  if (!heap_.empty()) bound = std::min(bound, heap_.front().bound);
-  for (const Box& box : stack_) bound = std::min(bound, box.bound);
-  return bound;
-}
-
 // The least bound, but now and then a dive below it, which is what finds schedules.
-Box Tree::Take(const Budget& budget) {
-  if (nodes_ >= dive_end_ && bytes() < budget.bytes) {
-    for (; !stack_.empty(); stack_.pop_back()) {
-      heap_.push_back(std::move(stack_.back()));
-      std::push_heap(heap_.begin(), heap_.end(), HigherBound);
-    }
+Box Tree::Take() {
+  if (nodes_ >= dive_end_ && !queue_.is_crowded()) {
+    queue_.EndDive();
     const int64_t dive = 10 + std::ssize(region_.cells());
     if (std::isinf(cost_)) {
       dive_end_ = nodes_ + 4 * dive;
@@ -69,11 +58,7 @@ Box Tree::Take(const Budget& budget) {
       dive_end_ = nodes_ + dive;
     }
   }
-  std::vector<Box>& source = stack_.empty() ? heap_ : stack_;
-  if (stack_.empty()) std::pop_heap(heap_.begin(), heap_.end(), HigherBound);
-  Box box = std::move(source.back());
-  source.pop_back();
-  return box;
+  return queue_.Pop();
 }
 
 void Tree::TrySolution(const BoxRelaxation& relaxation, double accepted_mw) {
@@ -85,7 +70,7 @@ void Tree::TrySolution(const BoxRelaxation& relaxation, double accepted_mw) {
   if (horizon.Holds(stretch, accepted_mw + region_.slack_mw())) Offer(stretch);
 }
 
-void Tree::Branch(Box box, const Split& split, const Budget& budget) {
+void Tree::Branch(Box box, const Split& split) {
   Box above = box;
   above.windows[split.cell].low = std::max(box.windows[split.cell].low, split.above_mw);
   box.windows[split.cell].high = std::min(box.windows[split.cell].high, split.below_mw);
@@ -96,24 +81,19 @@ void Tree::Branch(Box box, const Split& split, const Budget& budget) {
     std::swap(box, above);
   }
   for (Box* part : {&box, &above}) {
-    if (!region_.Narrow(part->windows)) continue;
-    if (bytes() > 2 * budget.bytes) {
-      Drop(*part);
-    } else {
-      stack_.push_back(std::move(*part));
-    }
+    if (region_.Narrow(part->windows)) queue_.Push(std::move(*part), box_bytes_, true);
   }
 }
 
-void Tree::Explore(Box box, BoxRelaxation& relaxation, const Control& control,
-                   const Budget& budget) {
+void Tree::Explore(Box box, BoxRelaxation& relaxation, const Control& control) {
   // Without a cost to close on, the program is refined only as far as a split needs.
   const Gap precision = std::isinf(gap_.absolute) ? Gap{1e-6, 1e-4} : gap_;
   const bool solved = relaxation.Solve(box, Cutoff(), precision, control);
+  if (nodes_ == 1 && box.bound < kInfinity) queue_.set_root_bound(box.bound);
   if (solved && box.bound < Cutoff())
     TrySolution(relaxation, kAcceptedMultiple * relaxation.ignored_mw());
   if (box.bound >= Cutoff()) return Drop(box);
-  if (!solved && control.ShouldStop()) return stack_.push_back(std::move(box));
+  if (!solved && control.ShouldStop()) return queue_.Push(std::move(box), box_bytes_, true);
   std::optional<Split> split = solved ? relaxation.ChooseSplit(Cutoff() - box.bound) : std::nullopt;
   if (solved && !split) {
     TrySolution(relaxation, kLastResortMw);
@@ -122,20 +102,21 @@ void Tree::Explore(Box box, BoxRelaxation& relaxation, const Control& control,
   if (solved && !std::isinf(cost_)) relaxation.Tighten(box, cost_);
   if (!split && ++failures_ <= kMostFailures) split = HalveWidest(box);
   if (!split) return Drop(box);
-  Branch(std::move(box), *split, budget);
+  Branch(std::move(box), *split);
 }
 
 void Tree::Advance(const Control& control, const Budget& budget) {
   if (done()) return;
+  queue_.set_max_bytes(budget.bytes);
   BoxRelaxation relaxation(region_, floors_);
   for (int64_t explored = 0; !done();) {
-    Box box = Take(budget);
+    Box box = Take();
     if (box.bound >= Cutoff() && nodes_ > 0) {
       Drop(box);
       continue;
     }
     ++nodes_;
-    Explore(std::move(box), relaxation, control, budget);
+    Explore(std::move(box), relaxation, control);
     if (++explored >= budget.nodes || Clock::now() >= budget.until || control.ShouldStop()) return;
   }
 }

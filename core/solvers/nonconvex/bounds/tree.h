@@ -9,6 +9,7 @@
 #include <limits>
 #include <vector>
 
+#include "core/solvers/node_queue.h"
 #include "core/solvers/nonconvex/bounds/box_relaxation.h"
 
 namespace merit::nonconvex {
@@ -18,8 +19,7 @@ class Tree {
   struct Budget {
     Clock::time_point until = Clock::time_point::max();
     int64_t nodes = std::numeric_limits<int64_t>::max();
-    // Past this the search goes depth first, and past twice this it drops boxes.
-    int64_t bytes = int64_t{16} << 20;
+    int64_t bytes = int64_t{32} << 20;
   };
 
   // With an infinite gap, it ends at the first schedule. `floors` hold for every schedule of the
@@ -31,30 +31,28 @@ class Tree {
   // Explores at least one box, unless it is done.
   void Advance(const Control& control, const Budget& budget);
 
-  bool done() const { return heap_.empty() && stack_.empty(); }
+  bool done() const { return queue_.empty(); }
   // Infinite if the region is proven to hold no schedule.
-  double bound() const;
+  double bound() const { return queue_.Bound(cost_); }
   const Stretch& best() const { return best_; }
   double cost() const { return cost_; }
   int64_t nodes() const { return nodes_; }
-  int64_t bytes() const { return std::ssize(heap_) * box_bytes_ + std::ssize(stack_) * box_bytes_; }
+  int64_t bytes() const { return queue_.bytes(); }
 
  private:
   double Cutoff() const { return std::isinf(cost_) ? kInfinity : cost_ - gap_.At(cost_); }
-  void Drop(const Box& box) { dropped_bound_ = std::min(dropped_bound_, box.bound); }
-  Box Take(const Budget& budget);
-  void Explore(Box box, BoxRelaxation& relaxation, const Control& control, const Budget& budget);
+  void Drop(const Box& box) { queue_.Close(box.bound); }
+  Box Take();
+  void Explore(Box box, BoxRelaxation& relaxation, const Control& control);
   void TrySolution(const BoxRelaxation& relaxation, double accepted_mw);
-  void Branch(Box box, const Split& split, const Budget& budget);
+  void Branch(Box box, const Split& split);
 
   Region region_;
   Gap gap_;
   std::vector<Floor> floors_;
   Stretch best_;
   double cost_ = kInfinity;
-  std::vector<Box> heap_;   // Least bound first.
-  std::vector<Box> stack_;  // The present dive.
-  double dropped_bound_ = kInfinity;
+  NodeQueue<Box> queue_{Budget().bytes};
   int64_t box_bytes_;
   int64_t nodes_ = 0;
   int64_t dive_end_ = 0;

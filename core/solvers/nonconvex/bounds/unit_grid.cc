@@ -58,7 +58,7 @@ void UnitGrid::Cover(const Arc& arc) {
   }
 }
 
-Answer UnitGrid::Exact(int period, const Credit& credit, Workspace& work) const {
+Minimum UnitGrid::Exact(int period, const Credit& credit, Workspace& work) const {
   const Model& model = horizon_->model();
   work.arcs.clear();
   horizon_->AppendCellArcs(period, unit_, model.windows(period, unit_), work.arcs);
@@ -121,9 +121,9 @@ void UnitGrid::AddStage(int period, const Credit& credit, double* values, Worksp
 }
 
 double UnitGrid::BestInBin(int period, int bin, const Credit& credit) const {
-  Answer best;
+  Minimum best;
   const auto consider = [&](double mw, double cost) {
-    if (cost - credit.At(mw, 0) < best.net) best = {mw, cost, cost - credit.At(mw, 0)};
+    if (cost - credit.At(mw, 0) < best.net) best = {cost - credit.At(mw, 0), mw, cost};
   };
   consider(Edge(bin), left_cost_[bin]);
   consider(Edge(bin + 1), right_cost_[bin]);
@@ -144,7 +144,7 @@ std::optional<double> UnitGrid::Plan(const Table<Credit>& credits, Dispatch& out
   if (bins_ == 0) {
     for (int period = 0; period < periods; ++period) {
       if (is_stopped(period)) return {};
-      const Answer answer = Exact(period, credits(period, unit_), work);
+      const Minimum answer = Exact(period, credits(period, unit_), work);
       outputs(period, unit_) = answer.mw;
       bound += answer.net;
     }

@@ -48,7 +48,7 @@ class UnitGrid {
   double Edge(int bin) const { return origin_mw_ + bin * width_mw_; }
   Bins BinsOf(Interval mw) const;
   void Cover(const Arc& arc);
-  Answer Exact(int period, const Credit& credit, Workspace& work) const;
+  Minimum Exact(int period, const Credit& credit, Workspace& work) const;
   void Reach(const double* before, double* values, Workspace& work) const;
   void AddStage(int period, const Credit& credit, double* values, Workspace& work) const;
   double BestInBin(int period, int bin, const Credit& credit) const;

@@ -1,7 +1,7 @@
-// The dense loops that the interior point method spends its time in.
+// The dense loops that the solvers spend their time in.
 
-#ifndef MERIT_CORE_SOLVERS_INTERIOR_POINT_KERNELS_H_
-#define MERIT_CORE_SOLVERS_INTERIOR_POINT_KERNELS_H_
+#ifndef MERIT_CORE_SOLVERS_KERNELS_H_
+#define MERIT_CORE_SOLVERS_KERNELS_H_
 
 #include <cstddef>
 
@@ -14,7 +14,7 @@
 #define MERIT_VECTORIZED
 #endif
 
-namespace merit::convex {
+namespace merit {
 
 double Dot(const double* left, const double* right, size_t size);
 
@@ -27,6 +27,6 @@ void AddScaled(double factor, const double* vector, size_t size, double* sum);
 // sum −= Σ column[0] · column, over `count` columns that lie `stride` apart.
 void SubtractColumns(const double* columns, size_t stride, size_t count, size_t size, double* sum);
 
-}  // namespace merit::convex
+}  // namespace merit
 
-#endif  // MERIT_CORE_SOLVERS_INTERIOR_POINT_KERNELS_H_
+#endif  // MERIT_CORE_SOLVERS_KERNELS_H_

@@ -1,8 +1,8 @@
-#include "core/solvers/interior_point/kernels.h"
+#include "core/solvers/kernels.h"
 
 #include <cstring>
 
-namespace merit::convex {
+namespace merit {
 namespace {
 
 // Rows are often short, and `omp simd` would pass each of their sums through memory at the end.
@@ -99,4 +99,4 @@ MERIT_VECTORIZED void SubtractColumns(const double* columns, size_t stride, size
   }
 }
 
-}  // namespace merit::convex
+}  // namespace merit
