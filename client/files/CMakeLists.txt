@@ -5,7 +5,7 @@ pkg_check_modules(libzip REQUIRED IMPORTED_TARGET GLOBAL libzip)
 
 add_library(merit_files
   csv_text.cc demand.cc format.cc json.cc message.cc read.cc read_options.cc refusal.cc schedule.cc
-  source.cc text.cc write.cc
+  offer_curve.cc pglib_uc.cc source.cc text.cc write.cc
   matpower/algebra.cc matpower/case.cc matpower/interpreter.cc matpower/lexer.cc
   matpower/mat_file.cc
   tables/delimited.cc tables/heading.cc tables/losses.cc tables/number.cc

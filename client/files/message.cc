@@ -18,6 +18,7 @@ namespace merit::files {
 namespace {
 
 using google::protobuf::Descriptor;
+using google::protobuf::EnumValueDescriptor;
 using google::protobuf::FieldDescriptor;
 using google::protobuf::Message;
 using google::protobuf::Reflection;
@@ -150,9 +151,27 @@ class Filler {
         (reflection.*(append ? &Reflection::AddString : &Reflection::SetString))(
             &message, field, AsName(json, path));
         return;
+      case FieldDescriptor::TYPE_ENUM:
+        (reflection.*(append ? &Reflection::AddEnum : &Reflection::SetEnum))(&message, field,
+                                                                             AsEnum(json, path));
+        return;
       default:
         Refuse(file_, json.line, path.Words() + " has a type that cannot be read from JSON");
     }
+  }
+
+  const EnumValueDescriptor* AsEnum(const Json& json, const Path& path) const {
+    const google::protobuf::EnumDescriptor& type = *path.field->enum_type();
+    std::vector<std::string> names;
+    for (int i = 0; i < type.value_count(); ++i) {
+      const EnumValueDescriptor* value = type.value(i);
+      const auto* text = json.As<std::string>();
+      if ((text != nullptr && *text == value->name()) || AsNumber(json) == value->number()) {
+        return value;
+      }
+      if (value->number() != 0) names.push_back(value->name());
+    }
+    Expected(json, path, "one of " + absl::StrJoin(names, ", "));
   }
 
   // Buses are often numbered, and people leave the quotes off.

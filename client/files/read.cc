@@ -12,6 +12,7 @@
 #include "client/files/matpower/interpreter.h"
 #include "client/files/matpower/mat_file.h"
 #include "client/files/message.h"
+#include "client/files/pglib_uc.h"
 #include "client/files/refusal.h"
 #include "client/files/schedule.h"
 #include "client/files/tables/delimited.h"
@@ -175,6 +176,18 @@ std::string Stem(std::string_view path) {
   return Printable(path.substr(0, path.rfind('.')));
 }
 
+v1::Problem ProblemFromJson(const Text& text, Warnings& warnings) {
+  const Json root = ParseJson(text);
+  v1::Problem problem;
+  if (IsPglibCase(root)) {
+    problem = ProblemFromPglib(text.file, root, warnings);
+    problem.set_name(Stem(text.file));
+  } else {
+    FillFromJson(text.file, root, problem, warnings);
+  }
+  return problem;
+}
+
 v1::Problem ProblemFrom(const Source& source, const ReadOptions& options, Warnings& warnings) {
   const Document document = Identify(source, options);
   const Series series = SeriesOptions(options, warnings);
@@ -186,6 +199,8 @@ v1::Problem ProblemFrom(const Source& source, const ReadOptions& options, Warnin
                                                                  : matlab::LoadMatFile(source),
                               options.dc_model.value_or(DcModel::kMatpower), warnings);
     if (problem.name().empty()) problem.set_name(Stem(source.name));
+  } else if (document.format == Format::kJson) {
+    problem = ProblemFromJson(document.text, warnings);
   } else if (!ReadMessage(document, problem, warnings)) {
     problem = ReadTable(source, document, warnings, [&](const Table& table, Warnings& heard) {
       return ReadUnitTable(table, series, options, heard);

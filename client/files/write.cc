@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cmath>
 #include <map>
+#include <memory>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
@@ -17,9 +18,11 @@
 namespace merit {
 namespace {
 
+using google::protobuf::FieldDescriptor;
+using google::protobuf::Message;
 using Numbers = google::protobuf::RepeatedField<double>;
 
-std::string OneLine(const google::protobuf::Message& message) {
+std::string OneLine(const Message& message) {
   google::protobuf::util::JsonPrintOptions options;
   options.preserve_proto_field_names = true;
   std::string json;
@@ -28,59 +31,46 @@ std::string OneLine(const google::protobuf::Message& message) {
   return json;
 }
 
-// Collects an object's members, each on lines of its own.
-class JsonObject {
- public:
-  explicit JsonObject(int depth) : indent_(depth, ' ') {}
-
-  void AddFieldsOf(const google::protobuf::Message& message) {
-    const std::string json = OneLine(message);
-    if (json.size() > 2) members_.push_back(json.substr(1, json.size() - 2));
-  }
-
-  void Add(const char* key, const std::string& json) {
-    members_.push_back(absl::StrCat("\"", key, "\":", json));
-  }
-
-  template <typename Messages>
-  void AddList(const char* key, const Messages& messages) {
-    if (messages.empty()) return;
-    std::string json = "[";
-    for (const auto& message : messages) {
-      absl::StrAppend(&json, json.size() > 1 ? ",\n" : "\n", indent_, "  ", OneLine(message));
-    }
-    Add(key, absl::StrCat(json, "\n", indent_, " ]"));
-  }
-
-  std::string Json() const {
-    const std::string line = "\n" + indent_ + " ";
-    return absl::StrCat("{", line, absl::StrJoin(members_, "," + line), "\n", indent_, "}");
-  }
-
- private:
-  std::string indent_;
-  std::vector<std::string> members_;
-};
-
-std::string LossesJson(const v1::Losses& losses) {
-  JsonObject object(1);
-  object.AddList("b", losses.b());
-  v1::Losses rest;
-  *rest.mutable_b0() = losses.b0();
-  rest.set_b00(losses.b00());
-  rest.set_base_mva(losses.base_mva());
-  object.AddFieldsOf(rest);
-  return object.Json();
+// The members of the message's JSON, for these fields alone.
+std::string Members(Message& message, const std::vector<const FieldDescriptor*>& fields) {
+  const std::unique_ptr<Message> part(message.New());
+  message.GetReflection()->SwapFields(&message, part.get(), fields);
+  const std::string json = OneLine(*part);
+  return json.substr(1, json.size() - 2);
 }
 
-std::string NetworkJson(const v1::Network& network) {
-  JsonObject object(1);
-  v1::Network rest;
-  rest.set_base_mva(network.base_mva());
-  object.AddFieldsOf(rest);
-  object.AddList("buses", network.buses());
-  object.AddList("branches", network.branches());
-  return object.Json();
+bool HoldsMessages(const FieldDescriptor* field) {
+  return field->is_repeated() && field->message_type() != nullptr;
+}
+
+// Gives each entry of a list of messages a line of its own, at any depth above the entries. It
+// empties the message.
+std::string JsonByLines(Message& message, const std::string& indent) {
+  const google::protobuf::Reflection& reflection = *message.GetReflection();
+  std::vector<const FieldDescriptor*> fields;
+  reflection.ListFields(message, &fields);
+  if (!indent.empty() && std::none_of(fields.begin(), fields.end(), HoldsMessages)) {
+    return OneLine(message);
+  }
+  std::vector<std::string> members;
+  for (const FieldDescriptor* field : fields) {
+    if (field->message_type() == nullptr) {
+      members.push_back(Members(message, {field}));
+      continue;
+    }
+    std::string& json = members.emplace_back(absl::StrCat("\"", field->name(), "\":"));
+    if (!field->is_repeated()) {
+      json += JsonByLines(*reflection.MutableMessage(&message, field), indent + " ");
+      continue;
+    }
+    for (int i = 0; i < reflection.FieldSize(message, field); ++i) {
+      absl::StrAppend(&json, i > 0 ? ",\n" : "[\n", indent, "  ",
+                      OneLine(reflection.GetRepeatedMessage(message, field, i)));
+    }
+    absl::StrAppend(&json, "\n", indent, " ]");
+  }
+  const std::string line = "\n" + indent + " ";
+  return absl::StrCat("{", line, absl::StrJoin(members, "," + line), "\n", indent, "}");
 }
 
 std::string CellAt(const Numbers& numbers, int index) {
@@ -181,18 +171,8 @@ class CsvWriter {
 }  // namespace
 
 std::string ProblemJson(const v1::Problem& problem) {
-  JsonObject object(0);
-  v1::Problem name;
-  name.set_name(problem.name());
-  object.AddFieldsOf(name);
-  object.AddList("units", problem.units());
-  if (problem.has_demand()) object.Add("demand", OneLine(problem.demand()));
-  if (problem.has_losses()) object.Add("losses", LossesJson(problem.losses()));
-  if (problem.has_network()) object.Add("network", NetworkJson(problem.network()));
-  if (problem.has_shortage_prices()) {
-    object.Add("shortage_prices", OneLine(problem.shortage_prices()));
-  }
-  return object.Json() + "\n";
+  v1::Problem copy = problem;
+  return JsonByLines(copy, "") + "\n";
 }
 
 std::string ResultCsv(const v1::Result& result, const v1::Problem& problem) {

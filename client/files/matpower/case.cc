@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "client/files/offer_curve.h"
 #include "client/files/refusal.h"
 #include "client/files/text.h"
 #include "client/files/write.h"
@@ -76,37 +77,16 @@ void SetPolynomial(const Row& cost, size_t count, v1::Polynomial& polynomial) {
   }
 }
 
-// How far the middle point lies above the line through the others, as a share of its cost.
-double Bulge(const v1::CostPoint& left, const v1::CostPoint& middle, const v1::CostPoint& right) {
-  const double slope = (right.cost() - left.cost()) / (right.mw() - left.mw());
-  const double on_line = left.cost() + slope * (middle.mw() - left.mw());
-  return (middle.cost() - on_line) / std::max(1.0, std::abs(middle.cost()));
-}
-
-// Returns whether the curve is convex. A bulge that is only the rounding of printed points is
-// removed, lest it turn a convex problem into a non-convex one.
-bool SetPoints(const Row& cost, size_t count, v1::PiecewiseLinear& curve) {
-  constexpr double kRounding = 1e-7;
-  bool convex = true;
-  auto& points = *curve.mutable_points();
+// Returns whether the curve is convex.
+bool SetPoints(const Row& cost, size_t count, v1::PiecewiseLinear& points) {
+  OfferCurve curve(points);
   for (size_t i = 0; i < count; ++i) {
     const Column mw{kCostCount.number + 2 * i + 1, "a point's MW"};
-    v1::CostPoint point;
-    point.set_mw(cost[mw]);
-    point.set_cost(cost[{mw.number + 1, "a point's cost"}]);
-    if (!points.empty() && point.mw() <= points.rbegin()->mw()) {
-      if (point.mw() == points.rbegin()->mw() && point.cost() == points.rbegin()->cost()) continue;
+    if (!curve.Add(cost[mw], cost[{mw.number + 1, "a point's cost"}])) {
       cost.Fail(mw, "it must be above the point before");
     }
-    while (points.size() >= 2) {
-      const double bulge = Bulge(points[points.size() - 2], points[points.size() - 1], point);
-      if (bulge > kRounding) convex = false;
-      if (!(bulge > 0 && bulge <= kRounding)) break;
-      points.RemoveLast();
-    }
-    *points.Add() = point;
   }
-  return convex;
+  return curve.is_convex();
 }
 
 void SetRamp(const Row& gen, v1::Unit& unit) {
