@@ -20,8 +20,8 @@ inline constexpr double kToleranceMw = 1e-6;
 // rounding.
 inline constexpr double kForgivenMw = 0.999 * kToleranceMw;
 
-// Priced shortage is compiled into stand-in units with linear costs and no ramp, reserve or loss,
-// so that no solver needs a case for it. Unserved demand produces; surplus consumes.
+// Priced shortage is compiled into shortage slacks: units with linear costs and no ramp, reserve or
+// loss, so that no solver needs a case for it. Unserved demand produces; surplus consumes.
 enum class UnitRole : uint8_t { kGenerator, kUnserved, kSurplus };
 
 struct UnitModel : CostFunction {
@@ -36,7 +36,7 @@ struct UnitModel : CostFunction {
   int bus = 0;
 };
 
-// loss = Pᵀ·b·P + b0·P + b00 in MW, over all units, stand-ins included.
+// loss = Pᵀ·b·P + b0·P + b00 in MW, over all units, slacks included.
 struct LossModel {
   Table<double> b;  // Symmetric; may be indefinite.
   std::vector<double> b0;
@@ -66,7 +66,7 @@ struct NetworkModel {
 };
 
 struct Model {
-  // The problem's units in their order, then the stand-ins for priced shortage.
+  // The problem's units in their order, then the shortage slacks.
   std::vector<UnitModel> units;
   int generator_count = 0;
   double period_hours = 1;
@@ -82,7 +82,7 @@ struct Model {
   // period, by its ramps and around its zones. Both ends are allowed outputs.
   Table<Interval> windows;
 
-  // Empty, or period by unit, stand-ins included: whole costs, with the added prices folded in,
+  // Empty, or period by unit, slacks included: whole costs, with the added prices folded in,
   // that replace the units' own ranges. Zones stay the units' own.
   std::vector<CostFunction> period_costs;
 

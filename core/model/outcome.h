@@ -13,7 +13,7 @@
 
 namespace merit {
 
-// Outputs in MW, period by unit, stand-ins included.
+// Outputs in MW, period by unit, shortage slacks included.
 using Dispatch = Table<double>;
 
 // One period's prices, in $/MWh.

@@ -105,7 +105,7 @@ void CellLayout::Classify() {
   base_cost_ = static_cast<double>(cost);
 }
 
-void CellLayout::GiveEachUnitAColumn(Constraints& constraints) {
+void CellLayout::GiveEachUnitAColumn(Equations& constraints) {
   std::vector<int>& most_freedom = column_of_unit_;
   most_freedom.assign(traits_.size(), kFixed);
   for (int t = 0; t < freedom_.rows(); ++t) {
@@ -126,7 +126,7 @@ void CellLayout::GiveEachUnitAColumn(Constraints& constraints) {
     unit_in_[cell] = unit_in_[cell - columns_];
 }
 
-void CellLayout::ShareColumns(Constraints& constraints) {
+void CellLayout::ShareColumns(Equations& constraints) {
   columns_ = constraints.ramped = 0;
   for (int t = 0; t < freedom_.rows(); ++t) {
     size_t movable = 0;
@@ -193,7 +193,7 @@ void CellLayout::AddCell(int period, int unit, size_t slot, Variables& variables
   }
 }
 
-void CellLayout::AddRamps(Constraints& constraints, Variables& variables,
+void CellLayout::AddRamps(Equations& constraints, Variables& variables,
                           std::vector<Interval>& allowed) {
   constraints.linked.assign(constraints.ramp_count(), 0);
   constraints.target.assign(constraints.ramp_count(), 0.0);
@@ -217,7 +217,7 @@ void CellLayout::AddRamps(Constraints& constraints, Variables& variables,
   }
 }
 
-bool CellLayout::Build(Constraints& constraints, Variables& variables,
+bool CellLayout::Build(Equations& constraints, Variables& variables,
                        std::vector<Interval>& allowed) {
   Classify();
   if (shares_columns()) {

@@ -31,7 +31,7 @@ class CellLayout {
   bool SetRanges(const CellCosts& costs);
   // Starts the constraints and the variables afresh. `allowed` gets each ramp's range of activity,
   // infinite on a side that cannot bind. False if told to stop.
-  bool Build(Constraints& constraints, Variables& variables, std::vector<Interval>& allowed);
+  bool Build(Equations& constraints, Variables& variables, std::vector<Interval>& allowed);
 
   // The outputs when the slots are 0.
   const Dispatch& base() const { return base_; }
@@ -65,10 +65,10 @@ class CellLayout {
   Interval BindingChange(int period, int unit) const;
   double SavingWithin(size_t cell, Interval sliver, double from_mw) const;
   void Classify();
-  void GiveEachUnitAColumn(Constraints& constraints);
-  void ShareColumns(Constraints& constraints);
+  void GiveEachUnitAColumn(Equations& constraints);
+  void ShareColumns(Equations& constraints);
   void AddCell(int period, int unit, size_t slot, Variables& variables);
-  void AddRamps(Constraints& constraints, Variables& variables, std::vector<Interval>& allowed);
+  void AddRamps(Equations& constraints, Variables& variables, std::vector<Interval>& allowed);
 
   const Model& model_;
   const Control& control_;

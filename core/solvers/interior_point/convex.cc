@@ -8,10 +8,12 @@
 #include "core/solvers/interior_point/cell_costs.h"
 #include "core/solvers/interior_point/infeasibility.h"
 #include "core/solvers/interior_point/price_bands.h"
-#include "core/solvers/interior_point/relaxation.h"
+#include "core/solvers/interior_point/solver.h"
 
 namespace merit {
 namespace {
+
+using convex::Relaxed;
 
 // Offers rounded for print can have a slope that falls by about this share.
 constexpr double kSlopeRounding = 1e-4;
@@ -70,7 +72,7 @@ void FillCosts(const Model& model, const Table<Interval>& windows, CellCosts& co
   }
 }
 
-RelaxOptions OptionsFor(const Control& control) {
+convex::RelaxOptions OptionsFor(const Control& control) {
   return {.relative_gap = std::min(control.relative_gap, 1e-8) / 2, .polish = true, .report = true};
 }
 
@@ -99,8 +101,8 @@ bool SolveNearTheMargin(const Model& model, const Control& control, Best& best) 
     control.report(snapshot);
   };
   convex::PriceBands bands(model);
-  Relaxation relaxation(model, inner);
-  RelaxOptions options = OptionsFor(control);
+  convex::Solver relaxation(model, inner);
+  convex::RelaxOptions options = OptionsFor(control);
   options.tentative = true;
   CellCosts costs;
   for (int round = 0; round < kBandRounds && !control.ShouldStop() && bands.Narrow(); ++round) {
@@ -130,7 +132,7 @@ bool SolveNearTheMargin(const Model& model, const Control& control, Best& best) 
 bool SolveInFull(const Model& model, const Control& control, Best& best) {
   CellCosts costs;
   FillCosts(model, model.windows, costs);
-  Relaxation relaxation(model, control);
+  convex::Solver relaxation(model, control);
   const Relaxed& relaxed = relaxation.Solve(costs, OptionsFor(control));
   best.Take(relaxed, relaxed.lower_bound);
   best.outcome.prices = relaxed.prices;

@@ -31,43 +31,43 @@ void Reset(Table<double>& table, const Model& model) {
 }  // namespace
 
 void DualBound::TakeMultipliers(const Vector& multipliers, double cost_weight) {
-  const Constraints& constraints = program_.constraints();
+  const Equations& constraints = formulation_.constraints();
   multipliers_ = multipliers;
   for (size_t i = 0; i < multipliers_.size(); ++i) {
-    const Interval allowed = program_.allowed()[i];
+    const Interval allowed = formulation_.allowed()[i];
     if (allowed.low == -kInfinity) multipliers_[i] = std::min(multipliers_[i], 0.0);
     if (allowed.high == kInfinity) multipliers_[i] = std::max(multipliers_[i], 0.0);
   }
   for (size_t r = 0; r < constraints.rows.size(); ++r) {
-    if (!program_.IsPriced(constraints.rows[r])) continue;
+    if (!formulation_.IsPriced(constraints.rows[r])) continue;
     double& multiplier = multipliers_[constraints.ramp_count() + r];
-    multiplier = std::max(multiplier, -cost_weight * *program_.model().missing_reserve_price);
+    multiplier = std::max(multiplier, -cost_weight * *formulation_.model().missing_reserve_price);
   }
   constraints.Price(multipliers_, prices_);
 }
 
 double DualBound::SideValue(size_t constraint) const {
   const double multiplier = multipliers_[constraint];
-  const Interval allowed = program_.allowed()[constraint];
+  const Interval allowed = formulation_.allowed()[constraint];
   return multiplier == 0 ? 0 : multiplier * (multiplier > 0 ? allowed.low : allowed.high);
 }
 
 double DualBound::LossCurvatureOf(size_t period, int unit) const {
-  const Constraints& constraints = program_.constraints();
+  const Equations& constraints = formulation_.constraints();
   const size_t first = constraints.first_row[period];
-  if (!program_.curvature() || first == constraints.first_row[period + 1] ||
+  if (!formulation_.curvature() || first == constraints.first_row[period + 1] ||
       constraints.rows[first].kind != Row::Kind::kBalance) {
     return 0;
   }
   const double price = multipliers_[constraints.ramp_count() + first];
-  return price > 0 ? price * program_.curvature()->below[unit]
-                   : -price * program_.curvature()->above[unit];
+  return price > 0 ? price * formulation_.curvature()->below[unit]
+                   : -price * formulation_.curvature()->above[unit];
 }
 
 double DualBound::Minimize(const Point& point, double cost_weight) {
-  const Constraints& constraints = program_.constraints();
-  const Variables& variables = program_.variables();
-  const CellLayout& layout = program_.layout();
+  const Equations& constraints = formulation_.constraints();
+  const Variables& variables = formulation_.variables();
+  const CellLayout& layout = formulation_.layout();
   TakeMultipliers(point.multipliers, cost_weight);
   long double sum = cost_weight * layout.base_cost();
   double magnitude = std::abs(cost_weight * layout.base_cost());
@@ -78,7 +78,7 @@ double DualBound::Minimize(const Point& point, double cost_weight) {
   size_t cell = 0;
   for (size_t t = 0; t < constraints.periods; ++t) {
     for (size_t column = 0; column < constraints.columns; ++column) {
-      const double bend = program_.curvature() ? LossCurvatureOf(t, layout.unit_in(cell)) : 0;
+      const double bend = formulation_.curvature() ? LossCurvatureOf(t, layout.unit_in(cell)) : 0;
       // How far the start of the segment lies from the point, and the value there.
       double away = 0;
       if (bend != 0) {
@@ -111,7 +111,7 @@ double DualBound::Bound(const Point& point) { return last_bound_ = Minimize(poin
 
 bool DualBound::ProvesInfeasible(const Point& point) {
   const double weighted_miss = Minimize(point, 0);
-  const size_t ramps = program_.constraints().ramp_count();
+  const size_t ramps = formulation_.constraints().ramp_count();
   double forgiven = 0;
   for (size_t i = 0; i < multipliers_.size(); ++i) {
     forgiven += std::abs(multipliers_[i]) * (i < ramps ? kRampRoundingMw : kToleranceMw);
@@ -124,17 +124,17 @@ void DescribeNoMultipliers(const Model& model, Relaxed& relaxed) {
   Reset(relaxed.ramp_price, model);
   if (model.losses) Reset(relaxed.loss_curvature, model);
   relaxed.reserve_price.assign(model.period_count(), 0.0);
-  relaxed.constant = relaxed.ramp_constant = 0;
+  relaxed.constant = 0;
   relaxed.priced_bound = -kInfinity;
 }
 
 void DualBound::Describe(Relaxed& relaxed) const {
-  const Model& model = program_.model();
-  const Constraints& constraints = program_.constraints();
-  const CellLayout& layout = program_.layout();
+  const Model& model = formulation_.model();
+  const Equations& constraints = formulation_.constraints();
+  const CellLayout& layout = formulation_.layout();
   DescribeNoMultipliers(model, relaxed);
 
-  // Activities count from the base outputs, and the caller's credits from 0.
+  // Activities count from the base outputs, and the caller's revenues from 0.
   double from_ramps = 0;
   for (size_t link = constraints.ramped; link < constraints.ramp_count(); ++link) {
     if (multipliers_[link] == 0) continue;
@@ -155,17 +155,16 @@ void DualBound::Describe(Relaxed& relaxed) const {
       relaxed.reserve_price[row.period] = -multiplier;
       from_rows -= multiplier * layout.Reserve(row.period, layout.base());
     } else {
-      program_.AddUnitCoefficients(row, multiplier, relaxed.price.row(row.period));
+      formulation_.AddUnitCoefficients(row, multiplier, relaxed.price.row(row.period));
     }
   }
   for (size_t cell = 0; cell < relaxed.price.cells().size(); ++cell) {
     from_rows += relaxed.price.cells()[cell] * layout.base().cells()[cell];
   }
   relaxed.priced_bound = model.period_hours * last_bound_;
-  relaxed.ramp_constant = model.period_hours * from_ramps;
   relaxed.constant = model.period_hours * (from_rows + from_ramps);
 
-  if (!program_.curvature()) return;
+  if (!formulation_.curvature()) return;
   for (int t = 0; t < model.period_count(); ++t) {
     for (int i = 0; i < model.unit_count(); ++i)
       relaxed.loss_curvature(t, i) = LossCurvatureOf(t, i);

@@ -11,16 +11,16 @@
 #ifndef MERIT_CORE_SOLVERS_INTERIOR_POINT_DUAL_BOUND_H_
 #define MERIT_CORE_SOLVERS_INTERIOR_POINT_DUAL_BOUND_H_
 
-#include "core/solvers/interior_point/program.h"
+#include "core/solvers/interior_point/formulation.h"
 #include "core/solvers/interior_point/relaxation.h"
 #include "core/solvers/interior_point/standard_form.h"
 
 namespace merit::convex {
 
-// The program must be linearized at the point that is passed in.
+// The formulation must be linearized at the point that is passed in.
 class DualBound {
  public:
-  explicit DualBound(const Program& program) : program_(program) {}
+  explicit DualBound(const Formulation& formulation) : formulation_(formulation) {}
 
   // In $/h summed over the periods.
   double Bound(const Point& point);
@@ -37,7 +37,7 @@ class DualBound {
   double LossCurvatureOf(size_t period, int unit) const;
   double SideValue(size_t constraint) const;
 
-  const Program& program_;
+  const Formulation& formulation_;
   double last_bound_ = -kInfinity;
   Vector multipliers_;
   Vector prices_;

@@ -15,8 +15,8 @@
 namespace merit {
 namespace {
 
+using convex::Formulation;
 using convex::Penalties;
-using convex::Program;
 using convex::Row;
 
 constexpr size_t kMaxCauses = 200;
@@ -33,20 +33,20 @@ std::string List(const std::vector<int>& items, NameOf name_of) {
 
 class Explainer {
  public:
-  Explainer(const Program& program, const convex::Point& closest)
-      : program_(program), model_(program.model()), closest_(closest) {
-    program.layout().Outputs(closest.slots, outputs_);
+  Explainer(const Formulation& formulation, const convex::Point& closest)
+      : formulation_(formulation), model_(formulation.model()), closest_(closest) {
+    formulation.layout().Outputs(closest.slots, outputs_);
   }
 
   std::vector<Cause> Causes() const {
-    const convex::Constraints& constraints = program_.constraints();
+    const convex::Equations& constraints = formulation_.constraints();
     std::vector<Cause> causes;
     for (int t = 0; t < model_.period_count() && causes.size() < kMaxCauses; ++t) {
       bool overloaded = false;
       for (size_t r = constraints.first_row[t]; r < constraints.first_row[t + 1]; ++r) {
         const Row& row = constraints.rows[r];
-        const double excess = program_.Excess(constraints.ramp_count() + r);
-        if (std::abs(excess) <= kLeastMissMw || program_.IsPriced(row)) continue;
+        const double excess = formulation_.Excess(constraints.ramp_count() + r);
+        if (std::abs(excess) <= kLeastMissMw || formulation_.IsPriced(row)) continue;
         if (row.kind == Row::Kind::kBalance) causes.push_back(Imbalance(t, row.subject, excess));
         if (row.kind == Row::Kind::kReserve) causes.push_back(ShortReserve(t, excess));
         overloaded = overloaded || row.kind == Row::Kind::kLine;
@@ -174,12 +174,12 @@ class Explainer {
 
   // A line that is full and has a multiplier is as much at fault as one that is overloaded.
   Cause Overload(int period) const {
-    const convex::Constraints& constraints = program_.constraints();
+    const convex::Equations& constraints = formulation_.constraints();
     Cause cause = {.kind = Cause::Kind::kBranchLimit, .period = period};
     std::vector<int> full;
     for (size_t r = constraints.first_row[period]; r < constraints.first_row[period + 1]; ++r) {
       if (constraints.rows[r].kind != Row::Kind::kLine) continue;
-      const double excess = std::abs(program_.Excess(constraints.ramp_count() + r));
+      const double excess = std::abs(formulation_.Excess(constraints.ramp_count() + r));
       if (excess > kLeastMissMw) {
         cause.branches.push_back(constraints.rows[r].subject);
         cause.shortfall_mw += excess;
@@ -199,7 +199,7 @@ class Explainer {
     return cause;
   }
 
-  const Program& program_;
+  const Formulation& formulation_;
   const Model& model_;
   const convex::Point& closest_;
   Dispatch outputs_;
@@ -231,7 +231,7 @@ std::vector<Cause> ExplainInfeasibility(const Model& model, const Control& contr
   for (const Penalties& penalties : stages) {
     if (control.ShouldStop()) break;
     if (!solver.FindUnavoidableMisses(windows, penalties)) continue;
-    std::vector<Cause> causes = Explainer(solver.program(), solver.closest()).Causes();
+    std::vector<Cause> causes = Explainer(solver.formulation(), solver.closest()).Causes();
     if (!causes.empty()) return causes;
   }
   return {};

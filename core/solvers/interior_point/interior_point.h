@@ -15,7 +15,7 @@ namespace merit::convex {
 class InteriorPoint {
  public:
   // Everything given must outlive it. `target` stands in for the constraints' own.
-  InteriorPoint(const Constraints& constraints, const Variables& variables, const Vector& target,
+  InteriorPoint(const Equations& constraints, const Variables& variables, const Vector& target,
                 NewtonSystem& system, const Control& control)
       : constraints_(constraints),
         variables_(variables),
@@ -59,7 +59,7 @@ class InteriorPoint {
   void Advance(StepLengths lengths);
   StepLengths Reach(double primal_ratio, double dual_ratio, double fraction) const;
 
-  const Constraints& constraints_;
+  const Equations& constraints_;
   const Variables& variables_;
   const Vector& target_;
   NewtonSystem& system_;

@@ -40,7 +40,7 @@ MERIT_VECTORIZED void Multiply(const double* left, const double* right, size_t s
 }  // namespace
 
 void NewtonSystem::CloseSpan(size_t end) {
-  const Constraints& all = constraints_;
+  const Equations& all = constraints_;
   Span span;
   if (!spans_.empty()) {
     span.begin = spans_.back().end;
@@ -66,7 +66,7 @@ void NewtonSystem::CloseSpan(size_t end) {
 }
 
 bool NewtonSystem::Analyze() {
-  const Constraints& all = constraints_;
+  const Equations& all = constraints_;
   spans_.clear();
   cut_links_.clear();
   constraint_at_.clear();
@@ -99,7 +99,7 @@ bool NewtonSystem::Analyze() {
 }
 
 void NewtonSystem::CombineParts(const Vector& weights) {
-  const Constraints& all = constraints_;
+  const Equations& all = constraints_;
   if (!all.has_upper) {
     std::copy_n(weights.begin(), all.cell_count(), response_.begin());
     return;
@@ -113,7 +113,7 @@ void NewtonSystem::CombineParts(const Vector& weights) {
 
 // A row's multiplier moves the cells of its period, and through the ramps those of earlier ones.
 bool NewtonSystem::AssembleRows(const Span& span, const Vector& weights, double* front) {
-  const Constraints& all = constraints_;
+  const Equations& all = constraints_;
   const size_t first = all.first_row[span.begin];
   size_t work = 0;
   for (size_t r = first; r < all.first_row[span.end]; ++r) {
@@ -147,7 +147,7 @@ bool NewtonSystem::AssembleRows(const Span& span, const Vector& weights, double*
 
 // An entering link adds its column's first cell; a leaving one subtracts the last.
 void NewtonSystem::AssembleLinks(const Span& span, const Vector& weights, double* front) {
-  const Constraints& all = constraints_;
+  const Equations& all = constraints_;
   const size_t* entering = cut_links_.data() + span.first_link;
   const size_t* leaving = entering + span.entering;
   const size_t entering_base = span.begin * all.ramped;
@@ -198,7 +198,7 @@ bool NewtonSystem::Factor(const Vector& weights, PivotTolerance tolerance) {
 
 void NewtonSystem::Solve(const Vector& slots, const Vector& target, Vector& step,
                          Vector& price_step) {
-  const Constraints& all = constraints_;
+  const Equations& all = constraints_;
   all.Activity(slots, residual_);
   const double* slacks = slots.data() + all.first_slack();
 #pragma omp simd

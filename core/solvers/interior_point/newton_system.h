@@ -20,7 +20,7 @@ namespace merit::convex {
 
 class NewtonSystem {
  public:
-  NewtonSystem(const Constraints& constraints, const Control& control)
+  NewtonSystem(const Equations& constraints, const Control& control)
       : constraints_(constraints), control_(control) {}
 
   // Call it when the constraints' shape has changed. False if the fronts would not fit in memory.
@@ -50,7 +50,7 @@ class NewtonSystem {
   void AssembleLinks(const Span& span, const Vector& weights, double* front);
   size_t CutColumn(size_t link) const { return cut_links_[link] % constraints_.ramped; }
 
-  const Constraints& constraints_;
+  const Equations& constraints_;
   const Control& control_;
   std::vector<Span> spans_;
   std::vector<size_t> cut_links_;

@@ -12,7 +12,7 @@
 namespace merit::convex {
 
 struct PolishProblem {
-  const Constraints& constraints;
+  const Equations& constraints;
   const Variables& variables;
   const Vector& target;
   Scale scale;

@@ -17,13 +17,13 @@ constexpr double kMoveWidth = 1e4;
 constexpr int kMaxIterations = 60;
 
 // For each slot, its cheapest move up and its cheapest move down.
-Variables MovesFrom(const Program& program, const Point& optimum) {
-  const Variables& variables = program.variables();
+Variables MovesFrom(const Formulation& formulation, const Point& optimum) {
+  const Variables& variables = formulation.variables();
   Vector prices;
-  program.constraints().Price(optimum.multipliers, prices);
+  formulation.constraints().Price(optimum.multipliers, prices);
   Vector up(prices.size(), kInfinity);
   Vector down(prices.size(), kInfinity);
-  for (size_t k = 0; k < program.first_penalized(); ++k) {
+  for (size_t k = 0; k < formulation.first_penalized(); ++k) {
     const double value = optimum.values[k];
     const double slope = variables.SlopeAt(k, value);
     double& onward = (variables.direction[k] > 0 ? up : down)[variables.slot[k]];
@@ -32,7 +32,7 @@ Variables MovesFrom(const Program& program, const Point& optimum) {
     if (value > 0) back = std::min(back, -slope);
   }
   Variables moves;
-  const double width = kMoveWidth * program.scale().mw;
+  const double width = kMoveWidth * formulation.scale().mw;
   for (size_t slot = 0; slot < prices.size(); ++slot) {
     // The present prices must stay allowed, whatever their rounding.
     if (up[slot] < kInfinity) moves.Add(slot, 1, width, std::max(up[slot], prices[slot]));
@@ -42,11 +42,11 @@ Variables MovesFrom(const Program& program, const Point& optimum) {
 }
 
 // How a row's target follows the load, up to scale.
-double LoadShare(const Program& program, const Row& row) {
+double LoadShare(const Formulation& formulation, const Row& row) {
   if (row.kind == Row::Kind::kBalance) return 1;
   if (row.kind == Row::Kind::kReserve) return -0.1;
-  const double demand = program.model().demand_mw[row.period];
-  for (const LineWatch::Line& line : program.lines()->lines(row.period)) {
+  const double demand = formulation.model().demand_mw[row.period];
+  for (const LineWatch::Line& line : formulation.lines()->lines(row.period)) {
     if (line.branch == row.subject && demand != 0) {
       return std::clamp(-line.idle_flow_mw / demand, -1.0, 1.0);
     }
@@ -55,16 +55,16 @@ double LoadShare(const Program& program, const Row& row) {
 }
 
 // The slope of the dearest output in use on a balance row; 0 for other rows.
-double DearestSlope(const Program& program, const Point& optimum, const Row& row) {
+double DearestSlope(const Formulation& formulation, const Point& optimum, const Row& row) {
   if (row.kind != Row::Kind::kBalance) return 0;
-  const Constraints& constraints = program.constraints();
-  const Variables& variables = program.variables();
+  const Equations& constraints = formulation.constraints();
+  const Variables& variables = formulation.variables();
   double dearest = -kInfinity;
   for (size_t column = 0; column < constraints.columns; ++column) {
     if (constraints.CoefficientsOf(row)[column] == 0) continue;
     const size_t cell = row.period * constraints.columns + column;
-    for (size_t k = program.layout().first_variable(cell);
-         k < program.layout().first_variable(cell + 1); ++k) {
+    for (size_t k = formulation.layout().first_variable(cell);
+         k < formulation.layout().first_variable(cell + 1); ++k) {
       if (optimum.values[k] == 0) continue;
       dearest = std::max(dearest, variables.direction[k] * variables.SlopeAt(k, optimum.values[k]));
     }
@@ -72,13 +72,13 @@ double DearestSlope(const Program& program, const Point& optimum, const Row& row
   return dearest > -kInfinity ? dearest : 0;
 }
 
-std::optional<Vector> SolveMoves(const Program& program, const Variables& moves,
+std::optional<Vector> SolveMoves(const Formulation& formulation, const Variables& moves,
                                  NewtonSystem& system, const Control& control) {
-  const Constraints& constraints = program.constraints();
-  const Scale scale = program.scale();
+  const Equations& constraints = formulation.constraints();
+  const Scale scale = formulation.scale();
   const Vector zeros(constraints.size());
   InteriorPoint method(constraints, moves, zeros, system, control);
-  method.Start(zeros, kPull * program.steepest_slope() * scale.mw, scale);
+  method.Start(zeros, kPull * formulation.steepest_slope() * scale.mw, scale);
   const double enough =
       1e-9 * scale.price * scale.mw * static_cast<double>(constraints.rows.size());
   int tries = 0;
@@ -97,15 +97,15 @@ std::optional<Vector> SolveMoves(const Program& program, const Variables& moves,
 
 }  // namespace
 
-std::optional<Vector> ChooseMultipliers(Program& program, NewtonSystem& system,
+std::optional<Vector> ChooseMultipliers(Formulation& formulation, NewtonSystem& system,
                                         const Control& control, const Point& optimum) {
-  const Constraints& constraints = program.constraints();
+  const Equations& constraints = formulation.constraints();
   // No multipliers, no curvature: small moves see the losses' tangent planes alone.
-  program.Linearize({{}, optimum.slots, Vector(constraints.size())});
-  Variables moves = MovesFrom(program, optimum);
+  formulation.Linearize({{}, optimum.slots, Vector(constraints.size())});
+  Variables moves = MovesFrom(formulation, optimum);
   const size_t first_spring = moves.size();
-  const double steepest = program.steepest_slope();
-  const double mw = program.scale().mw;
+  const double steepest = formulation.steepest_slope();
+  const double mw = formulation.scale().mw;
 
   std::vector<bool> modest(constraints.rows.size());
   for (int round = 0;; ++round) {
@@ -114,14 +114,14 @@ std::optional<Vector> ChooseMultipliers(Program& program, NewtonSystem& system,
     for (size_t r = 0; r < constraints.rows.size(); ++r) {
       const Row& row = constraints.rows[r];
       if (row.kind == Row::Kind::kCurvature) continue;
-      const double rest = modest[r] ? DearestSlope(program, optimum, row)
-                                    : kPull * steepest * LoadShare(program, row);
+      const double rest = modest[r] ? DearestSlope(formulation, optimum, row)
+                                    : kPull * steepest * LoadShare(formulation, row);
       const double quadratic = (modest[r] ? 1 : kPull) * steepest / (2 * mw);
       const size_t slot = constraints.first_slack() + constraints.ramp_count() + r;
       moves.Add(slot, 1, kMoveWidth * mw, rest, quadratic);
       moves.Add(slot, -1, kMoveWidth * mw, -rest, quadratic);
     }
-    std::optional<Vector> multipliers = SolveMoves(program, moves, system, control);
+    std::optional<Vector> multipliers = SolveMoves(formulation, moves, system, control);
     if (!multipliers || round == 2) return multipliers;
     bool ran_away = false;
     for (size_t r = 0; r < modest.size(); ++r) {
@@ -134,9 +134,9 @@ std::optional<Vector> ChooseMultipliers(Program& program, NewtonSystem& system,
   }
 }
 
-std::vector<PeriodPrices> PricesOf(const Program& program, const Vector& multipliers) {
-  const Model& model = program.model();
-  const Constraints& constraints = program.constraints();
+std::vector<PeriodPrices> PricesOf(const Formulation& formulation, const Vector& multipliers) {
+  const Model& model = formulation.model();
+  const Equations& constraints = formulation.constraints();
   std::vector<PeriodPrices> prices(constraints.periods);
   for (size_t t = 0; t < prices.size(); ++t) {
     PeriodPrices& own = prices[t];
@@ -146,7 +146,7 @@ std::vector<PeriodPrices> PricesOf(const Program& program, const Vector& multipl
     for (size_t r = constraints.first_row[t]; r < constraints.first_row[t + 1]; ++r) {
       const Row& row = constraints.rows[r];
       double price = WithoutNoise(multipliers[constraints.ramp_count() + r]);
-      if (std::abs(price) < 1e-12 * program.scale().price) price = 0;
+      if (std::abs(price) < 1e-12 * formulation.scale().price) price = 0;
       if (row.kind == Row::Kind::kReserve) own.reserve = std::abs(price);
       if (row.kind == Row::Kind::kLine) own.branch[row.subject] = price;
       if (row.kind != Row::Kind::kBalance) continue;
@@ -154,7 +154,7 @@ std::vector<PeriodPrices> PricesOf(const Program& program, const Vector& multipl
       if (!model.network) own.energy = price;
     }
     if (!model.network) continue;
-    own.bus = program.lines()->power_flow().WeightedShiftFactors(own.branch);
+    own.bus = formulation.lines()->power_flow().WeightedShiftFactors(own.branch);
     for (size_t bus = 0; bus < own.bus.size(); ++bus) {
       own.bus[bus] += islands[model.network->island_of_bus[bus]];
     }

@@ -13,17 +13,17 @@
 
 #include "core/model/control.h"
 #include "core/model/outcome.h"
+#include "core/solvers/interior_point/formulation.h"
 #include "core/solvers/interior_point/newton_system.h"
-#include "core/solvers/interior_point/program.h"
 #include "core/solvers/interior_point/standard_form.h"
 
 namespace merit::convex {
 
 // Other multipliers for the polished `optimum`, which the caller checks by their bound.
-std::optional<Vector> ChooseMultipliers(Program& program, NewtonSystem& system,
+std::optional<Vector> ChooseMultipliers(Formulation& formulation, NewtonSystem& system,
                                         const Control& control, const Point& optimum);
 
-std::vector<PeriodPrices> PricesOf(const Program& program, const Vector& multipliers);
+std::vector<PeriodPrices> PricesOf(const Formulation& formulation, const Vector& multipliers);
 
 }  // namespace merit::convex
 

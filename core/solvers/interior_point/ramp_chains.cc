@@ -57,7 +57,7 @@ MERIT_VECTORIZED void Backward(size_t size, const double* filtered, const double
 
 }  // namespace
 
-void RampChains::Reset(const Constraints& constraints) {
+void RampChains::Reset(const Equations& constraints) {
   periods_ = constraints.periods;
   columns_ = constraints.columns;
   ramped_ = constraints.ramped;

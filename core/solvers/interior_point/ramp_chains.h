@@ -18,7 +18,7 @@ namespace merit::convex {
 class RampChains {
  public:
   // Chains every link of `constraints`.
-  void Reset(const Constraints& constraints);
+  void Reset(const Equations& constraints);
   // Leaves the links into a period for the caller to handle.
   void Cut(size_t period);
 

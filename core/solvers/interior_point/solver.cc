@@ -34,14 +34,14 @@ constexpr auto kFirstReport = std::chrono::milliseconds(30);
 Solver::Solver(const Model& model, const Control& control)
     : model_(model),
       control_(control),
-      program_(model, control),
-      system_(program_.constraints(), control),
-      method_(program_.constraints(), program_.variables(), program_.constraints().target, system_,
-              control),
-      bound_(program_) {}
+      formulation_(model, control),
+      system_(formulation_.constraints(), control),
+      method_(formulation_.constraints(), formulation_.variables(),
+              formulation_.constraints().target, system_, control),
+      bound_(formulation_) {}
 
 double Solver::Objective() const {
-  return method_.objective() + (goal_ == Goal::kLeastCost ? program_.layout().base_cost() : 0);
+  return method_.objective() + (goal_ == Goal::kLeastCost ? formulation_.layout().base_cost() : 0);
 }
 
 double Solver::AllowedGap() const {
@@ -54,16 +54,16 @@ void Solver::RaiseBound(const Point& point) {
 }
 
 LineWatch::Survey Solver::Survey(const Point& point, LineWatch::Take take) {
-  program_.layout().Outputs(point.slots, outputs_);
-  if (!program_.lines() || penalties_.line == 0) return {};
-  return program_.lines()->Check(outputs_, take);
+  formulation_.layout().Outputs(point.slots, outputs_);
+  if (!formulation_.lines() || penalties_.line == 0) return {};
+  return formulation_.lines()->Check(outputs_, take);
 }
 
 // Takes over the surveyed candidate, which meets the constraints, unless a better one is kept
 // already.
 void Solver::Keep(Quality quality) {
-  program_.layout().Snap(outputs_);
-  const double cost = model_.period_hours * program_.layout().Cost(outputs_);
+  formulation_.layout().Snap(outputs_);
+  const double cost = model_.period_hours * formulation_.layout().Cost(outputs_);
   if (quality < kept_quality_) return;
   if (quality == Quality::kFeasible && cost > relaxed_.cost) return;
   std::swap(kept_, candidate_);
@@ -81,14 +81,14 @@ void Solver::ReportProgress() {
     candidate_ = method_.point();
     bool feasible = false;
     for (int round = 0; round < 3 && !feasible && !control_.ShouldStop(); ++round) {
-      method_.Project(program_.first_penalized(), candidate_);
-      program_.Linearize(candidate_);
-      feasible = program_.Measure(candidate_).miss_mw <= kAcceptedMw;
+      method_.Project(formulation_.first_penalized(), candidate_);
+      formulation_.Linearize(candidate_);
+      feasible = formulation_.Measure(candidate_).miss_mw <= kAcceptedMw;
     }
     if (feasible && Survey(candidate_, LineWatch::Take::kNone).worst_overload_mw <= kAcceptedMw) {
       Keep(Quality::kFeasible);
     }
-    program_.Linearize(method_.point());
+    formulation_.Linearize(method_.point());
   }
   control_.report({.iteration = relaxed_.iterations,
                    .best_cost = relaxed_.cost,
@@ -101,29 +101,26 @@ void Solver::ReportProgress() {
 // Looks for a reason to end before convergence.
 std::optional<Solver::End> Solver::Monitor() {
   const Point& point = method_.point();
-  if (goal_ == Goal::kLeastCost) {
-    if (options_.report && Clock::now() >= next_report_) ReportProgress();
-    if (options_.cutoff < kInfinity) RaiseBound(point);
-    if (relaxed_.lower_bound >= options_.cutoff) return End::kCutOff;
-  }
+  if (goal_ == Goal::kLeastCost && options_.report && Clock::now() >= next_report_)
+    ReportProgress();
   if (goal_ != Goal::kLeastMiss) {
     const bool pressed =
-        std::any_of(point.multipliers.data() + program_.constraints().ramp_count(),
+        std::any_of(point.multipliers.data() + formulation_.constraints().ramp_count(),
                     point.multipliers.data() + point.multipliers.size(),
                     [&](double price) { return std::abs(price) > 0.02 * penalties_.shortfall; });
     if (pressed && bound_.ProvesInfeasible(point)) return End::kInfeasible;
   }
   const double gap = method_.complementarity() / std::max(1.0, std::abs(Objective()));
-  if (program_.lines() && gap <= next_survey_gap_ && method_.residual_share() < 1e-2) {
+  if (formulation_.lines() && gap <= next_survey_gap_ && method_.residual_share() < 1e-2) {
     next_survey_gap_ = gap > 1e-6 ? gap * 1e-2 : 0;
     if (Survey(point, LineWatch::Take::kOverloaded).added) return End::kNewLines;
   }
   return std::nullopt;
 }
 
-// Decides on a candidate that is optimal for the penalized program, if it meets its equations.
-std::optional<Solver::End> Solver::Judge(Quality quality) {
-  const Program::Errors errors = program_.Measure(candidate_);
+// Decides on a candidate that is optimal for the penalized formulation, if it meets its equations.
+std::optional<Solver::End> Solver::CheckCandidate(Quality quality) {
+  const Formulation::Errors errors = formulation_.Measure(candidate_);
   if (errors.residual_mw > kToleranceMw && errors.miss_mw > kAcceptedMw) return std::nullopt;
   const LineWatch::Survey survey = Survey(candidate_, LineWatch::Take::kOverloaded);
   if (survey.added) return End::kNewLines;
@@ -141,7 +138,7 @@ std::optional<Solver::End> Solver::Judge(Quality quality) {
   }
   RaiseBound(candidate_);
   if (feasible) {
-    const bool has_full_lines = final && options_.polish && program_.lines() &&
+    const bool has_full_lines = final && options_.polish && formulation_.lines() &&
                                 Survey(candidate_, LineWatch::Take::kFull).added;
     Keep(quality);
     if (final) return has_full_lines ? End::kNewLines : End::kSolved;
@@ -152,30 +149,30 @@ std::optional<Solver::End> Solver::Judge(Quality quality) {
 }
 
 std::optional<Solver::End> Solver::TryToFinish() {
-  const Constraints& constraints = program_.constraints();
+  const Equations& constraints = formulation_.constraints();
   if (options_.polish) {
     candidate_ = method_.point();
     method_.Round(candidate_.values);
-    PolishProblem problem = {constraints, program_.variables(), constraints.target, scale_,
+    PolishProblem problem = {constraints, formulation_.variables(), constraints.target, scale_,
                              AllowedGap() / 2};
-    if (model_.losses) problem.linearize = [this](const Point& at) { program_.Linearize(at); };
+    if (model_.losses) problem.linearize = [this](const Point& at) { formulation_.Linearize(at); };
     if (Polish(problem, system_, control_, candidate_)) {
-      if (const std::optional<End> end = Judge(Quality::kExact)) return end;
+      if (const std::optional<End> end = CheckCandidate(Quality::kExact)) return end;
     }
-    program_.Linearize(method_.point());
+    formulation_.Linearize(method_.point());
   }
   candidate_ = method_.point();
   constraints.Price(candidate_.multipliers, work_);
-  const double gap =
-      ComplementarityGap(program_.variables(), candidate_.values, work_, candidate_.values.size());
-  return Judge(gap <= AllowedGap() ? Quality::kOptimal : Quality::kFeasible);
+  const double gap = ComplementarityGap(formulation_.variables(), candidate_.values, work_,
+                                        candidate_.values.size());
+  return CheckCandidate(gap <= AllowedGap() ? Quality::kOptimal : Quality::kFeasible);
 }
 
 // Starts each period at its mean slope, as far from the bounds as the slopes lie from that mean.
 void Solver::Start() {
-  const Constraints& constraints = program_.constraints();
-  const Variables& variables = program_.variables();
-  const CellLayout& layout = program_.layout();
+  const Equations& constraints = formulation_.constraints();
+  const Variables& variables = formulation_.variables();
+  const CellLayout& layout = formulation_.layout();
   const double steep = 30 * scale_.price;
   const auto width = [&](size_t k) { return std::min(variables.width[k], 30 * scale_.mw); };
   const auto slope = [&](size_t k) {
@@ -213,15 +210,15 @@ void Solver::Restart() {
   starting_product_ *= kRestartGrowth;
   work_ = method_.point().multipliers;
   method_.Start(work_, starting_product_, scale_);
-  program_.Linearize(method_.point());
+  formulation_.Linearize(method_.point());
 }
 
 Solver::End Solver::Iterate() {
   Start();
-  program_.Linearize(method_.point());
+  formulation_.Linearize(method_.point());
   // A large cost elsewhere, such as a shortage, must not loosen the test of each variable's bounds.
   const double polish_gap =
-      kPolishGap * scale_.price * scale_.mw * static_cast<double>(program_.variables().size());
+      kPolishGap * scale_.price * scale_.mw * static_cast<double>(formulation_.variables().size());
   int finishes = 0;
   for (int iteration = 0; iteration < kMaxIterations && finishes <= kMaxFinishes; ++iteration) {
     const double enough = options_.polish ? std::min(AllowedGap(), polish_gap) : AllowedGap();
@@ -235,7 +232,7 @@ Solver::End Solver::Iterate() {
     }
     if (control_.ShouldStop() || !method_.Step()) break;
     ++relaxed_.iterations;
-    program_.Linearize(method_.point());
+    formulation_.Linearize(method_.point());
     if (const std::optional<End> end = Monitor()) return *end;
   }
   if (goal_ == Goal::kLeastCost) {
@@ -248,12 +245,12 @@ Solver::End Solver::Iterate() {
 Solver::End Solver::Run(Goal goal, const Penalties& penalties) {
   goal_ = goal;
   penalties_ = penalties;
-  scale_ = program_.scale();
+  scale_ = formulation_.scale();
   if (goal != Goal::kLeastCost) scale_.price = 1;
   End end = End::kNewLines;
   while (end == End::kNewLines) {
     kept_is_current_ = false;
-    has_point_ = program_.SetRows(penalties) && system_.Analyze() && !control_.ShouldStop();
+    has_point_ = formulation_.SetRows(penalties) && system_.Analyze() && !control_.ShouldStop();
     if (!has_point_) return End::kGaveUp;
     end = Iterate();
   }
@@ -261,8 +258,8 @@ Solver::End Solver::Run(Goal goal, const Penalties& penalties) {
 }
 
 Solver::End Solver::SolveWithRisingPenalties() {
-  if (!program_.SetCells(true)) return End::kGaveUp;
-  const double penalty = 1e3 * program_.scale().price + 20 * program_.steepest_slope();
+  if (!formulation_.SetCells(true)) return End::kGaveUp;
+  const double penalty = 1e3 * formulation_.scale().price + 20 * formulation_.steepest_slope();
   End end = Run(Goal::kLeastCost, Penalties::All(penalty));
   const auto undecided = [&] {
     return (end == End::kMissed || end == End::kGaveUp) && !control_.ShouldStop();
@@ -272,11 +269,11 @@ Solver::End Solver::SolveWithRisingPenalties() {
   has_point_ = false;
   Penalties misses = Penalties::All(1);
   misses.tolerated_share = 0;
-  if (!program_.SetCells(false)) return End::kGaveUp;
+  if (!formulation_.SetCells(false)) return End::kGaveUp;
   if (Run(Goal::kFeasibility, misses) == End::kInfeasible) return End::kInfeasible;
 
   has_point_ = false;
-  if (!program_.SetCells(true)) return End::kGaveUp;
+  if (!formulation_.SetCells(true)) return End::kGaveUp;
   // Either the penalties were too low, or a miss must be spread over rows to pass the audit.
   for (const bool tolerant : {false, true}) {
     for (const double factor : {1e2, 1e4, 1e6}) {
@@ -292,30 +289,30 @@ Solver::End Solver::SolveWithRisingPenalties() {
 // Leaves `bound_` at the multipliers to publish.
 void Solver::SettleMultipliers() {
   if (!kept_is_current_ || kept_quality_ < Quality::kOptimal) {
-    program_.Linearize(method_.point());
+    formulation_.Linearize(method_.point());
     RaiseBound(method_.point());
     if (kept_quality_ == Quality::kNone) {
-      program_.layout().Outputs(method_.point().slots, relaxed_.dispatch);
+      formulation_.layout().Outputs(method_.point().slots, relaxed_.dispatch);
     } else if (model_.losses) {
       // The losses' curvature is stated about the published schedule.
       kept_.multipliers = method_.point().multipliers;
-      if (!kept_is_current_) kept_.slots.resize(program_.constraints().slot_count());
-      program_.Linearize(kept_);
+      if (!kept_is_current_) kept_.slots.resize(formulation_.constraints().slot_count());
+      formulation_.Linearize(kept_);
       RaiseBound(kept_);
     }
     return;
   }
-  program_.Linearize(kept_);
+  formulation_.Linearize(kept_);
   if (kept_is_singular_) {
-    if (std::optional<Vector> chosen = ChooseMultipliers(program_, system_, control_, kept_)) {
-      program_.constraints().Price(*chosen, work_);
-      const double gap =
-          ComplementarityGap(program_.variables(), kept_.values, work_, program_.first_penalized());
+    if (std::optional<Vector> chosen = ChooseMultipliers(formulation_, system_, control_, kept_)) {
+      formulation_.constraints().Price(*chosen, work_);
+      const double gap = ComplementarityGap(formulation_.variables(), kept_.values, work_,
+                                            formulation_.first_penalized());
       if (gap <= AllowedGap()) kept_.multipliers = *chosen;
     }
   }
   RaiseBound(kept_);
-  if (options_.polish) relaxed_.prices = PricesOf(program_, bound_.multipliers());
+  if (options_.polish) relaxed_.prices = PricesOf(formulation_, bound_.multipliers());
 }
 
 const Relaxed& Solver::Solve(const CellCosts& costs, const RelaxOptions& options) {
@@ -331,7 +328,7 @@ const Relaxed& Solver::Solve(const CellCosts& costs, const RelaxOptions& options
   relaxed_.prices.clear();
   relaxed_.iterations = 0;
 
-  const End end = program_.SetRanges(costs) ? SolveWithRisingPenalties() : End::kInfeasible;
+  const End end = formulation_.SetRanges(costs) ? SolveWithRisingPenalties() : End::kInfeasible;
   if (end == End::kInfeasible && kept_quality_ == Quality::kNone) {
     relaxed_.status = Relaxed::Status::kInfeasible;
     relaxed_.lower_bound = kInfinity;
@@ -341,25 +338,23 @@ const Relaxed& Solver::Solve(const CellCosts& costs, const RelaxOptions& options
     SettleMultipliers();
     bound_.Describe(relaxed_);
   } else {
-    if (kept_quality_ == Quality::kNone) relaxed_.dispatch = program_.layout().base();
+    if (kept_quality_ == Quality::kNone) relaxed_.dispatch = formulation_.layout().base();
     DescribeNoMultipliers(model_, relaxed_);
   }
   // A schedule that uses the tolerance can cost less than the exact problem's bound.
   relaxed_.lower_bound = std::min(relaxed_.lower_bound, relaxed_.cost);
-  relaxed_.status = Relaxed::Status::kUnfinished;
-  if (end == End::kCutOff) relaxed_.status = Relaxed::Status::kCutOff;
-  if (end == End::kSolved) relaxed_.status = Relaxed::Status::kSolved;
+  relaxed_.status = end == End::kSolved ? Relaxed::Status::kSolved : Relaxed::Status::kUnfinished;
   return relaxed_;
 }
 
 bool Solver::FindUnavoidableMisses(const CellCosts& costs, const Penalties& penalties) {
   options_ = {.polish = true};
   // A stop can leave a proof, but not the least misses.
-  if (!program_.SetRanges(costs) || !program_.SetCells(false) ||
+  if (!formulation_.SetRanges(costs) || !formulation_.SetCells(false) ||
       Run(Goal::kLeastMiss, penalties) != End::kInfeasible || control_.ShouldStop()) {
     return false;
   }
-  program_.Measure(candidate_);
+  formulation_.Measure(candidate_);
   return true;
 }
 

@@ -1,5 +1,5 @@
-// Drives the interior point method on a `Program`: takes in overloaded lines, polishes, and tells
-// an infeasible problem from one whose penalties were merely too low.
+// Drives the interior point method on a `Formulation`: takes in overloaded lines, polishes, and
+// tells an infeasible problem from one whose penalties were merely too low.
 
 #ifndef MERIT_CORE_SOLVERS_INTERIOR_POINT_SOLVER_H_
 #define MERIT_CORE_SOLVERS_INTERIOR_POINT_SOLVER_H_
@@ -11,29 +11,30 @@
 #include "core/model/model.h"
 #include "core/solvers/interior_point/cell_costs.h"
 #include "core/solvers/interior_point/dual_bound.h"
+#include "core/solvers/interior_point/formulation.h"
 #include "core/solvers/interior_point/interior_point.h"
 #include "core/solvers/interior_point/newton_system.h"
-#include "core/solvers/interior_point/program.h"
 #include "core/solvers/interior_point/relaxation.h"
 
 namespace merit::convex {
 
+// Keeps its workspace from one solve to the next. The model and the control must outlive it.
 class Solver {
  public:
   Solver(const Model& model, const Control& control);
 
-  // See `Relaxation`.
+  // Each cell's range must lie within its window. The answer lasts until the next call.
   const Relaxed& Solve(const CellCosts& costs, const RelaxOptions& options);
 
   // Minimizes the penalized misses alone, and returns whether they are proven unavoidable. If so,
-  // `program()` is measured at `closest()`.
+  // `formulation()` is measured at `closest()`.
   bool FindUnavoidableMisses(const CellCosts& costs, const Penalties& penalties);
-  const Program& program() const { return program_; }
+  const Formulation& formulation() const { return formulation_; }
   const Point& closest() const { return candidate_; }
 
  private:
   enum class Goal : uint8_t { kLeastCost, kFeasibility, kLeastMiss };
-  enum class End : uint8_t { kSolved, kMissed, kNewLines, kInfeasible, kCutOff, kGaveUp };
+  enum class End : uint8_t { kSolved, kMissed, kNewLines, kInfeasible, kGaveUp };
   // What is known of a schedule that meets the constraints, from least to most.
   enum class Quality : uint8_t { kNone, kFeasible, kOptimal, kExact };
 
@@ -45,7 +46,7 @@ class Solver {
   End Iterate();
   std::optional<End> Monitor();
   std::optional<End> TryToFinish();
-  std::optional<End> Judge(Quality quality);
+  std::optional<End> CheckCandidate(Quality quality);
   void ReportProgress();
   void RaiseBound(const Point& point);
   void SettleMultipliers();
@@ -57,7 +58,7 @@ class Solver {
 
   const Model& model_;
   const Control& control_;
-  Program program_;
+  Formulation formulation_;
   NewtonSystem system_;
   InteriorPoint method_;
   DualBound bound_;
@@ -66,7 +67,7 @@ class Solver {
   Goal goal_ = Goal::kLeastCost;
   Penalties penalties_;
   Scale scale_;
-  bool has_point_ = false;  // Whether the method's point fits the program.
+  bool has_point_ = false;  // Whether the method's point fits the formulation.
   double starting_product_ = 0;
   double next_survey_gap_ = 0;
   Clock::time_point started_;
@@ -75,7 +76,7 @@ class Solver {
   Point candidate_;
   Dispatch outputs_;  // Of the last survey.
   Vector work_;
-  Point kept_;  // Its multipliers fit the program only while `kept_is_current_`.
+  Point kept_;  // Its multipliers fit the formulation only while `kept_is_current_`.
   bool kept_is_current_ = false;
   bool kept_is_singular_ = false;
   Quality kept_quality_ = Quality::kNone;

@@ -33,7 +33,7 @@ void Variables::SumInto(const Vector& values, Vector& slots) const {
   for (size_t k = 0; k < size(); ++k) slots[slot[k]] += direction[k] * values[k];
 }
 
-void Constraints::Activity(const Vector& slots, Vector& activity) const {
+void Equations::Activity(const Vector& slots, Vector& activity) const {
   activity.assign(size(), 0.0);
   for (size_t t = 0; t < periods; ++t) {
     for (size_t part = 0; part < (has_upper ? 2 : 1); ++part) {
@@ -52,7 +52,7 @@ void Constraints::Activity(const Vector& slots, Vector& activity) const {
   }
 }
 
-void Constraints::Price(const Vector& multipliers, Vector& prices) const {
+void Equations::Price(const Vector& multipliers, Vector& prices) const {
   prices.resize(slot_count());
   for (size_t t = 0; t < periods; ++t) {
     double* lower = prices.data() + t * columns;

@@ -1,7 +1,7 @@
 // The one shape of problem that the interior point method solves.
 //
 // Every variable lies in a box [0, width], has a convex cost of its own, and adds to one *slot*.
-// Constraints are equations over slots, so a unit's segments never reach the linear algebra:
+// Equations are equations over slots, so a unit's segments never reach the linear algebra:
 //
 //   slots:        | lower part of each cell | upper part | slack of each ramp | of each row |
 //   constraints:                                         | ramps              | rows        |
@@ -69,7 +69,7 @@ struct Row {
   double softness = 0;      // Added to its diagonal in the Newton system.
 };
 
-struct Constraints {
+struct Equations {
   size_t periods = 0;
   size_t columns = 0;
   size_t ramped = 0;  // The leading columns, whose ramps can bind.

@@ -3,27 +3,27 @@ target_sources(merit_core PRIVATE
   bounds/box_bound.cc
   bounds/box_relaxation.cc
   bounds/coupling.cc
-  bounds/credit.cc
+  bounds/revenue.cc
   bounds/hulls.cc
   bounds/lagrangian.cc
-  bounds/mixture_lp.cc
+  bounds/restricted_master.cc
   bounds/no_schedule.cc
   bounds/region.cc
-  bounds/tiling.cc
+  bounds/partition.cc
   bounds/tree.cc
   bounds/unit_grid.cc
   heuristics/annealer.cc
   heuristics/pair_moves.cc
   heuristics/polish.cc
-  heuristics/row_pool.cc
+  heuristics/period_pool.cc
   heuristics/sweep.cc
   horizon.cc
   incumbent.cc
   nonconvex.cc
-  twins.cc)
+  symmetry.cc)
 
 # These are written for the loop vectorizer, which -O2 holds back.
 if(NOT MERIT_SANITIZE)
-  set_source_files_properties(bounds/mixture_lp.cc bounds/unit_grid.cc heuristics/pair_moves.cc
+  set_source_files_properties(bounds/restricted_master.cc bounds/unit_grid.cc heuristics/pair_moves.cc
     TARGET_DIRECTORY merit_core PROPERTIES COMPILE_OPTIONS "-O3;-fno-trapping-math")
 endif()

@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "core/solvers/convexifier.h"
-#include "core/solvers/nonconvex/twins.h"
+#include "core/solvers/nonconvex/symmetry.h"
 
 namespace merit::nonconvex {
 namespace {
@@ -55,7 +55,7 @@ bool JoinsConvexly(const Arc& left, const Arc& right) {
 Horizon::Horizon(const Model& model, const Control& control)
     : model_(model),
       arcs_(model.units.size()),
-      twin_(FindTwins(model)),
+      representative_(FindSymmetricUnits(model)),
       island_units_(IslandUnits(model)),
       load_mw_(IslandLoads(model)) {
   double rise = 0;
@@ -131,7 +131,7 @@ Interval Horizon::Before(int period, int unit, Interval after_mw, double slack_m
           after_mw.high + model_.units[unit].ramp_down_mw + slack_mw};
 }
 
-std::vector<double> Horizon::Flows(int period, Row row) const {
+std::vector<double> Horizon::Flows(int period, Outputs row) const {
   std::vector<double> injection_mw;
   for (const double load : model_.network->load_mw.row(period)) injection_mw.push_back(-load);
   for (int unit = 0; unit < model_.unit_count(); ++unit) {
@@ -153,7 +153,7 @@ std::vector<double> Horizon::Transfer(int from_unit, int to_unit) const {
   return flows;
 }
 
-double Horizon::SpareReserve(int period, Row row) const {
+double Horizon::SpareReserve(int period, Outputs row) const {
   if (!NeedsReserve(period)) return kInfinity;
   long double spare_mw = -model_.reserve_mw[period];
   for (int unit = 0; unit < model_.generator_count; ++unit) {
@@ -162,25 +162,25 @@ double Horizon::SpareReserve(int period, Row row) const {
   return static_cast<double>(spare_mw);
 }
 
-double Horizon::Delivery(int unit, Row row) const {
+double Horizon::Delivery(int unit, Outputs row) const {
   if (!model_.losses) return 1;
-  const Row b = model_.losses->b.row(unit);
+  const Outputs b = model_.losses->b.row(unit);
   return 1 - model_.losses->b0[unit] - 2 * std::inner_product(b.begin(), b.end(), row.begin(), 0.0);
 }
 
-double Horizon::Surplus(int period, int island, Row row) const {
+double Horizon::Surplus(int period, int island, Outputs row) const {
   // In doubles, the rounding of thousands of equal outputs reaches the audit's tolerance.
   long double surplus_mw = -Load(period, island) - (model_.losses ? model_.losses->Loss(row) : 0);
   for (const int unit : island_units_[island]) surplus_mw += row[unit];
   return static_cast<double>(surplus_mw);
 }
 
-double Horizon::MissingReserveCost(int period, Row row) const {
+double Horizon::MissingReserveCost(int period, Outputs row) const {
   if (!model_.missing_reserve_price) return 0;
   return *model_.missing_reserve_price * std::max(0.0, -SpareReserve(period, row));
 }
 
-double Horizon::RowCost(int period, Row row) const {
+double Horizon::PeriodCost(int period, Outputs row) const {
   double cost = MissingReserveCost(period, row);
   for (int unit = 0; unit < model_.unit_count(); ++unit) cost += CellCost(period, unit, row[unit]);
   return cost;
@@ -189,12 +189,12 @@ double Horizon::RowCost(int period, Row row) const {
 double Horizon::Cost(const Stretch& stretch) const {
   double cost = 0;
   for (int period = stretch.first; period < stretch.end(); ++period) {
-    cost += RowCost(period, stretch.row(period));
+    cost += PeriodCost(period, stretch.row(period));
   }
   return cost;
 }
 
-bool Horizon::RowHolds(int period, Row row, double tolerance_mw) const {
+bool Horizon::PeriodHolds(int period, Outputs row, double tolerance_mw) const {
   const auto within = [tolerance_mw](double mw, Interval range) {
     return mw >= range.low - tolerance_mw && mw <= range.high + tolerance_mw;
   };
@@ -219,7 +219,7 @@ bool Horizon::RowHolds(int period, Row row, double tolerance_mw) const {
   return true;
 }
 
-bool Horizon::RampsHold(int period, Row before, Row row, double tolerance_mw) const {
+bool Horizon::RampsHold(int period, Outputs before, Outputs row, double tolerance_mw) const {
   for (int unit = 0; unit < model_.generator_count; ++unit) {
     if (!After(period, unit, {before[unit], before[unit]}, tolerance_mw).Contains(row[unit])) {
       return false;
@@ -234,7 +234,7 @@ bool Horizon::Holds(const Stretch& stretch, double tolerance_mw) const {
         !RampsHold(period, stretch.row(period - 1), stretch.row(period), tolerance_mw)) {
       return false;
     }
-    if (!RowHolds(period, stretch.row(period), tolerance_mw)) return false;
+    if (!PeriodHolds(period, stretch.row(period), tolerance_mw)) return false;
   }
   return true;
 }

@@ -1,5 +1,5 @@
-// The model, with what every part of this solver derives from it. A cell is one unit in one period,
-// and a row is one period's outputs. Costs are in $/h, summed over periods, unless named otherwise.
+// The model, with what every part of this solver derives from it. A cell is one unit in one period.
+// Costs are in $/h, summed over periods, unless named otherwise.
 
 #ifndef MERIT_CORE_SOLVERS_NONCONVEX_HORIZON_H_
 #define MERIT_CORE_SOLVERS_NONCONVEX_HORIZON_H_
@@ -19,7 +19,8 @@ namespace merit::nonconvex {
 // Outputs this close are the same output, told apart only by rounding.
 inline constexpr double kRoundingMw = 1e-9;
 
-using Row = std::span<const double>;
+// One period's outputs, by unit.
+using Outputs = std::span<const double>;
 
 // A schedule for consecutive periods.
 struct Stretch {
@@ -28,7 +29,7 @@ struct Stretch {
 
   int end() const { return first + outputs.rows(); }
   std::span<double> row(int period) { return outputs.row(period - first); }
-  Row row(int period) const { return outputs.row(period - first); }
+  Outputs row(int period) const { return outputs.row(period - first); }
 };
 
 // `count` rows of `table`, from `first` on.
@@ -63,7 +64,7 @@ class Horizon {
   Interval After(int period, int unit, Interval before_mw, double slack_mw = 0) const;
   Interval Before(int period, int unit, Interval after_mw, double slack_mw = 0) const;
   // The first unit that can swap schedules with `unit`: it differs by a constant cost at most.
-  int Twin(int unit) const { return twin_[unit]; }
+  int Representative(int unit) const { return representative_[unit]; }
   // A typical size of the units' slopes, in $/MWh; positive.
   double price_scale() const { return price_scale_; }
 
@@ -74,7 +75,7 @@ class Horizon {
   std::span<const int> UnitsOf(int island) const { return island_units_[island]; }
   double Load(int period, int island) const { return load_mw_(period, island); }
   const PowerFlow& power_flow() const { return *power_flow_; }
-  std::vector<double> Flows(int period, Row row) const;
+  std::vector<double> Flows(int period, Outputs row) const;
   // What one MW sent from one unit to another adds to each branch's flow.
   std::vector<double> Transfer(int from_unit, int to_unit) const;
 
@@ -86,28 +87,28 @@ class Horizon {
     return model_.limits(period, unit).high - model_.units[unit].max_reserve_mw;
   }
   // Reserve held less reserve required.
-  double SpareReserve(int period, Row row) const;
+  double SpareReserve(int period, Outputs row) const;
 
   // What one more MW of the unit's output delivers after losses.
-  double Delivery(int unit, Row row) const;
+  double Delivery(int unit, Outputs row) const;
   // Weights w ≥ 0 for which sign·loss + Σ w·P² is convex. `sign` is 1 or −1.
   std::span<const double> LossConvexifier(int sign) const {
     return sign > 0 ? convexifier_ : concavifier_;
   }
   // Output less losses and load.
-  double Surplus(int period, int island, Row row) const;
+  double Surplus(int period, int island, Outputs row) const;
 
   double CellCost(int period, int unit, double mw) const {
     return model_.online(period, unit) != 0 ? model_.units[unit].Cost(mw) : 0;
   }
-  double MissingReserveCost(int period, Row row) const;
+  double MissingReserveCost(int period, Outputs row) const;
   // Missing reserve included.
-  double RowCost(int period, Row row) const;
+  double PeriodCost(int period, Outputs row) const;
   double Cost(const Stretch& stretch) const;
 
-  // Whether the row meets windows, zones, balance, reserve and line limits.
-  bool RowHolds(int period, Row row, double tolerance_mw) const;
-  bool RampsHold(int period, Row before, Row row, double tolerance_mw) const;
+  // Whether the outputs meet windows, zones, balance, reserve and line limits.
+  bool PeriodHolds(int period, Outputs row, double tolerance_mw) const;
+  bool RampsHold(int period, Outputs before, Outputs row, double tolerance_mw) const;
   bool Holds(const Stretch& stretch, double tolerance_mw) const;
   // Puts each output that rounding keeps off a limit or a breakpoint exactly on it.
   void Snap(Stretch& stretch) const;
@@ -118,7 +119,7 @@ class Horizon {
 
   const Model& model_;
   std::vector<std::vector<Arc>> arcs_;
-  std::vector<int> twin_;
+  std::vector<int> representative_;
   double price_scale_ = 0;
   std::vector<std::vector<int>> island_units_;
   Table<double> load_mw_;  // Period by island.

@@ -9,10 +9,10 @@ namespace {
 // Just inside the audit's tolerance.
 constexpr double kAcceptedMw = 0.99 * kToleranceMw;
 
-std::vector<double> RowCosts(const Horizon& horizon, const Stretch& stretch) {
+std::vector<double> PeriodCosts(const Horizon& horizon, const Stretch& stretch) {
   std::vector<double> costs;
   for (int period = stretch.first; period < stretch.end(); ++period) {
-    costs.push_back(horizon.RowCost(period, stretch.row(period)));
+    costs.push_back(horizon.PeriodCost(period, stretch.row(period)));
   }
   return costs;
 }
@@ -25,15 +25,15 @@ double Sum(std::span<const double> costs) {
 
 bool Incumbent::Offer(const Stretch& stretch) {
   if (!horizon_.Holds(stretch, kAcceptedMw)) return false;
-  const std::vector<double> costs = RowCosts(horizon_, stretch);
+  const std::vector<double> costs = PeriodCosts(horizon_, stretch);
   const int first = stretch.first;
   const int end = stretch.end();
   const std::lock_guard lock(mutex_);
   if (!exists()) {
     dispatch_ = stretch.outputs;
-    row_costs_ = costs;
+    period_costs_ = costs;
   } else {
-    const double replaced = Sum(std::span(row_costs_).subspan(first, costs.size()));
+    const double replaced = Sum(std::span(period_costs_).subspan(first, costs.size()));
     if (!(Sum(costs) < replaced - 1e-13 * std::abs(replaced)) ||
         (first > 0 &&
          !horizon_.RampsHold(first, dispatch_.row(first - 1), stretch.row(first), kAcceptedMw)) ||
@@ -41,19 +41,19 @@ bool Incumbent::Offer(const Stretch& stretch) {
          !horizon_.RampsHold(end, stretch.row(end - 1), dispatch_.row(end), kAcceptedMw))) {
       return false;
     }
-    const Row cells = stretch.outputs.cells();
+    const Outputs cells = stretch.outputs.cells();
     std::copy(cells.begin(), cells.end(), dispatch_.row(first).data());
-    std::copy(costs.begin(), costs.end(), &row_costs_[first]);
+    std::copy(costs.begin(), costs.end(), &period_costs_[first]);
   }
-  cost_ = Sum(row_costs_);
+  cost_ = Sum(period_costs_);
   return true;
 }
 
 void Incumbent::Set(const Dispatch& dispatch) {
   const std::lock_guard lock(mutex_);
   dispatch_ = dispatch;
-  row_costs_ = RowCosts(horizon_, {0, dispatch});
-  cost_ = dispatch.empty() ? kInfinity : Sum(row_costs_);
+  period_costs_ = PeriodCosts(horizon_, {0, dispatch});
+  cost_ = dispatch.empty() ? kInfinity : Sum(period_costs_);
 }
 
 Stretch Incumbent::Copy(int first, int count) const {

@@ -29,7 +29,7 @@ class Incumbent {
   const Horizon& horizon_;
   mutable std::mutex mutex_;
   Dispatch dispatch_;
-  std::vector<double> row_costs_;
+  std::vector<double> period_costs_;
   std::atomic<double> cost_ = kInfinity;
 };
 

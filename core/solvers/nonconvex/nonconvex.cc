@@ -100,7 +100,7 @@ class Solver {
   void Begin();
   double NeededSlack();
   void StartBlocks(Gap gap);
-  void Rough();
+  void SolvePeriodByPeriod();
   void Relax();
   void LeadLane(Seconds round);
   void RunLane(int lane, Seconds round);
@@ -204,7 +204,7 @@ void Solver::Begin() {
   }
 }
 
-void Solver::Rough() {
+void Solver::SolvePeriodByPeriod() {
   control_.parallel_for(2, control_.threads, [&](int task) {
     if (task == 0) {
       bound_ = std::max(bound_, MyopicBound(horizon_, control_));
@@ -384,7 +384,7 @@ void Solver::PriceAndWindDown() {
 
 Outcome Solver::Run() {
   Begin();
-  if (cells_ >= kManyCells && !IsOver()) Rough();
+  if (cells_ >= kManyCells && !IsOver()) SolvePeriodByPeriod();
   // A large problem's search ends early, to leave time for its prices.
   const Seconds pricing =
       std::min<Seconds>(kPolishPerCell * cells_, (control_.deadline - start_) / 4);

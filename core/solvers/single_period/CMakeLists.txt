@@ -9,8 +9,8 @@ target_sources(merit_core PRIVATE
   marginal_price.cc
   period.cc
   ripple_screen.cc
-  roster.cc
-  score.cc
-  seating.cc
+  active_set.cc
+  trimming.cc
+  assignment.cc
   task.cc
   tree.cc)

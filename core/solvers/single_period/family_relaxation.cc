@@ -1,6 +1,7 @@
-// At any price, a bound is price · demand, plus each free unit's least score, plus the least total
-// score at which each family can be seated. The best price is searched for by clearing the balance
-// under the present seating, and by intersecting tangents where seatings take turns.
+// At any price, a bound is price · demand, plus each unassigned unit's least net cost, plus the
+// least total net cost at which each family can be assigned to its bands. The search for the best
+// price clears the balance under the present assignment. Where two assignments alternate, it
+// intersects their tangents.
 
 #include "core/solvers/single_period/family_relaxation.h"
 
@@ -11,13 +12,13 @@
 #include <utility>
 
 #include "core/solvers/single_period/clearing.h"
-#include "core/solvers/single_period/score.h"
+#include "core/solvers/single_period/trimming.h"
 
 namespace merit::period {
 namespace {
 
-// Stands for the infinite cost of a seat that a unit cannot take; any lesser value is valid.
-constexpr double kUnseatable = 1e9;
+// Stands for the infinite cost of a band that a unit cannot reach; any lesser value is valid.
+constexpr double kUnassignable = 1e9;
 constexpr int kMostProbes = 16;
 
 }  // namespace
@@ -35,42 +36,42 @@ void FamilyRelaxation::TrimByRoot() {
   if (task_.found.cost >= trim_below_cost_) return;
   const ArcSets trimmed = std::exchange(root_arcs_, {});
   const ArcSets& source = trimmed.size() > 0 ? trimmed : task_.arcs;
-  const NetCost score{.price = root_price_};
-  std::vector<double> floors(source.size());
+  const NetCost net_cost{.price = root_price_};
+  std::vector<double> minima(source.size());
   long double bound = root_price_ * task_.demand_mw;
-  for (int i = 0; i < source.size(); ++i) bound += floors[i] = Minimize(source[i], score).net;
+  for (int i = 0; i < source.size(); ++i) bound += minima[i] = Minimize(source[i], net_cost).net;
   const double gap = std::max(0.0, static_cast<double>(task_.found.cost - bound));
   trim_below_cost_ = task_.found.cost - 0.1 * gap;
   root_envelopes_.Clear();
   for (int i = 0; i < source.size(); ++i) {
-    AppendTrimmed(source[i], score, floors[i] + gap, root_arcs_.open());
+    AppendTrimmed(source[i], net_cost, minima[i] + gap, root_arcs_.open());
     root_arcs_.Close();
     builder_.Add(root_arcs_[i], root_envelopes_);
   }
 }
 
-// Starts from the highest outputs of the node before in the highest seats.
-void FamilyRelaxation::Seat(int family, const std::vector<Bench>& benches) {
+// The first assignment puts the highest outputs of the last node in the highest bands.
+void FamilyRelaxation::Assign(int family, const std::vector<Band>& bands) {
   const std::vector<int>& members = families_.members[family];
-  Seated& seated = seated_.emplace_back();
-  seated.family = family;
+  Assignment& assignment = assignments_.emplace_back();
+  assignment.family = family;
   std::vector<std::pair<double, int>> by_level;
   for (const int unit : members) {
     const Gauge gauge = families_.gauge[unit];
-    for (const Bench& bench : benches) {
-      AppendWithin(arcs_[unit], {gauge.Mw(bench.levels.low), gauge.Mw(bench.levels.high)},
-                   seated.arcs.open());
-      seated.arcs.Close();
+    for (const Band& band : bands) {
+      AppendWithin(arcs_[unit], {gauge.Mw(band.levels.low), gauge.Mw(band.levels.high)},
+                   assignment.arcs.open());
+      assignment.arcs.Close();
     }
     by_level.emplace_back(-gauge.Level(mw_[unit]), by_level.size());
-    is_seated_[unit] = true;
+    is_assigned_[unit] = true;
   }
   std::sort(by_level.begin(), by_level.end());
-  seated.bench_of_member.resize(members.size());
+  assignment.band_of_member.resize(members.size());
   auto next = by_level.begin();
-  for (int bench = 0; bench < std::ssize(benches); ++bench) {
-    for (int seat = 0; seat < benches[bench].seats; ++seat) {
-      seated.bench_of_member[next++->second] = bench;
+  for (int band = 0; band < std::ssize(bands); ++band) {
+    for (int place = 0; place < bands[band].count; ++place) {
+      assignment.band_of_member[next++->second] = band;
     }
   }
 }
@@ -87,39 +88,39 @@ bool FamilyRelaxation::Load(const FamilyNode& node) {
   }
   int set = 0;
   for (const auto& [unit, mw] : node.cuts) arcs_[unit] = cut_arcs_[set++];
-  seated_.clear();
-  seated_.reserve(node.benches.size());
-  is_seated_.assign(arcs_.size(), false);
-  for (int family = 0; family < std::ssize(node.benches); ++family) {
-    const std::vector<Bench>& benches = node.benches[family];
-    if (benches.front().levels != Interval{-kInfinity, kInfinity} || benches.size() > 1) {
-      Seat(family, benches);
+  assignments_.clear();
+  assignments_.reserve(node.bands.size());
+  is_assigned_.assign(arcs_.size(), false);
+  for (int family = 0; family < std::ssize(node.bands); ++family) {
+    const std::vector<Band>& bands = node.bands[family];
+    if (bands.front().levels != Interval{-kInfinity, kInfinity} || bands.size() > 1) {
+      Assign(family, bands);
     }
   }
   return true;
 }
 
-// Also moves each unit to its best seat at this price.
+// Also moves each unit to its best band at this price.
 double FamilyRelaxation::BoundAt(double price) {
-  const NetCost score{.price = price};
+  const NetCost net_cost{.price = price};
   long double bound = price * task_.demand_mw;
   for (size_t i = 0; i < arcs_.size(); ++i) {
-    if (!is_seated_[i]) bound += Minimize(arcs_[i], score).net;
+    if (!is_assigned_[i]) bound += Minimize(arcs_[i], net_cost).net;
   }
   work_ += static_cast<int64_t>(root_arcs_.arc_count());
-  for (Seated& seated : seated_) {
-    const std::vector<int>& members = families_.members[seated.family];
+  for (Assignment& assignment : assignments_) {
+    const std::vector<int>& members = families_.members[assignment.family];
     const int size = static_cast<int>(members.size());
-    const int benches = seated.arcs.size() / size;
-    Table<double> costs(size, benches);
-    for (int set = 0; set < seated.arcs.size(); ++set) {
-      costs.cells()[set] = std::min(Minimize(seated.arcs[set], score).net, kUnseatable);
+    const int bands = assignment.arcs.size() / size;
+    Table<double> costs(size, bands);
+    for (int set = 0; set < assignment.arcs.size(); ++set) {
+      costs.cells()[set] = std::min(Minimize(assignment.arcs[set], net_cost).net, kUnassignable);
     }
-    bound += Reseat(costs, seated.bench_of_member);
+    bound += Reassign(costs, assignment.band_of_member);
     for (int m = 0; m < size; ++m) {
-      arcs_[members[m]] = seated.arcs[m * benches + seated.bench_of_member[m]];
+      arcs_[members[m]] = assignment.arcs[m * bands + assignment.band_of_member[m]];
     }
-    work_ += static_cast<int64_t>(seated.arcs.arc_count());
+    work_ += static_cast<int64_t>(assignment.arcs.arc_count());
   }
   return static_cast<double>(bound);
 }

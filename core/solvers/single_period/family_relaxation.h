@@ -5,18 +5,18 @@
 #include <map>
 #include <vector>
 
+#include "core/solvers/single_period/assignment.h"
 #include "core/solvers/single_period/envelope.h"
 #include "core/solvers/single_period/families.h"
-#include "core/solvers/single_period/seating.h"
 #include "core/solvers/single_period/task.h"
 
 namespace merit::period {
 
 struct FamilyNode {
   double bound = -kInfinity;
-  double price = 0;                         // Where to start the search for the best one.
-  std::vector<std::vector<Bench>> benches;  // By family.
-  std::map<int, Interval> cuts;             // The outputs left to single units.
+  double price = 0;                      // Where to start the search for the best one.
+  std::vector<std::vector<Band>> bands;  // By family.
+  std::map<int, Interval> cuts;          // The outputs left to single units.
 };
 
 // Bounds a node of the family tree, and keeps any better schedule that it meets.
@@ -25,7 +25,7 @@ class FamilyRelaxation {
   struct Advice {
     int unit = -1;  // To branch on; −1 if that would gain nothing.
     double at_mw = 0;
-    // True if the unit lies above its envelope; false if two seatings disagree on its output.
+    // True if the unit lies above its envelope; false if two assignments disagree on its output.
     bool is_between_pieces = false;
   };
 
@@ -47,15 +47,15 @@ class FamilyRelaxation {
     double slope = 0;
     std::vector<double> output_mw;
   };
-  struct Seated {
+  struct Assignment {
     int family = 0;
-    ArcSets arcs;  // For each member, one set a bench.
-    std::vector<int> bench_of_member;
+    ArcSets arcs;  // For each member, one set a band.
+    std::vector<int> band_of_member;
   };
 
   void TrimByRoot();
   bool Load(const FamilyNode& node);
-  void Seat(int family, const std::vector<Bench>& benches);
+  void Assign(int family, const std::vector<Band>& bands);
   double BoundAt(double price);
   bool BuildEnvelopes();
   Probe ProbeAt(double price, double value) const;
@@ -71,9 +71,9 @@ class FamilyRelaxation {
 
   // The node being solved.
   ArcSets cut_arcs_;
-  std::vector<Seated> seated_;
-  std::vector<Arcs> arcs_;  // By unit, at its present seat.
-  std::vector<bool> is_seated_;
+  std::vector<Assignment> assignments_;
+  std::vector<Arcs> arcs_;  // By unit, within its present band.
+  std::vector<bool> is_assigned_;
   EnvelopeBuilder builder_;
   ArcSets envelopes_;
   std::vector<double> mw_;

@@ -19,7 +19,7 @@ FamilyTree::FamilyTree(Task& task)
   if (families_.members.empty()) return;
   FamilyNode root{.price = relaxation_.root_price()};
   for (const std::vector<int>& members : families_.members) {
-    root.benches.push_back({{{-kInfinity, kInfinity}, static_cast<int>(members.size())}});
+    root.bands.push_back({{{-kInfinity, kInfinity}, static_cast<int>(members.size())}});
   }
   Push(std::move(root));
 }
@@ -53,14 +53,14 @@ bool FamilyTree::DivideByCount(const FamilyNode& node, int unit) {
   const std::vector<int>& members = families_.members[family];
   const auto rank = static_cast<int>(
       std::count_if(members.begin(), members.end(), [&](int i) { return level_of(i) > level; }));
-  const std::vector<Bench>& benches = node.benches[family];
-  std::vector<Bench> sides[] = {Restricted(benches, rank, level, false),
-                                Restricted(benches, rank, level, true)};
-  if (sides[0] == benches || sides[1] == benches) return false;
-  for (std::vector<Bench>& side : sides) {
+  const std::vector<Band>& bands = node.bands[family];
+  std::vector<Band> sides[] = {Restricted(bands, rank, level, false),
+                               Restricted(bands, rank, level, true)};
+  if (sides[0] == bands || sides[1] == bands) return false;
+  for (std::vector<Band>& side : sides) {
     if (side.empty()) continue;
     FamilyNode child = node;
-    child.benches[family] = std::move(side);
+    child.bands[family] = std::move(side);
     Push(std::move(child));
   }
   return true;

@@ -12,8 +12,8 @@
 #include "core/solvers/single_period/family_tree.h"
 #include "core/solvers/single_period/marginal_price.h"
 #include "core/solvers/single_period/ripple_screen.h"
-#include "core/solvers/single_period/score.h"
 #include "core/solvers/single_period/tree.h"
+#include "core/solvers/single_period/trimming.h"
 
 namespace merit {
 namespace {

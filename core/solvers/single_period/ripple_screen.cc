@@ -1,6 +1,6 @@
 // A ripple is never negative, so the costs without it give a valid bound and price. Their best
-// outputs, moved to the nearest valve points, give a schedule. An output whose smooth score alone
-// uses up the gap between the two cannot be part of a cheaper schedule.
+// outputs, moved to the nearest valve points, give a schedule. An output whose smooth net cost
+// alone uses up the gap between the two cannot be part of a cheaper schedule.
 
 #include "core/solvers/single_period/ripple_screen.h"
 
@@ -11,8 +11,8 @@
 
 #include "core/solvers/single_period/clearing.h"
 #include "core/solvers/single_period/envelope.h"
-#include "core/solvers/single_period/score.h"
 #include "core/solvers/single_period/tree.h"
+#include "core/solvers/single_period/trimming.h"
 
 namespace merit::period {
 namespace {
@@ -79,26 +79,27 @@ void MoveToValvePoints(const Model& model, const ArcSets& arcs,
   output_mw = std::move(moved);
 }
 
-// On a convex arc: an output from `inside` toward `end`, beyond which all score above the limit.
-double Reach(const Arc& arc, const NetCost& score, double limit, double inside_mw,
+// On a convex arc: an output from `inside` toward `end`, beyond which the net cost is above the
+// limit.
+double Reach(const Arc& arc, const NetCost& net_cost, double limit, double inside_mw,
              const CurvePoint& end) {
-  if (score.At(end) <= limit) return end.mw;
+  if (net_cost.At(end) <= limit) return end.mw;
   double outside_mw = end.mw;
   for (int step = 0; step < 12; ++step) {
     const double middle = (inside_mw + outside_mw) / 2;
-    (score.At(arc.At(middle)) <= limit ? inside_mw : outside_mw) = middle;
+    (net_cost.At(arc.At(middle)) <= limit ? inside_mw : outside_mw) = middle;
   }
   return outside_mw;
 }
 
-std::vector<Interval> RangesWithin(Arcs arcs, const NetCost& score, double limit) {
+std::vector<Interval> RangesWithin(Arcs arcs, const NetCost& net_cost, double limit) {
   std::vector<Interval> ranges;
   for (const Arc& arc : arcs) {
-    const Minimum floor = Minimize(arc, score);
-    if (floor.net > limit) continue;
+    const Minimum least = Minimize(arc, net_cost);
+    if (least.net > limit) continue;
     const Interval mw = !arc.convex ? Interval{arc.low.mw, arc.high.mw}
-                                    : Interval{Reach(arc, score, limit, floor.mw, arc.low),
-                                               Reach(arc, score, limit, floor.mw, arc.high)};
+                                    : Interval{Reach(arc, net_cost, limit, least.mw, arc.low),
+                                               Reach(arc, net_cost, limit, least.mw, arc.high)};
     if (ranges.empty() || ranges.back().high < mw.low) ranges.push_back(mw);
     ranges.back().high = mw.high;
   }
@@ -129,8 +130,8 @@ std::optional<RippleScreen> ScreenRipples(const Model& model, int period,
   }
   RippleScreen screen;
   const double demand_mw = model.demand_mw[period];
-  const NetCost score{.price = Clear(envelopes, demand_mw, tolerance_mw, {}, screen.output_mw)};
-  if (!std::isfinite(score.price)) return {};
+  const NetCost net_cost{.price = Clear(envelopes, demand_mw, tolerance_mw, {}, screen.output_mw)};
+  if (!std::isfinite(net_cost.price)) return {};
   const Control brief{.deadline = control.deadline, .stop = control.stop, .relative_gap = 1e-6};
   Task smooth{model, brief, windows, arcs, demand_mw, tolerance_mw, kMostSmoothNodes};
   Tree{smooth}.Advance(kMostSmoothNodes * static_cast<int64_t>(arcs.arc_count()));
@@ -138,21 +139,21 @@ std::optional<RippleScreen> ScreenRipples(const Model& model, int period,
   screen.output_mw = std::move(smooth.found.output_mw);
   MoveToValvePoints(model, arcs, is_screened, screen.output_mw);
 
-  std::vector<double> floors(units);
-  long double bound = score.price * demand_mw;
+  std::vector<double> minima(units);
+  long double bound = net_cost.price * demand_mw;
   long double cost = 0;
   long double size = std::abs(bound);
   for (int i = 0; i < units; ++i) {
     const double mw = screen.output_mw[i];
     cost += is_screened[i] ? model.units[i].Cost(mw) : CostAt(arcs[i], mw);
-    bound += floors[i] = Minimize(arcs[i], score).net;
-    size += std::abs(floors[i]);
+    bound += minima[i] = Minimize(arcs[i], net_cost).net;
+    size += std::abs(minima[i]);
   }
   screen.cost = static_cast<double>(cost);
   // The margin covers rounding, and keeps a range's end from passing for a limit in the price.
   const auto gap = static_cast<double>(std::max(cost - bound, 0.0L) + 1e-9 * size + 1e-5);
   for (int i = 0; i < units; ++i) {
-    screen.kept.push_back(is_screened[i] ? RangesWithin(arcs[i], score, floors[i] + gap)
+    screen.kept.push_back(is_screened[i] ? RangesWithin(arcs[i], net_cost, minima[i] + gap)
                                          : std::vector{windows[i]});
   }
   return screen;

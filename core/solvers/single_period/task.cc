@@ -16,10 +16,10 @@ void Task::Report(double bound) {
   found.bound = std::max(found.bound, bound);
   if (found.bound == kInfinity) return;
   const double cost = model.period_hours * found.cost;
-  const double floor = model.period_hours * found.bound;
-  const double gap = cost < kInfinity ? cost - floor : 1e-3 * std::abs(floor);
-  if (cost == reported.best_cost && !(floor - reported.lower_bound > 0.1 * gap)) return;
-  reported = {.best_cost = cost, .lower_bound = floor, .evaluations = found.nodes};
+  const double least = model.period_hours * found.bound;
+  const double gap = cost < kInfinity ? cost - least : 1e-3 * std::abs(least);
+  if (cost == reported.best_cost && !(least - reported.lower_bound > 0.1 * gap)) return;
+  reported = {.best_cost = cost, .lower_bound = least, .evaluations = found.nodes};
   control.report(reported);
 }
 

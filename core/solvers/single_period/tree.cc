@@ -1,10 +1,12 @@
 // Each node balances the units' convex envelopes, which gives outputs y and a price λ. For any
 // feasible x, the balance holds, so cost(x) = cost(x) + λ · shortfall(x). Expanded around y, the
 // shortfall is linear but for the losses' curvature, which a `Convexifier` bounds unit by unit. So
-// the least score of each unit, found on its true arcs, adds up to a valid bound for any y and λ.
+// the least net cost of each unit, found on its true arcs, adds up to a valid bound for any y and
+// λ.
 //
-// A unit's cost at y, less its least score, is its share of the node's gap. The search branches on
-// the largest share, and drops outputs whose score alone would use up the gap to the best schedule.
+// A unit's cost at y, less its least net cost, is its share of the node's gap. The search branches
+// on the largest share, and drops outputs whose net cost alone would use up the gap to the best
+// schedule.
 
 #include "core/solvers/single_period/tree.h"
 
@@ -28,7 +30,7 @@ Tree::Tree(Task& task)
     : task_(task),
       model_(task.model),
       found_(task.found),
-      roster_(model_.unit_count()),
+      active_set_(model_.unit_count()),
       queue_(std::min(kMostBytes, task.control.max_bytes / 2)) {
   if (model_.losses) {
     descent_.emplace(*model_.losses, task.demand_mw, task.control);
@@ -72,13 +74,13 @@ bool Tree::Closes(double bound) {
 // Returns false if the node leaves some unit no output.
 bool Tree::Load(const Node& node) {
   const Split& split = *node.split;
-  const std::vector<int>& active = roster_.active();
+  const std::vector<int>& active = active_set_.active();
   const int unit = active[split.position];
   const Interval side =
       node.is_upper ? Interval{split.at_mw, kInfinity} : Interval{-kInfinity, split.at_mw};
   arcs_.Clear();
   for (int k = 0; k < static_cast<int>(active.size()); ++k) {
-    const Arcs arcs = k < split.arcs.size() ? split.arcs[k] : roster_.active_arcs()[k];
+    const Arcs arcs = k < split.arcs.size() ? split.arcs[k] : active_set_.active_arcs()[k];
     if (k == split.position ||
         (node.is_upper ? LoadsBefore(model_, task_.windows, active[k], unit)
                        : LoadsBefore(model_, task_.windows, unit, active[k]))) {
@@ -93,7 +95,7 @@ bool Tree::Load(const Node& node) {
   return true;
 }
 
-// `arcs` are the root's, or else `arcs_`, to which units are added as they wake.
+// `arcs` are the root's, or else `arcs_`, to which units are added as they become active.
 void Tree::Explore(const ArcSets& arcs, double parent_bound) {
   const bool is_root = ++found_.nodes == 1;
   envelopes_.Clear();
@@ -103,11 +105,11 @@ void Tree::Explore(const ArcSets& arcs, double parent_bound) {
   if (!price) return;
   if (!std::isfinite(*price)) return ExploreUnbalanced(arcs, *price > 0, parent_bound);
   price_ = *price;
-  double bound = ScoreAll(arcs, price_);
+  double bound = BoundAt(arcs, price_);
   Branch branch = CostAndChoose(arcs);
   if (is_root && descent_ && bound < task_.Cutoff()) {
     below_ = convexifier_->Shift(1, task_.control, Absorbable(arcs));
-    bound = ScoreAll(arcs, price_);
+    bound = BoundAt(arcs, price_);
     branch = CostAndChoose(arcs);
   }
   if (is_root) queue_.set_root_bound(root_bound_ = bound);
@@ -116,17 +118,18 @@ void Tree::Explore(const ArcSets& arcs, double parent_bound) {
   ArcSets kept;
   kept.Reserve(arcs.size(), arcs.arc_count());
   for (int k = 0; k < arcs.size(); ++k) {
-    AppendTrimmed(arcs[k], scores_[k], floors_[k].net + (found_.cost - bound), kept.open());
+    AppendTrimmed(arcs[k], net_costs_[k], minima_[k].net + (found_.cost - bound), kept.open());
     if (!kept.Close()) return;
   }
   if (is_root && !descent_ && branch.position >= 0) {
-    roster_.Rest(kept, price_);
-    const auto place = std::find(roster_.active().begin(), roster_.active().end(), branch.position);
-    if (place == roster_.active().end()) {
-      roster_ = Roster(model_.unit_count());
+    active_set_.FixStableUnits(kept, price_);
+    const auto place =
+        std::find(active_set_.active().begin(), active_set_.active().end(), branch.position);
+    if (place == active_set_.active().end()) {
+      active_set_ = ActiveSet(model_.unit_count());
     } else {
-      kept = roster_.active_arcs();
-      branch.position = static_cast<int>(place - roster_.active().begin());
+      kept = active_set_.active_arcs();
+      branch.position = static_cast<int>(place - active_set_.active().begin());
     }
   }
   Divide(std::move(kept), branch, std::max(bound, parent_bound));
@@ -135,20 +138,21 @@ void Tree::Explore(const ArcSets& arcs, double parent_bound) {
 // Returns the price, or nothing if the node has been closed on the way.
 std::optional<double> Tree::Balance(bool is_root) {
   while (true) {
-    const double demand_mw = task_.demand_mw - roster_.resting_mw();
+    const double demand_mw = task_.demand_mw - active_set_.fixed_mw();
     const double price = Clear(envelopes_, demand_mw, task_.tolerance_mw,
                                is_root ? std::nullopt : std::optional(price_), mw_);
     long double shortfall_mw = demand_mw;
     for (const double mw : mw_) shortfall_mw -= mw;
     shortfall_mw_ = static_cast<double>(shortfall_mw);
-    if (roster_.calm_prices().Contains(price)) return price;
-    while (!roster_.calm_prices().Contains(price) && arcs_.size() == std::ssize(roster_.active())) {
-      price_ = roster_.calm_prices().Clamp(price);
-      if (Closes(ScoreAll(arcs_, price_))) return std::nullopt;
-      roster_.Wake(price, found_.cost - root_bound_);
+    if (active_set_.stable_prices().Contains(price)) return price;
+    while (!active_set_.stable_prices().Contains(price) &&
+           arcs_.size() == std::ssize(active_set_.active())) {
+      price_ = active_set_.stable_prices().Clamp(price);
+      if (Closes(BoundAt(arcs_, price_))) return std::nullopt;
+      active_set_.ActivateToward(price, found_.cost - root_bound_);
     }
-    for (int k = arcs_.size(); k < roster_.active_arcs().size(); ++k) {
-      arcs_.Add(roster_.active_arcs()[k]);
+    for (int k = arcs_.size(); k < active_set_.active_arcs().size(); ++k) {
+      arcs_.Add(active_set_.active_arcs()[k]);
       builder_.Add(arcs_[k], envelopes_);
     }
   }
@@ -174,21 +178,21 @@ std::vector<double> Tree::Absorbable(const ArcSets& arcs) const {
   return absorb;
 }
 
-NetCost Tree::ScoreOf(int k, double price) const {
+NetCost Tree::NetCostOf(int k, double price) const {
   if (!descent_) return {mw_[k], price};
   return {mw_[k], price * descent_->delivery()[k],
           price > 0 ? price * below_[k] : -price * above_[k]};
 }
 
 // Returns the node's bound at this price.
-double Tree::ScoreAll(const ArcSets& arcs, double price) {
-  scores_.resize(arcs.size());
-  floors_.resize(arcs.size());
-  long double bound = roster_.resting_cost() + price * shortfall_mw_;
+double Tree::BoundAt(const ArcSets& arcs, double price) {
+  net_costs_.resize(arcs.size());
+  minima_.resize(arcs.size());
+  long double bound = active_set_.fixed_cost() + price * shortfall_mw_;
   for (int k = 0; k < arcs.size(); ++k) {
-    scores_[k] = ScoreOf(k, price);
-    floors_[k] = Minimize(arcs[k], scores_[k]);
-    bound += floors_[k].net;
+    net_costs_[k] = NetCostOf(k, price);
+    minima_[k] = Minimize(arcs[k], net_costs_[k]);
+    bound += minima_[k].net;
   }
   return static_cast<double>(bound);
 }
@@ -196,20 +200,20 @@ double Tree::ScoreAll(const ArcSets& arcs, double price) {
 // Keeps the relaxed outputs if they are the best schedule yet, and says where to branch.
 Tree::Branch Tree::CostAndChoose(const ArcSets& arcs) {
   Branch branch;
-  long double cost = roster_.resting_cost();
+  long double cost = active_set_.fixed_cost();
   bool is_allowed = true;
   for (int k = 0; k < arcs.size(); ++k) {
     const double unit_cost = CostAt(arcs[k], mw_[k]);
     is_allowed = is_allowed && unit_cost < kInfinity;
     if (is_allowed) cost += unit_cost;
-    const double share = unit_cost - floors_[k].net;
+    const double share = unit_cost - minima_[k].net;
     if (!(share > branch.share)) continue;
     // Above its envelope, a cut at the output itself removes the share. On it, the share comes
     // from the losses' curvature, and shrinks with the distance to the rival output.
-    const bool is_on_envelope = scores_[k].curvature > 0 &&
+    const bool is_on_envelope = net_costs_[k].curvature > 0 &&
                                 unit_cost - EnvelopeAt(envelopes_[k], mw_[k]) < 0.5 * share &&
                                 unit_cost < kInfinity;
-    const double at_mw = is_on_envelope ? (mw_[k] + floors_[k].mw) / 2 : mw_[k];
+    const double at_mw = is_on_envelope ? (mw_[k] + minima_[k].mw) / 2 : mw_[k];
     const Interval span = SpanOf(arcs[k]);
     if (span.low < at_mw && at_mw < span.high) branch = {share, k, at_mw};
   }
@@ -219,13 +223,13 @@ Tree::Branch Tree::CostAndChoose(const ArcSets& arcs) {
 
 void Tree::Keep(double cost) {
   found_.cost = cost;
-  roster_.Expand(mw_, found_.output_mw);
+  active_set_.Expand(mw_, found_.output_mw);
   queue_.EndDive();
 }
 
 // Outputs that the audit would accept are kept, unless all they save is the price of their miss.
 void Tree::ConsiderNearMiss(const ArcSets& arcs) {
-  double cost = roster_.resting_cost();
+  double cost = active_set_.fixed_cost();
   for (int k = 0; k < arcs.size(); ++k) cost += CostAt(arcs[k], mw_[k]);
   if (cost + std::abs(price_ * shortfall_mw_) < task_.Cutoff()) Keep(cost);
 }
@@ -239,7 +243,7 @@ void Tree::ExploreUnbalanced(const ArcSets& arcs, bool is_short, double parent_b
   Branch branch;
   double attainable_mw = 0;
   for (int k = 0; descent_ && k < arcs.size(); ++k) {
-    const NetCost gain = ScoreOf(k, is_short ? 1 : -1);
+    const NetCost gain = NetCostOf(k, is_short ? 1 : -1);
     const Interval span = SpanOf(arcs[k]);
     const double end_mw = gain.At({span.low}) < gain.At({span.high}) ? span.low : span.high;
     const double gain_mw = -gain.At({end_mw});
@@ -275,7 +279,7 @@ void Tree::Divide(ArcSets arcs, const Branch& branch, double bound) {
     if (arc.low.mw <= branch.at_mw) below_mw = arc.high.mw;
     if (arc.high.mw >= branch.at_mw) above_mw = std::min(above_mw, arc.low.mw);
   }
-  if (dive && below_mw < above_mw) NoteBlocking(roster_.active()[branch.position]);
+  if (dive && below_mw < above_mw) NoteBlocking(active_set_.active()[branch.position]);
   const auto bytes = static_cast<int64_t>(sizeof(Split) + arcs.arc_count() * sizeof(Arc) +
                                           arcs.size() * (descent_ ? 2 : 1) * sizeof(double));
   const auto split =

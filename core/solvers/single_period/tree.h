@@ -10,11 +10,11 @@
 
 #include "core/solvers/convexifier.h"
 #include "core/solvers/node_queue.h"
+#include "core/solvers/single_period/active_set.h"
 #include "core/solvers/single_period/envelope.h"
 #include "core/solvers/single_period/loss_descent.h"
-#include "core/solvers/single_period/roster.h"
-#include "core/solvers/single_period/score.h"
 #include "core/solvers/single_period/task.h"
+#include "core/solvers/single_period/trimming.h"
 
 namespace merit::period {
 
@@ -53,8 +53,8 @@ class Tree {
   std::optional<double> Balance(bool is_root);
   double BalanceWithLosses(bool is_root);
   std::vector<double> Absorbable(const ArcSets& arcs) const;
-  NetCost ScoreOf(int k, double price) const;
-  double ScoreAll(const ArcSets& arcs, double price);
+  NetCost NetCostOf(int k, double price) const;
+  double BoundAt(const ArcSets& arcs, double price);
   Branch CostAndChoose(const ArcSets& arcs);
   void Keep(double cost);
   void ConsiderNearMiss(const ArcSets& arcs);
@@ -65,7 +65,7 @@ class Tree {
   Task& task_;
   const Model& model_;
   Findings& found_;
-  Roster roster_;
+  ActiveSet active_set_;
   NodeQueue<Node> queue_;
   std::optional<LossDescent> descent_;
   std::optional<Convexifier> convexifier_;
@@ -79,8 +79,8 @@ class Tree {
   EnvelopeBuilder builder_;
   ArcSets envelopes_;
   std::vector<double> mw_;
-  std::vector<NetCost> scores_;
-  std::vector<Minimum> floors_;
+  std::vector<NetCost> net_costs_;
+  std::vector<Minimum> minima_;
   double price_ = 0;
   double shortfall_mw_ = 0;
 };

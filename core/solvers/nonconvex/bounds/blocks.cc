@@ -81,7 +81,7 @@ Blocks::Turn Blocks::SolveAsTree(Block& block, const Tree::Budget& budget) const
     block.tree = std::make_unique<Tree>(
         Region(horizon_, block.first, Slice(horizon_.model().windows, block.first, block.count),
                slack_mw_),
-        GapOf(block), block.floors);
+        GapOf(block), block.block_bounds);
   }
   Tree& tree = *block.tree;
   const int64_t nodes_before = tree.nodes();
@@ -148,15 +148,15 @@ void Blocks::MergeWithNeighbour(Block& block) {
       clashes_after && (!clashes_before || next->second.count < std::prev(own)->second.count);
   const auto right = with_next ? next : own;
   Block& left = std::prev(right)->second;
-  std::vector<Floor> floors;
+  std::vector<BlockBound> block_bounds;
   for (const Block* part : {&left, &right->second}) {
-    floors.push_back({part->first, part->first + part->count, part->bound});
-    floors.insert(floors.end(), part->floors.begin(), part->floors.end());
+    block_bounds.push_back({part->first, part->first + part->count, part->bound});
+    block_bounds.insert(block_bounds.end(), part->block_bounds.begin(), part->block_bounds.end());
   }
   left = {.first = left.first,
           .count = left.count + right->second.count,
           .bound = left.bound + right->second.bound,
-          .floors = std::move(floors)};
+          .block_bounds = std::move(block_bounds)};
   blocks_.erase(right);
   ++unsolved_;
   waiting_.emplace(0, left.count, left.first);
@@ -165,7 +165,7 @@ void Blocks::MergeWithNeighbour(Block& block) {
 void Blocks::OfferSchedule() {
   Stretch whole = {0, Dispatch(horizon_.model().period_count(), horizon_.model().unit_count())};
   for (const auto& [first, block] : blocks_) {
-    const Row cells = block.best.outputs.cells();
+    const Outputs cells = block.best.outputs.cells();
     std::copy(cells.begin(), cells.end(), whole.row(first).data());
   }
   incumbent_.Offer(whole);

@@ -49,7 +49,7 @@ class Blocks {
     int first = 0;
     int count = 1;
     double bound = -kInfinity;
-    std::vector<Floor> floors;  // The bounds of the blocks that it was merged from.
+    std::vector<BlockBound> block_bounds;  // The bounds of the blocks that it was merged from.
     Stretch best;
     double cost = kInfinity;
     bool solved = false;  // Guarded by the mutex; the rest belongs to the thread at work on it.

@@ -1,6 +1,6 @@
-// A box's Lagrangian bound at a program's prices. Each cell's answer to them is exact, so the bound
-// does not depend on the program being solved well. Periods that have not been branched on count
-// with any floors that are known for them, which are far higher than their hulls.
+// A box's Lagrangian bound at the master problem's prices. Each cell's term is minimized exactly,
+// so the bound does not depend on how well that problem was solved. Periods that have not been
+// branched on count with any block bounds that are known, which are far higher than their hulls'.
 
 #ifndef MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_BOX_BOUND_H_
 #define MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_BOX_BOUND_H_
@@ -8,9 +8,9 @@
 #include <span>
 #include <vector>
 
-#include "core/solvers/nonconvex/bounds/mixture_lp.h"
+#include "core/solvers/nonconvex/bounds/partition.h"
 #include "core/solvers/nonconvex/bounds/region.h"
-#include "core/solvers/nonconvex/bounds/tiling.h"
+#include "core/solvers/nonconvex/bounds/restricted_master.h"
 
 namespace merit::nonconvex {
 
@@ -19,14 +19,14 @@ struct Box {
   std::vector<Interval> windows;
   std::vector<double> outputs_mw;
   std::vector<PricedRow> prices;
-  std::vector<double> period_floors;
+  std::vector<double> period_bounds;
   double bound = -kInfinity;  // Infinite if it holds no schedule.
 };
 
 class BoxBound {
  public:
-  // `floors` hold for the whole region, and are in rising order of `first`.
-  BoxBound(const Region& region, std::span<const Floor> floors);
+  // `block_bounds` hold for the whole region, and are in rising order of `first`.
+  BoxBound(const Region& region, std::span<const BlockBound> block_bounds);
 
   // Cuts the box's windows into arcs. The calls below are about that box.
   void Start(const Box& box);
@@ -36,39 +36,39 @@ class BoxBound {
   Headroom CellHeadroom(int cell) const;
   double constant_cost() const { return constant_cost_; }
 
-  // Raises the box's bound and its periods' floors. The rest need this to have been called.
-  void Raise(const MixtureLp& lp, Box& box);
-  // With every price kept and no floor used.
+  // Raises the box's bound and its periods' own bounds. The rest need this to have been called.
+  void Raise(const RestrictedMaster& master, Box& box);
+  // With every price kept and no block bound used.
   double plain_bound() const { return plain_bound_; }
-  const Minimum& answer(int cell) const { return cells_[cell].answer; }
+  const Minimum& minimum(int cell) const { return cells_[cell].minimum; }
   // Cuts from the windows' ends the outputs that would take the bound past `cost`.
   void Tighten(Box& box, double cost) const;
 
  private:
   struct PricedCell {
-    Credit within_period;
+    Revenue within_period;
     double ramp_in = 0;
     double ramp_out = 0;
-    Minimum answer;
-    ByTies least_net;
+    Minimum minimum;
+    ByPricedRamps least_net;
 
-    Credit With(Ties ties) const;
+    Revenue With(PricedRamps ramps) const;
   };
 
-  void PriceRows(const MixtureLp& lp);
+  void PriceRows(const RestrictedMaster& master);
   void PriceCell(int cell);
 
   const Region& region_;
-  std::span<const Floor> floors_;
+  std::span<const BlockBound> block_bounds_;
   std::vector<double> constant_costs_;  // By period.
   double constant_cost_ = 0;
   std::vector<Arc> arcs_;
   std::vector<size_t> first_arc_;
 
   std::vector<PricedCell> cells_;
-  std::vector<ByTies> terms_;  // By period.
+  std::vector<ByPricedRamps> terms_;  // By period.
   double plain_bound_ = 0;
-  Tiling tiling_;
+  Partition partition_;
 };
 
 }  // namespace merit::nonconvex

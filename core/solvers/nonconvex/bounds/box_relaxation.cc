@@ -35,12 +35,12 @@ Split SplitBetween(int cell, const Arc& left, const Arc& right) {
 
 }  // namespace
 
-BoxRelaxation::BoxRelaxation(const Region& region, std::span<const Floor> floors)
+BoxRelaxation::BoxRelaxation(const Region& region, std::span<const BlockBound> block_bounds)
     : region_(region),
       horizon_(region.horizon()),
-      coupling_(region, lp_),
-      bound_(region, floors),
-      has_floors_(!floors.empty()),
+      coupling_(region, master_),
+      bound_(region, block_bounds),
+      has_block_bounds_(!block_bounds.empty()),
       solution_{region.first(),
                 Dispatch(region.end() - region.first(), horizon_.model().unit_count())},
       distortion_(region.cells().size()),
@@ -53,7 +53,7 @@ BoxRelaxation::BoxRelaxation(const Region& region, std::span<const Floor> floors
 }
 
 void BoxRelaxation::AddPoint(int cell, double mw, double cost) {
-  lp_.AddPoint(cell, {mw, cost, bound_.CellHeadroom(cell).At(mw)});
+  master_.AddPoint(cell, {mw, cost, bound_.CellHeadroom(cell).At(mw)});
 }
 
 // The first points include the ends of every stretch on which a cell's weight in any row is convex,
@@ -65,7 +65,7 @@ void BoxRelaxation::Start(const Box& box) {
     const auto [period, unit] = region_.cells()[cell];
     solution_.row(period)[unit] = box.windows[cell].Clamp(box.outputs_mw[cell]);
   }
-  lp_.Reset(coupling_.cell_count());
+  master_.Reset(coupling_.cell_count());
   coupling_.Start(box.prices, solution_);
   for (int cell = 0; cell < std::ssize(box.windows); ++cell) {
     const auto [period, unit] = region_.cells()[cell];
@@ -91,52 +91,56 @@ void BoxRelaxation::Start(const Box& box) {
   for (int period = region_.first(); coupling_.MissingReserveCell(period) < coupling_.cell_count();
        ++period) {
     const double required_mw = model.reserve_mw[period];
-    lp_.AddPoint(coupling_.MissingReserveCell(period), {0, 0});
-    lp_.AddPoint(coupling_.MissingReserveCell(period),
-                 {required_mw, required_mw * *model.missing_reserve_price});
+    master_.AddPoint(coupling_.MissingReserveCell(period), {0, 0});
+    master_.AddPoint(coupling_.MissingReserveCell(period),
+                     {required_mw, required_mw * *model.missing_reserve_price});
   }
 }
 
 void BoxRelaxation::ReadSolution() {
-  lp_.ReadMixtures(mixtures_);
-  mixture_cost_ = bound_.constant_cost();
-  for (const MixtureLp::Mixture& mixture : mixtures_) mixture_cost_ += mixture.cost;
+  master_.ReadCombinations(combinations_);
+  master_cost_ = bound_.constant_cost();
+  for (const RestrictedMaster::Combination& combination : combinations_)
+    master_cost_ += combination.cost;
   for (size_t cell = 0; cell < region_.cells().size(); ++cell) {
-    solution_.row(region_.cells()[cell].period)[region_.cells()[cell].unit] = mixtures_[cell].mw;
+    solution_.row(region_.cells()[cell].period)[region_.cells()[cell].unit] =
+        combinations_[cell].mw;
   }
 }
 
 // Where costs cancel or prices are steep, even a miss near rounding can be worth more than the gap.
 double BoxRelaxation::IgnoredMiss(Gap gap) const {
   double worth_per_mw = horizon_.price_scale();
-  for (const MixtureLp::Constraint& row : lp_.rows()) worth_per_mw += std::abs(row.name.price);
-  return std::clamp(gap.At(mixture_cost_) / (4 * worth_per_mw), kRoundingMw, 20 * kRoundingMw);
+  for (const RestrictedMaster::Constraint& row : master_.rows())
+    worth_per_mw += std::abs(row.name.price);
+  return std::clamp(gap.At(master_cost_) / (4 * worth_per_mw), kRoundingMw, 20 * kRoundingMw);
 }
 
-// Answers that beat a cell's points join them.
-void BoxRelaxation::AddAnswers() {
+// A cell's best output at the prices joins its points, if it beats them all.
+void BoxRelaxation::AddBestPoints() {
   for (int cell = 0; cell < std::ssize(region_.cells()); ++cell) {
-    const Minimum& answer = bound_.answer(cell);
-    const double net =
-        answer.cost - lp_.credit(cell).At(answer.mw, bound_.CellHeadroom(cell).At(answer.mw));
-    if (net < lp_.KeyNet(cell) - 1e-14 * (std::abs(answer.cost) + std::abs(net))) {
-      AddPoint(cell, answer.mw, answer.cost);
+    const Minimum& minimum = bound_.minimum(cell);
+    const double net = minimum.cost - master_.revenue(cell).At(
+                                          minimum.mw, bound_.CellHeadroom(cell).At(minimum.mw));
+    if (net < master_.KeyNet(cell) - 1e-14 * (std::abs(minimum.cost) + std::abs(net))) {
+      AddPoint(cell, minimum.mw, minimum.cost);
     }
   }
 }
 
 double BoxRelaxation::Distortion() {
   const Model& model = horizon_.model();
-  solution_cost_ = mixture_cost_;
+  solution_cost_ = master_cost_;
   int period_seen = -1;
   double surplus_mw = 0;
   for (int cell = 0; cell < std::ssize(distortion_); ++cell) {
-    const MixtureLp::Mixture& mixture = mixtures_[cell];
+    const RestrictedMaster::Combination& combination = combinations_[cell];
     distortion_[cell] = breach_mw_[cell] = 0;
-    if (mixture.support.width() <= 8 * kRoundingMw && mixture.mw == mixture.support.low) continue;
+    if (combination.support.width() <= 8 * kRoundingMw && combination.mw == combination.support.low)
+      continue;
     const auto [period, unit] = region_.cells()[cell];
-    const double depth_mw = DepthInZone(bound_.Arcs(cell), mixture.mw);
-    const double rise = model.units[unit].Cost(mixture.mw) - mixture.cost;
+    const double depth_mw = DepthInZone(bound_.Arcs(cell), combination.mw);
+    const double rise = model.units[unit].Cost(combination.mw) - combination.cost;
     solution_cost_ += depth_mw > 2 * kRoundingMw ? kInfinity : rise;
     breach_mw_[cell] = depth_mw;
     distortion_[cell] = std::max(rise, 0.0) + kZoneShare * horizon_.price_scale() * depth_mw;
@@ -145,9 +149,9 @@ double BoxRelaxation::Distortion() {
       surplus_mw = horizon_.Surplus(period, 0, solution_.row(period));
     }
     const double hidden_mw =
-        horizon_.LossConvexifier(surplus_mw < 0 ? 1 : -1)[unit] * mixture.variance;
+        horizon_.LossConvexifier(surplus_mw < 0 ? 1 : -1)[unit] * combination.variance;
     breach_mw_[cell] += std::min(hidden_mw, std::abs(surplus_mw));
-    distortion_[cell] += lp_.credit(cell).square * mixture.variance +
+    distortion_[cell] += master_.revenue(cell).square * combination.variance +
                          kImbalanceShare * horizon_.price_scale() * hidden_mw;
   }
   return std::accumulate(distortion_.begin(), distortion_.end(), 0.0);
@@ -157,33 +161,33 @@ bool BoxRelaxation::Solve(Box& box, double cutoff, Gap gap, const Control& contr
   Start(box);
   double last_error = kInfinity;
   for (int round = 1;; ++round) {
-    if (lp_.full() || round > 2 * kMostRounds) return false;
-    const MixtureLp::Status status = lp_.Solve(control);
-    if (status == MixtureLp::Status::kInfeasible) box.bound = kInfinity;
-    if (status != MixtureLp::Status::kOptimal) return status == MixtureLp::Status::kInfeasible;
+    if (master_.full() || round > 2 * kMostRounds) return false;
+    const RestrictedMaster::Status status = master_.Solve(control);
+    if (status == RestrictedMaster::Status::kInfeasible) box.bound = kInfinity;
+    if (status != RestrictedMaster::Status::kOptimal)
+      return status == RestrictedMaster::Status::kInfeasible;
     ReadSolution();
     ignored_mw_ = IgnoredMiss(gap);
-    if (round % 8 == 0) lp_.DropLooseRows();
-    if (mixture_cost_ < cutoff && coupling_.AddBrokenRampsAndLines(solution_, ignored_mw_))
-      continue;
-    bound_.Raise(lp_, box);
+    if (round % 8 == 0) master_.DropLooseRows();
+    if (master_cost_ < cutoff && coupling_.AddBrokenRampsAndLines(solution_, ignored_mw_)) continue;
+    bound_.Raise(master_, box);
     if (box.bound >= cutoff) return true;
-    AddAnswers();
-    if (mixture_cost_ >= cutoff && coupling_.AddBrokenRampsAndLines(solution_, ignored_mw_))
+    AddBestPoints();
+    if (master_cost_ >= cutoff && coupling_.AddBrokenRampsAndLines(solution_, ignored_mw_))
       continue;
     double broken_mw = 0;
-    const bool cut = coupling_.AddBrokenLossCuts(solution_, mixtures_, ignored_mw_, broken_mw);
-    const double error = mixture_cost_ - bound_.plain_bound() + broken_mw * horizon_.price_scale();
+    const bool cut = coupling_.AddBrokenLossCuts(solution_, combinations_, ignored_mw_, broken_mw);
+    const double error = master_cost_ - bound_.plain_bound() + broken_mw * horizon_.price_scale();
     const double distortion = Distortion();
-    const double precision = gap.At(mixture_cost_) / 8;
+    const double precision = gap.At(master_cost_) / 8;
     // Refining goes on only while it could close the box or change the split.
-    const bool splits = distortion > precision && error <= distortion / 4 && mixture_cost_ < cutoff;
+    const bool splits = distortion > precision && error <= distortion / 4 && master_cost_ < cutoff;
     const bool stuck = error == std::exchange(last_error, error);
     if (splits || (error <= precision && !cut) || stuck || round >= kMostRounds) break;
     if (control.ShouldStop()) return false;
   }
   for (size_t cell = 0; cell < box.outputs_mw.size(); ++cell) {
-    box.outputs_mw[cell] = mixtures_[cell].mw;
+    box.outputs_mw[cell] = combinations_[cell].mw;
   }
   box.prices = coupling_.Prices();
   return true;
@@ -195,11 +199,12 @@ int BoxRelaxation::CellToSplit(double room) const {
   if (std::isinf(room) && *furthest > kToleranceMw) {
     return static_cast<int>(furthest - breach_mw_.begin());
   }
-  // Floors stand in for the later periods, so an early split that could close the box comes first.
+  // Block bounds cover the later periods, so an early split that could close the box comes first.
   const std::vector<Region::Cell>& cells = region_.cells();
   int worst = 0;
   for (int cell = 1; cell < std::ssize(cells); ++cell) {
-    if (has_floors_ && cells[cell].period != cells[cell - 1].period && distortion_[worst] > room) {
+    if (has_block_bounds_ && cells[cell].period != cells[cell - 1].period &&
+        distortion_[worst] > room) {
       break;
     }
     if (distortion_[cell] > distortion_[worst]) worst = cell;
@@ -209,13 +214,14 @@ int BoxRelaxation::CellToSplit(double room) const {
 
 std::optional<Split> BoxRelaxation::ChooseSplit(double room) const {
   if (distortion_.empty()) return {};
-  const double rounding = 1e-15 * std::abs(mixture_cost_);
+  const double rounding = 1e-15 * std::abs(master_cost_);
   const int cell = CellToSplit(std::max(room, 1e3 * rounding));
   if (!(distortion_[cell] > rounding)) return {};
-  const MixtureLp::Mixture& mixture = mixtures_[cell];
-  const Interval support = mixture.support;
+  const RestrictedMaster::Combination& combination = combinations_[cell];
+  const Interval support = combination.support;
   const double margin_mw = support.width() / 10;
-  const double mw = Interval{support.low + margin_mw, support.high - margin_mw}.Clamp(mixture.mw);
+  const double mw =
+      Interval{support.low + margin_mw, support.high - margin_mw}.Clamp(combination.mw);
   std::optional<Split> split;
   if (margin_mw > kRoundingMw) split = {cell, mw, mw};
   // A break in the curve is a better place, since each is needed only once.
@@ -226,7 +232,7 @@ std::optional<Split> BoxRelaxation::ChooseSplit(double room) const {
     const Split at_break = SplitBetween(cell, arcs[index - 1], arcs[index]);
     if (at_break.below_mw >= support.high || at_break.above_mw <= support.low) continue;
     const double distance_mw =
-        std::max(at_break.below_mw - mixture.mw, mixture.mw - at_break.above_mw);
+        std::max(at_break.below_mw - combination.mw, combination.mw - at_break.above_mw);
     if (distance_mw >= nearest_mw) continue;
     nearest_mw = distance_mw;
     split = at_break;

@@ -1,8 +1,9 @@
 // Finds prices for a box of windows, and says where to split the box.
 //
-// Each cell may mix points of its own curve, which is its convex hull. The linear program over the
-// points found so far gives prices, and each cell's exact answer to them is both its term in the
-// bound and its next point.
+// This is column generation. Each cell takes a convex combination of points on its own curve, which
+// relaxes the curve to its convex hull. The restricted master problem, over the points found so
+// far, gives prices. Minimizing each cell's cost less its revenue at those prices gives the cell's
+// term in the bound. The output that reaches that minimum is the cell's next point.
 
 #ifndef MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_BOX_RELAXATION_H_
 #define MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_BOX_RELAXATION_H_
@@ -12,8 +13,8 @@
 
 #include "core/solvers/nonconvex/bounds/box_bound.h"
 #include "core/solvers/nonconvex/bounds/coupling.h"
-#include "core/solvers/nonconvex/bounds/mixture_lp.h"
 #include "core/solvers/nonconvex/bounds/region.h"
+#include "core/solvers/nonconvex/bounds/restricted_master.h"
 
 namespace merit::nonconvex {
 
@@ -34,13 +35,13 @@ struct Gap {
 
 class BoxRelaxation {
  public:
-  // `floors` hold for the whole region, and are in rising order of `first`.
-  BoxRelaxation(const Region& region, std::span<const Floor> floors);
+  // `block_bounds` hold for the whole region, and are in rising order of `first`.
+  BoxRelaxation(const Region& region, std::span<const BlockBound> block_bounds);
 
   // Raises the box's bound, until it reaches `cutoff` or the hulls are what keeps it low. False if
   // the program was not solved; the calls below need one that was, and a bound under the cutoff.
   bool Solve(Box& box, double cutoff, Gap gap, const Control& control);
-  // The mixtures' means, and their true cost, which is infinite if one is in a zone.
+  // The combinations' means, and their true cost, which is infinite if one is in a zone.
   const Stretch& solution() const { return solution_; }
   double solution_cost() const { return solution_cost_; }
   // A miss of the rows too small to matter to the gap, at their present prices.
@@ -55,25 +56,25 @@ class BoxRelaxation {
   void Start(const Box& box);
   void ReadSolution();
   double IgnoredMiss(Gap gap) const;
-  void AddAnswers();
+  void AddBestPoints();
   int CellToSplit(double room) const;
   double Distortion();
 
   const Region& region_;
   const Horizon& horizon_;
-  MixtureLp lp_;
+  RestrictedMaster master_;
   Coupling coupling_;
   BoxBound bound_;
-  bool has_floors_;
+  bool has_block_bounds_;
 
-  std::vector<MixtureLp::Mixture> mixtures_;
+  std::vector<RestrictedMaster::Combination> combinations_;
   Stretch solution_;
-  double mixture_cost_ = 0;
+  double master_cost_ = 0;
   double solution_cost_ = 0;
   double ignored_mw_ = 0;
   // For each cell, about how much its hull understates the cost.
   std::vector<double> distortion_;
-  // For each cell, the MW of zone or imbalance that its mixture hides.
+  // For each cell, the MW of zone or imbalance that its combination hides.
   std::vector<double> breach_mw_;
 };
 

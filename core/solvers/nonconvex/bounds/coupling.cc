@@ -11,8 +11,8 @@ using Kind = PricedRow::Kind;
 
 }  // namespace
 
-double LossCut(const Horizon& horizon, int period, int sign, Row anchor,
-               std::span<Credit> weights) {
+double LossCut(const Horizon& horizon, int period, int sign, Outputs anchor,
+               std::span<Revenue> weights) {
   const std::span<const double> convexifier = horizon.LossConvexifier(sign);
   double least = -sign * horizon.Surplus(period, 0, anchor);
   for (int unit = 0; unit < std::ssize(anchor); ++unit) {
@@ -23,11 +23,11 @@ double LossCut(const Horizon& horizon, int period, int sign, Row anchor,
   return least;
 }
 
-Coupling::Coupling(const Region& region, MixtureLp& lp)
+Coupling::Coupling(const Region& region, RestrictedMaster& master)
     : region_(region),
       horizon_(region.horizon()),
       model_(horizon_.model()),
-      lp_(lp),
+      master_(master),
       weights_(model_.units.size()) {
   const std::vector<double> idle(model_.units.size());
   for (int period = region.first(); model_.network && period < region.end(); ++period) {
@@ -40,13 +40,13 @@ int Coupling::MissingReserveCell(int period) const {
   return static_cast<int>(region_.cells().size()) + (priced ? period - region_.first() : 0);
 }
 
-Interval Coupling::Weigh(const PricedRow& name, Row row) {
+Interval Coupling::Weigh(const PricedRow& name, Outputs row) {
   if (name.kind == Kind::kLoss) {
     return {LossCut(horizon_, name.period, name.index, row, weights_), kInfinity};
   }
   if (name.kind == Kind::kReserve) {
-    std::fill(weights_.begin(), weights_.end(), Credit{});
-    std::fill_n(weights_.begin(), model_.generator_count, Credit{.reserve = 1});
+    std::fill(weights_.begin(), weights_.end(), Revenue{});
+    std::fill_n(weights_.begin(), model_.generator_count, Revenue{.reserve = 1});
     return {model_.reserve_mw[name.period], kInfinity};
   }
   if (name.kind == Kind::kBalance) {
@@ -67,19 +67,20 @@ Interval Coupling::Weigh(const PricedRow& name, Row row) {
 }
 
 void Coupling::Add(const PricedRow& name, const Stretch& at) {
-  if (lp_.full()) return;
+  if (master_.full()) return;
   terms_.clear();
   if (name.kind == Kind::kRamp) {
     terms_.push_back({region_.CellAt(name.period - 1, name.index), {-1}});
     terms_.push_back({region_.CellAt(name.period, name.index), {1}});
-    lp_.AddRow(name, horizon_.After(name.period, name.index, {0, 0}, region_.slack_mw()), terms_);
+    master_.AddRow(name, horizon_.After(name.period, name.index, {0, 0}, region_.slack_mw()),
+                   terms_);
     return;
   }
-  const Row row = at.row(name.period);
+  const Outputs row = at.row(name.period);
   const Interval range = Weigh(name, row);
   double constant = 0;
   for (int unit = 0; unit < model_.unit_count(); ++unit) {
-    const Credit& weight = weights_[unit];
+    const Revenue& weight = weights_[unit];
     const int cell = region_.CellAt(name.period, unit);
     if (cell < 0) {
       constant += weight.At(row[unit], model_.Reserve(name.period, unit, row[unit]));
@@ -91,7 +92,7 @@ void Coupling::Add(const PricedRow& name, const Stretch& at) {
     terms_.push_back({MissingReserveCell(name.period), {1}});
   }
   const double slack_mw = region_.slack_mw();
-  lp_.AddRow(name, {range.low - constant - slack_mw, range.high - constant + slack_mw}, terms_);
+  master_.AddRow(name, {range.low - constant - slack_mw, range.high - constant + slack_mw}, terms_);
 }
 
 void Coupling::Start(std::span<const PricedRow> prices, const Stretch& at) {
@@ -112,10 +113,11 @@ void Coupling::Start(std::span<const PricedRow> prices, const Stretch& at) {
 }
 
 bool Coupling::HasRow(const PricedRow& name) const {
-  return std::any_of(lp_.rows().begin(), lp_.rows().end(), [&](const MixtureLp::Constraint& row) {
-    return row.name.kind == name.kind && row.name.period == name.period &&
-           row.name.index == name.index;
-  });
+  return std::any_of(master_.rows().begin(), master_.rows().end(),
+                     [&](const RestrictedMaster::Constraint& row) {
+                       return row.name.kind == name.kind && row.name.period == name.period &&
+                              row.name.index == name.index;
+                     });
 }
 
 // Only the worst few, since relieving them relieves many others.
@@ -135,7 +137,7 @@ void Coupling::AddBrokenLines(int period, const Stretch& at, double ignored_mw) 
 }
 
 bool Coupling::AddBrokenRampsAndLines(const Stretch& at, double ignored_mw) {
-  const size_t rows_before = lp_.rows().size();
+  const size_t rows_before = master_.rows().size();
   for (const auto [period, unit] : region_.cells()) {
     if (period == region_.first() || region_.CellAt(period - 1, unit) < 0) continue;
     const double before_mw = at.row(period - 1)[unit];
@@ -148,10 +150,11 @@ bool Coupling::AddBrokenRampsAndLines(const Stretch& at, double ignored_mw) {
   for (int period = region_.first(); model_.network && period < region_.end(); ++period) {
     AddBrokenLines(period, at, ignored_mw);
   }
-  return lp_.rows().size() > rows_before;
+  return master_.rows().size() > rows_before;
 }
 
-bool Coupling::AddBrokenLossCuts(const Stretch& at, std::span<const MixtureLp::Mixture> mixtures,
+bool Coupling::AddBrokenLossCuts(const Stretch& at,
+                                 std::span<const RestrictedMaster::Combination> combinations,
                                  double ignored_mw, double& broken_mw) {
   broken_mw = 0;
   for (int period = region_.first(); model_.losses && period < region_.end(); ++period) {
@@ -160,7 +163,8 @@ bool Coupling::AddBrokenLossCuts(const Stretch& at, std::span<const MixtureLp::M
     double excess_mw = std::abs(surplus_mw) - region_.slack_mw();
     for (int unit = 0; unit < model_.unit_count(); ++unit) {
       const int cell = region_.CellAt(period, unit);
-      if (cell >= 0) excess_mw -= horizon_.LossConvexifier(sign)[unit] * mixtures[cell].variance;
+      if (cell >= 0)
+        excess_mw -= horizon_.LossConvexifier(sign)[unit] * combinations[cell].variance;
     }
     if (excess_mw <= ignored_mw) continue;
     broken_mw += excess_mw;
@@ -172,7 +176,7 @@ bool Coupling::AddBrokenLossCuts(const Stretch& at, std::span<const MixtureLp::M
 std::vector<PricedRow> Coupling::Prices() const {
   std::vector<PricedRow> prices;
   std::vector<double> loss_prices(model_.losses ? region_.end() - region_.first() : 0);
-  for (const MixtureLp::Constraint& row : lp_.rows()) {
+  for (const RestrictedMaster::Constraint& row : master_.rows()) {
     if (row.name.kind == Kind::kLoss) {
       loss_prices[row.name.period - region_.first()] += row.name.index * row.name.price;
     } else if (row.name.price != 0) {

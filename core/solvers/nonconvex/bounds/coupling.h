@@ -1,5 +1,5 @@
-// Writes a region's coupling rows into a `MixtureLp`. Balance and reserve are always there; ramps,
-// lines and cuts for the losses are added once a solution breaks them.
+// Writes a region's coupling rows into a `RestrictedMaster`. Balance and reserve are always there;
+// ramps, lines and cuts for the losses are added once a solution breaks them.
 //
 // With w from `Horizon::LossConvexifier`, sign·loss + Σ w·P² lies above its tangent at any anchor.
 // So every balanced row meets  sign·(Σ P − tangent of the loss − demand) + Σ w·(P − anchor)² ≥ 0.
@@ -12,17 +12,18 @@
 #include <span>
 #include <vector>
 
-#include "core/solvers/nonconvex/bounds/mixture_lp.h"
 #include "core/solvers/nonconvex/bounds/region.h"
+#include "core/solvers/nonconvex/bounds/restricted_master.h"
 
 namespace merit::nonconvex {
 
 // Sets each unit's weight in the cut above, and returns the least that the weighted row may be.
-double LossCut(const Horizon& horizon, int period, int sign, Row anchor, std::span<Credit> weights);
+double LossCut(const Horizon& horizon, int period, int sign, Outputs anchor,
+               std::span<Revenue> weights);
 
 class Coupling {
  public:
-  Coupling(const Region& region, MixtureLp& lp);
+  Coupling(const Region& region, RestrictedMaster& master);
 
   // Past the region's cells, the program has one for each period's missing reserve, if priced.
   int MissingReserveCell(int period) const;
@@ -32,7 +33,8 @@ class Coupling {
   void Start(std::span<const PricedRow> prices, const Stretch& at);
   // Each adds the rows that `at` misses by over `ignored_mw`, and returns whether there were any.
   bool AddBrokenRampsAndLines(const Stretch& at, double ignored_mw);
-  bool AddBrokenLossCuts(const Stretch& at, std::span<const MixtureLp::Mixture> mixtures,
+  bool AddBrokenLossCuts(const Stretch& at,
+                         std::span<const RestrictedMaster::Combination> combinations,
                          double ignored_mw, double& broken_mw);
   // The rows that have a price, with each period's loss cuts as one.
   std::vector<PricedRow> Prices() const;
@@ -40,18 +42,18 @@ class Coupling {
  private:
   void Add(const PricedRow& name, const Stretch& at);
   // Sets `weights_` for a row within one period, and returns its range.
-  Interval Weigh(const PricedRow& name, Row row);
+  Interval Weigh(const PricedRow& name, Outputs row);
   bool HasRow(const PricedRow& name) const;
   void AddBrokenLines(int period, const Stretch& at, double ignored_mw);
 
   const Region& region_;
   const Horizon& horizon_;
   const Model& model_;
-  MixtureLp& lp_;
+  RestrictedMaster& master_;
   std::vector<std::vector<double>> load_flows_mw_;  // By period, with every unit at 0.
   std::map<int, std::vector<double>> shift_factors_;
-  std::vector<Credit> weights_;
-  std::vector<MixtureLp::Term> terms_;
+  std::vector<Revenue> weights_;
+  std::vector<RestrictedMaster::Term> terms_;
 };
 
 }  // namespace merit::nonconvex

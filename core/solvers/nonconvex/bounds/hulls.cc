@@ -4,11 +4,13 @@
 #include <cmath>
 #include <utility>
 
-#include "core/solvers/interior_point/relaxation.h"
-#include "core/solvers/nonconvex/bounds/credit.h"
+#include "core/solvers/interior_point/solver.h"
+#include "core/solvers/nonconvex/bounds/revenue.h"
 
 namespace merit::nonconvex {
 namespace {
+
+using convex::Relaxed;
 
 // Keeps the interior point method's memory to a few hundred megabytes.
 constexpr size_t kMostPieces = 1'500'000;
@@ -127,22 +129,22 @@ double TrueBound(const Horizon& horizon, const Relaxed& relaxed, const Control& 
   for (int period = 0; period < model.period_count(); ++period) {
     if (control.ShouldStop()) return -kInfinity;
     for (int unit = 0; unit < model.unit_count(); ++unit) {
-      Credit credit = {relaxed.price(period, unit) + relaxed.ramp_price(period, unit)};
-      if (!relaxed.reserve_price.empty()) credit.reserve = relaxed.reserve_price[period];
-      if (credit.reserve != 0 && !horizon.NeedsReserve(period)) {
+      Revenue revenue = {relaxed.price(period, unit) + relaxed.ramp_price(period, unit)};
+      if (!relaxed.reserve_price.empty()) revenue.reserve = relaxed.reserve_price[period];
+      if (revenue.reserve != 0 && !horizon.NeedsReserve(period)) {
         // Without a knee in its arcs, the cell is paid for the most reserve that it could hold.
-        bound -= std::exchange(credit.reserve, 0) *
+        bound -= std::exchange(revenue.reserve, 0) *
                  model.Reserve(period, unit, model.windows(period, unit).low);
       }
       if (!relaxed.loss_curvature.empty()) {
         const double anchor_mw = relaxed.dispatch(period, unit);
-        credit.square = relaxed.loss_curvature(period, unit);
-        credit.linear -= 2 * credit.square * anchor_mw;
-        bound -= credit.square * anchor_mw * anchor_mw;
+        revenue.square = relaxed.loss_curvature(period, unit);
+        revenue.linear -= 2 * revenue.square * anchor_mw;
+        bound -= revenue.square * anchor_mw * anchor_mw;
       }
       arcs.clear();
       horizon.AppendCellArcs(period, unit, model.windows(period, unit), arcs);
-      bound += BestAnswer(arcs, credit, HeadroomOf(model, period, unit)).net;
+      bound += MinimizeTerm(arcs, revenue, HeadroomOf(model, period, unit)).net;
     }
   }
   return std::isfinite(bound) ? bound : -kInfinity;
@@ -201,7 +203,7 @@ HullSolution SolveHulls(const Horizon& horizon, const Control& control, Clock::t
   CellCosts costs;
   const Control early = {.deadline = std::min(until, control.deadline), .stop = control.stop};
   if (!SetHulls(horizon, horizon.model().windows, 0, early, costs)) return {};
-  Relaxation relaxation(horizon.model(), early);
+  convex::Solver relaxation(horizon.model(), early);
   const Relaxed& relaxed = relaxation.Solve(costs, {.polish = true});
   if (relaxed.status == Relaxed::Status::kInfeasible) return {.infeasible = true};
   return {false, TrueBound(horizon, relaxed, control), relaxed.dispatch, relaxed.prices};
@@ -214,7 +216,7 @@ Dispatch LeaveZones(const Horizon& horizon, Dispatch dispatch, Random& random,
   constexpr double kFirstPush = 20;
   constexpr double kHardestPush = 1e5;
   Table<Interval> held = horizon.model().windows;
-  Relaxation relaxation(horizon.model(), control);
+  convex::Solver relaxation(horizon.model(), control);
   CellCosts costs;
   for (int solves = 0; HoldOutOfZones(horizon, dispatch, random, held); ++solves) {
     const double push =

@@ -37,7 +37,7 @@ Lagrangian::Lagrangian(const Horizon& horizon, Dispatch rough,
       direction_(prices_),
       stage_mean_(prices_),
       step_size_(kFirstStepShare * horizon.price_scale()),
-      credits_(model_.period_count(), model_.unit_count()),
+      revenues_(model_.period_count(), model_.unit_count()),
       plans_(rough),
       anchor_(std::move(rough)) {
   for (int period = 0; period < model_.period_count(); ++period) {
@@ -47,7 +47,7 @@ Lagrangian::Lagrangian(const Horizon& horizon, Dispatch rough,
   int distinct = 0;
   for (int unit = 0; unit < model_.generator_count; ++unit) {
     mean_range_mw_ += model_.units[unit].limits.width() / model_.generator_count;
-    distinct += horizon_.Twin(unit) == unit ? 1 : 0;
+    distinct += horizon_.Representative(unit) == unit ? 1 : 0;
   }
   most_bins_per_unit_ =
       std::max(kLeastBinsPerUnit, kMostStepBins / model_.period_count() / distinct);
@@ -86,34 +86,34 @@ const UnitGrid& Lagrangian::GridOf(int unit) {
 }
 
 // Returns the period's priced limits.
-double Lagrangian::SetCredits(int period) {
-  const Row prices = prices_.row(period);
-  const std::span<Credit> credits = credits_.row(period);
+double Lagrangian::SetRevenues(int period) {
+  const Outputs prices = prices_.row(period);
+  const std::span<Revenue> revenues = revenues_.row(period);
   double limits = 0;
   if (model_.losses) {
     const double price = std::abs(prices[0]);
     limits =
-        price * LossCut(horizon_, period, prices[0] < 0 ? -1 : 1, anchor_.row(period), credits);
-    for (Credit& credit : credits) credit = {price * credit.linear, price * credit.square};
+        price * LossCut(horizon_, period, prices[0] < 0 ? -1 : 1, anchor_.row(period), revenues);
+    for (Revenue& revenue : revenues) revenue = {price * revenue.linear, price * revenue.square};
   } else {
     for (int island = 0; island < ReserveColumn(); ++island) {
       limits += prices[island] * horizon_.Load(period, island);
     }
     for (int unit = 0; unit < model_.unit_count(); ++unit) {
-      credits[unit] = {prices[horizon_.Island(unit)]};
+      revenues[unit] = {prices[horizon_.Island(unit)]};
     }
   }
   if (horizon_.NeedsReserve(period)) {
     limits += prices[ReserveColumn()] * model_.reserve_mw[period];
-    for (Credit& credit : credits.first(model_.generator_count)) {
-      credit.reserve = prices[ReserveColumn()];
+    for (Revenue& revenue : revenues.first(model_.generator_count)) {
+      revenue.reserve = prices[ReserveColumn()];
     }
   }
   if (!model_.network) return limits;
-  const Row line_prices = prices.subspan(ReserveColumn() + 1);
+  const Outputs line_prices = prices.subspan(ReserveColumn() + 1);
   const std::vector<double> factors = horizon_.power_flow().WeightedShiftFactors(line_prices);
   for (int unit = 0; unit < model_.unit_count(); ++unit) {
-    credits[unit].linear += factors[model_.units[unit].bus];
+    revenues[unit].linear += factors[model_.units[unit].bus];
   }
   const std::vector<double> load_flow_mw =
       horizon_.Flows(period, std::vector<double>(model_.units.size()));
@@ -131,18 +131,18 @@ std::optional<double> Lagrangian::PlanUnits(const Control& control) {
   std::vector<double> nets(model_.units.size());
   double sum = 0;
   for (int unit = 0; unit < model_.unit_count(); ++unit) {
-    const int twin = horizon_.Twin(unit);
-    if (twin == unit) {
-      const std::optional<double> net = GridOf(unit).Plan(credits_, plans_, workspace_, control);
+    const int representative = horizon_.Representative(unit);
+    if (representative == unit) {
+      const std::optional<double> net = GridOf(unit).Plan(revenues_, plans_, workspace_, control);
       if (!net) return {};
       sum += nets[unit] = *net;
       continue;
     }
-    sum += nets[twin];
-    const double surcharge =
-        model_.units[unit].ranges[0].curve.constant - model_.units[twin].ranges[0].curve.constant;
+    sum += nets[representative];
+    const double surcharge = model_.units[unit].ranges[0].curve.constant -
+                             model_.units[representative].ranges[0].curve.constant;
     for (int period = 0; period < model_.period_count(); ++period) {
-      plans_(period, unit) = plans_(period, twin);
+      plans_(period, unit) = plans_(period, representative);
       if (model_.online(period, unit) != 0) sum += surcharge;
     }
   }
@@ -150,15 +150,15 @@ std::optional<double> Lagrangian::PlanUnits(const Control& control) {
 }
 
 void Lagrangian::AddSubgradient(int period) {
-  const Row plan = plans_.row(period);
-  const Row prices = prices_.row(period);
+  const Outputs plan = plans_.row(period);
+  const Outputs prices = prices_.row(period);
   const auto add = [&](size_t column, double shortfall_mw) {
     double& direction = direction_.row(period)[column];
     direction += kNewDirectionShare * (shortfall_mw - direction);
   };
   if (model_.losses) {
     const int sign = prices[0] < 0 ? -1 : 1;
-    std::vector<Credit> weights(plan.size());
+    std::vector<Revenue> weights(plan.size());
     double shortfall_mw = LossCut(horizon_, period, sign, anchor_.row(period), weights);
     for (int unit = 0; unit < model_.unit_count(); ++unit) {
       shortfall_mw -= weights[unit].At(plan[unit], 0);
@@ -231,7 +231,7 @@ void Lagrangian::Step(const Control& control) {
   double bound = 0;
   for (int period = 0; period < model_.period_count(); ++period) {
     if (period % 8 == 0 && control.ShouldStop()) return;
-    bound += SetCredits(period);
+    bound += SetRevenues(period);
   }
   const std::optional<double> plans = PlanUnits(control);
   if (!plans) return;

@@ -30,7 +30,7 @@ class Lagrangian {
   int ReserveColumn() const { return horizon_.island_count(); }
   void StartPrices(int period, const PeriodPrices& given);
   const UnitGrid& GridOf(int unit);
-  double SetCredits(int period);
+  double SetRevenues(int period);
   std::optional<double> PlanUnits(const Control& control);
   void AddSubgradient(int period);
   void MovePrices();
@@ -52,7 +52,7 @@ class Lagrangian {
   int steps_ = 0;
   int shortenings_ = 0;
 
-  Table<Credit> credits_;
+  Table<Revenue> revenues_;
   Dispatch plans_;
   Dispatch anchor_;  // The plans' running mean, at which losses are linearized.
   double bound_ = -kInfinity;

@@ -25,15 +25,15 @@ Region::Region(const Horizon& horizon, int first, Table<Interval> windows, doubl
   for (int cell = 0; cell < std::ssize(cells_); ++cell) {
     numbers_(cells_[cell].period - first_, cells_[cell].unit) = cell;
   }
-  if (!empty_) OrderTwins();
+  if (!empty_) OrderSymmetricUnits();
 }
 
-// The greater of two twins' outputs in each period keeps their ramps, and so does the lesser. So
-// some best schedule has them in the same order throughout.
-void Region::OrderTwins() {
-  std::vector<int> last_twin(windows_.columns(), -1);
+// The greater of two symmetric units' outputs in each period keeps their ramps, and so does the
+// lesser. So some best schedule has them in the same order throughout.
+void Region::OrderSymmetricUnits() {
+  std::vector<int> last_alike(windows_.columns(), -1);
   for (int unit = 0; unit < windows_.columns(); ++unit) {
-    const int above = std::exchange(last_twin[horizon_.Twin(unit)], unit);
+    const int above = std::exchange(last_alike[horizon_.Representative(unit)], unit);
     bool alike = above >= 0;
     for (int period = first_; alike && period < end(); ++period) {
       alike = Window(period, unit) == Window(period, above);

@@ -30,7 +30,8 @@ class Region {
   int CellAt(int period, int unit) const { return numbers_(period - first_, unit); }
   Interval Window(int period, int unit) const { return windows_(period - first_, unit); }
 
-  // Narrows the free cells' windows by ramps, zones and twins' order. False if one becomes empty.
+  // Narrows the free cells' windows by ramps, zones and the order of symmetric units. False if one
+  // becomes empty.
   bool Narrow(std::vector<Interval>& windows) const;
   // Lets one unit in each period take up what losses have left out of balance, if one can.
   void Rebalance(Stretch& stretch) const;
@@ -42,7 +43,7 @@ class Region {
     int below = 0;
   };
 
-  void OrderTwins();
+  void OrderSymmetricUnits();
   // The window that ramps leave a cell between its neighbours in `stretch`.
   Interval Between(const Stretch& stretch, int period, int unit) const;
 

@@ -24,14 +24,14 @@ std::optional<Split> HalveWidest(const Box& box) {
 
 }  // namespace
 
-Tree::Tree(Region region, Gap gap, std::vector<Floor> floors)
+Tree::Tree(Region region, Gap gap, std::vector<BlockBound> block_bounds)
     : region_(std::move(region)),
       gap_(gap),
-      floors_(std::move(floors)),
+      block_bounds_(std::move(block_bounds)),
       box_bytes_(100 + 32 * std::ssize(region_.cells()) + 56 * (region_.end() - region_.first())) {
   if (region_.empty()) return;
   Box root;
-  root.period_floors.assign(region_.end() - region_.first(), -kInfinity);
+  root.period_bounds.assign(region_.end() - region_.first(), -kInfinity);
   for (const auto [period, unit] : region_.cells()) {
     const Interval window = region_.Window(period, unit);
     root.windows.push_back(window);
@@ -108,7 +108,7 @@ void Tree::Explore(Box box, BoxRelaxation& relaxation, const Control& control) {
 void Tree::Advance(const Control& control, const Budget& budget) {
   if (done()) return;
   queue_.set_max_bytes(budget.bytes);
-  BoxRelaxation relaxation(region_, floors_);
+  BoxRelaxation relaxation(region_, block_bounds_);
   for (int64_t explored = 0; !done();) {
     Box box = Take();
     if (box.bound >= Cutoff() && nodes_ > 0) {

@@ -1,6 +1,6 @@
 // Branch and bound over a region. The boxes always cover every schedule that is cheaper than the
-// best, up to the order of twins, so the least of their bounds holds at any time. A box that cannot
-// be solved, split or stored is dropped, but its bound goes on counting.
+// best, up to the order of symmetric units, so the least of their bounds holds at any time. A box
+// that cannot be solved, split or stored is dropped, but its bound goes on counting.
 
 #ifndef MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_TREE_H_
 #define MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_TREE_H_
@@ -22,9 +22,9 @@ class Tree {
     int64_t bytes = int64_t{32} << 20;
   };
 
-  // With an infinite gap, it ends at the first schedule. `floors` hold for every schedule of the
-  // region, and are in rising order of `first`.
-  Tree(Region region, Gap gap, std::vector<Floor> floors = {});
+  // With an infinite gap, it ends at the first schedule. `block_bounds` hold for every schedule of
+  // the region, and are in rising order of `first`.
+  Tree(Region region, Gap gap, std::vector<BlockBound> block_bounds = {});
 
   // Takes a schedule that is known to be feasible for the region, if it is the best so far.
   void Offer(const Stretch& stretch);
@@ -49,7 +49,7 @@ class Tree {
 
   Region region_;
   Gap gap_;
-  std::vector<Floor> floors_;
+  std::vector<BlockBound> block_bounds_;
   Stretch best_;
   double cost_ = kInfinity;
   NodeQueue<Box> queue_{Budget().bytes};

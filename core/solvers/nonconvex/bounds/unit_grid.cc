@@ -58,11 +58,11 @@ void UnitGrid::Cover(const Arc& arc) {
   }
 }
 
-Minimum UnitGrid::Exact(int period, const Credit& credit, Workspace& work) const {
+Minimum UnitGrid::Exact(int period, const Revenue& revenue, Workspace& work) const {
   const Model& model = horizon_->model();
   work.arcs.clear();
   horizon_->AppendCellArcs(period, unit_, model.windows(period, unit_), work.arcs);
-  return BestAnswer(work.arcs, credit, HeadroomOf(model, period, unit_));
+  return MinimizeTerm(work.arcs, revenue, HeadroomOf(model, period, unit_));
 }
 
 // The least of `before` over each bin's reach, from running minima within runs of that length.
@@ -88,22 +88,22 @@ void UnitGrid::Reach(const double* before, double* values, Workspace& work) cons
   }
 }
 
-// A line less a convex credit is least at an end. Reserve is taken at the bin's low edge, where it
+// A line less a convex revenue is least at an end. Reserve is taken at the bin's low edge, where it
 // is greatest.
-void UnitGrid::AddStage(int period, const Credit& credit, double* values, Workspace& work) const {
+void UnitGrid::AddStage(int period, const Revenue& revenue, double* values, Workspace& work) const {
   const Model& model = horizon_->model();
   const Interval window = model.windows(period, unit_);
   const Bins bins = BinsOf(window);
   std::fill(values, values + bins.first, kInfinity);
   std::fill(values + bins.last + 1, values + bins_, kInfinity);
   if (window.width() == 0) {
-    const double net = Exact(period, credit, work).net;
+    const double net = Exact(period, revenue, work).net;
     for (int bin = bins.first; bin <= bins.last; ++bin) values[bin] += net;
     return;
   }
   work.from_left.resize(bins_);
   double* net = work.from_left.data();
-  const Credit paid = credit;
+  const Revenue paid = revenue;
   const double origin_mw = origin_mw_;
   const double width_mw = width_mw_;
   for (int bin = bins.first; bin <= bins.last; ++bin) {
@@ -120,10 +120,10 @@ void UnitGrid::AddStage(int period, const Credit& credit, double* values, Worksp
   }
 }
 
-double UnitGrid::BestInBin(int period, int bin, const Credit& credit) const {
+double UnitGrid::BestInBin(int period, int bin, const Revenue& revenue) const {
   Minimum best;
   const auto consider = [&](double mw, double cost) {
-    if (cost - credit.At(mw, 0) < best.net) best = {cost - credit.At(mw, 0), mw, cost};
+    if (cost - revenue.At(mw, 0) < best.net) best = {cost - revenue.At(mw, 0), mw, cost};
   };
   consider(Edge(bin), left_cost_[bin]);
   consider(Edge(bin + 1), right_cost_[bin]);
@@ -135,7 +135,7 @@ double UnitGrid::BestInBin(int period, int bin, const Credit& credit) const {
   return horizon_->model().windows(period, unit_).Clamp(best.mw);
 }
 
-std::optional<double> UnitGrid::Plan(const Table<Credit>& credits, Dispatch& outputs,
+std::optional<double> UnitGrid::Plan(const Table<Revenue>& revenues, Dispatch& outputs,
                                      Workspace& work, const Control& control) const {
   const Model& model = horizon_->model();
   const int periods = model.period_count();
@@ -144,9 +144,9 @@ std::optional<double> UnitGrid::Plan(const Table<Credit>& credits, Dispatch& out
   if (bins_ == 0) {
     for (int period = 0; period < periods; ++period) {
       if (is_stopped(period)) return {};
-      const Minimum answer = Exact(period, credits(period, unit_), work);
-      outputs(period, unit_) = answer.mw;
-      bound += answer.net;
+      const Minimum minimum = Exact(period, revenues(period, unit_), work);
+      outputs(period, unit_) = minimum.mw;
+      bound += minimum.net;
     }
     return bound;
   }
@@ -159,7 +159,7 @@ std::optional<double> UnitGrid::Plan(const Table<Credit>& credits, Dispatch& out
     } else {
       std::fill_n(stage(period), bins_, 0.0);
     }
-    AddStage(period, credits(period, unit_), stage(period), work);
+    AddStage(period, revenues(period, unit_), stage(period), work);
   }
   int bin = 0;
   for (int period = periods - 1; period >= 0; --period) {
@@ -169,7 +169,7 @@ std::optional<double> UnitGrid::Plan(const Table<Credit>& credits, Dispatch& out
     const int end = ends_run ? bins_ : std::min(bin + bins_down_ + 1, bins_);
     bin = static_cast<int>(std::min_element(values + first, values + end) - values);
     if (ends_run) bound += values[bin];
-    outputs(period, unit_) = BestInBin(period, bin, credits(period, unit_));
+    outputs(period, unit_) = BestInBin(period, bin, revenues(period, unit_));
   }
   return bound;
 }

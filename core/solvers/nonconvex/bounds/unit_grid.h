@@ -1,4 +1,4 @@
-// One unit's cheapest schedule under given credits, bounded from below by dynamic programming.
+// One unit's cheapest schedule under given revenues, bounded from below by dynamic programming.
 //
 // Its outputs are cut into bins of equal width. A bin costs no more than any output in it, and a
 // path may step between two bins if any of their outputs are within a ramp of each other. Every
@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "core/model/control.h"
-#include "core/solvers/nonconvex/bounds/credit.h"
+#include "core/solvers/nonconvex/bounds/revenue.h"
 #include "core/solvers/nonconvex/horizon.h"
 
 namespace merit::nonconvex {
@@ -28,9 +28,9 @@ class UnitGrid {
   // The bins are about `width_mw` wide. A unit that no ramp can hold needs none, and is exact.
   UnitGrid(const Horizon& horizon, int unit, double width_mw);
 
-  // A bound on the sum of cost − credit. Writes the best path into the unit's column of `outputs`.
-  // No credit may be negative in its square or its reserve. Nothing if it was stopped.
-  std::optional<double> Plan(const Table<Credit>& credits, Dispatch& outputs, Workspace& work,
+  // A bound on the sum of cost − revenue. Writes the best path into the unit's column of `outputs`.
+  // No revenue may be negative in its square or its reserve. Nothing if it was stopped.
+  std::optional<double> Plan(const Table<Revenue>& revenues, Dispatch& outputs, Workspace& work,
                              const Control& control) const;
 
  private:
@@ -48,10 +48,10 @@ class UnitGrid {
   double Edge(int bin) const { return origin_mw_ + bin * width_mw_; }
   Bins BinsOf(Interval mw) const;
   void Cover(const Arc& arc);
-  Minimum Exact(int period, const Credit& credit, Workspace& work) const;
+  Minimum Exact(int period, const Revenue& revenue, Workspace& work) const;
   void Reach(const double* before, double* values, Workspace& work) const;
-  void AddStage(int period, const Credit& credit, double* values, Workspace& work) const;
-  double BestInBin(int period, int bin, const Credit& credit) const;
+  void AddStage(int period, const Revenue& revenue, double* values, Workspace& work) const;
+  double BestInBin(int period, int bin, const Revenue& revenue) const;
 
   const Horizon* horizon_;
   int unit_;

@@ -62,7 +62,7 @@ Annealer::Annealer(const Horizon& horizon, const Control& control, Incumbent& in
   if (keeps_pool_) pool_.emplace(horizon, 0, model_.period_count(), all_movable_);
 }
 
-// From one island. Where stand-ins are many, they are drawn no more often than generators.
+// From one island. Where shortage slacks are many, they are drawn no more often than generators.
 void Annealer::DrawUnits(int count) {
   std::vector<int>& island =
       movable_[horizon_.Island(all_movable_[Below(random_, std::ssize(all_movable_))])];
@@ -88,7 +88,7 @@ Annealer::Neighbourhood Annealer::DrawNeighbourhood(int periods) {
   const Stretch outer = incumbent_.Copy(outer_first, std::min(end + 1, horizon_end) - outer_first);
   Neighbourhood drawn = {{first, Slice(outer.outputs, first - outer_first, periods)},
                          Table<Interval>(periods, model_.unit_count())};
-  const Row outputs = drawn.stretch.outputs.cells();
+  const Outputs outputs = drawn.stretch.outputs.cells();
   std::transform(outputs.begin(), outputs.end(), drawn.windows.cells().begin(), [](double mw) {
     return Interval{mw, mw};
   });

@@ -1,6 +1,6 @@
 // Improves the incumbent in episodes. Each takes some units over some periods, and either heats and
-// cools them by pair moves or hands a few to a tree, which can move many at once. The rows that it
-// passes through are recombined, and only a cheaper result goes back.
+// cools them by pair moves or hands a few to a tree, which can move many at once. The periods that
+// it passes through are recombined, and only a cheaper result goes back.
 
 #ifndef MERIT_CORE_SOLVERS_NONCONVEX_HEURISTICS_ANNEALER_H_
 #define MERIT_CORE_SOLVERS_NONCONVEX_HEURISTICS_ANNEALER_H_
@@ -11,7 +11,7 @@
 
 #include "core/model/control.h"
 #include "core/solvers/nonconvex/heuristics/pair_moves.h"
-#include "core/solvers/nonconvex/heuristics/row_pool.h"
+#include "core/solvers/nonconvex/heuristics/period_pool.h"
 #include "core/solvers/nonconvex/incumbent.h"
 
 namespace merit::nonconvex {
@@ -51,7 +51,7 @@ class Annealer {
   std::vector<int> all_movable_;
   // A small problem keeps one pool for good; any other, one for each episode.
   bool keeps_pool_ = false;
-  std::optional<RowPool> pool_;
+  std::optional<PeriodPool> pool_;
 
   std::vector<int> units_;
   double first_temperature_ = 0;

@@ -95,7 +95,7 @@ const std::vector<double>& PairMoves::Marks(int unit) {
 
 void PairMoves::Enter(int period) {
   const int offset = period - stretch_.first;
-  const Row row = stretch_.row(period);
+  const Outputs row = stretch_.row(period);
   stage_ = &stages_[offset];
   stage_->count = 1;
   for (int index = 0; index < 2; ++index) {

@@ -4,10 +4,12 @@
 #include <cmath>
 #include <utility>
 
-#include "core/solvers/interior_point/relaxation.h"
+#include "core/solvers/interior_point/solver.h"
 
 namespace merit::nonconvex {
 namespace {
+
+using convex::Relaxed;
 
 constexpr int kMostSteps = 10;
 // Within this, losses that curve the wrong way are too flat to lead the iterations astray.
@@ -91,7 +93,7 @@ double LongestMove(const Dispatch& from, const Dispatch& to) {
 Polished Polish(const Horizon& horizon, Stretch schedule, double allowance,
                 const Control& control) {
   const Model& model = horizon.model();
-  Relaxation relaxation(model, control);
+  convex::Solver relaxation(model, control);
   CellCosts costs;
   double cost = horizon.Cost(schedule);
   const double ceiling = cost + allowance;

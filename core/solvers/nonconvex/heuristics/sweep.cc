@@ -48,12 +48,12 @@ class Balancer {
   }
 
  private:
-  enum class Tier : uint8_t { kEasingShortage, kSparingReserve, kGenerators, kStandIns };
+  enum class Tier : uint8_t { kEasingShortage, kSparingReserve, kGenerators, kSlacks };
 
   // How far the unit can go without entering a zone.
   double Room(int unit, bool up, Tier tier) const {
-    const bool stand_in = unit >= model_.generator_count;
-    if (stand_in != (tier == Tier::kEasingShortage || tier == Tier::kStandIns)) return 0;
+    const bool is_slack = unit >= model_.generator_count;
+    if (is_slack != (tier == Tier::kEasingShortage || tier == Tier::kSlacks)) return 0;
     const double mw = row_[unit];
     Interval range = windows_[unit];
     for (const Interval zone : model_.units[unit].zones) {
@@ -64,7 +64,7 @@ class Balancer {
       }
     }
     if (tier == Tier::kEasingShortage || tier == Tier::kSparingReserve) {
-      const double stop_mw = stand_in ? 0 : horizon_.Knee(period_, unit);
+      const double stop_mw = is_slack ? 0 : horizon_.Knee(period_, unit);
       range = range.Intersect({stop_mw, stop_mw});
     }
     return std::max(0.0, up ? range.high - mw : mw - range.low);
@@ -117,7 +117,7 @@ class Balancer {
       if (std::abs(mw) <= kRoundingMw) return true;
       if (Shift(island, mw, Tier::kEasingShortage) ||
           (horizon_.NeedsReserve(period_) && Shift(island, mw, Tier::kSparingReserve)) ||
-          Shift(island, mw, Tier::kGenerators) || Shift(island, mw, Tier::kStandIns)) {
+          Shift(island, mw, Tier::kGenerators) || Shift(island, mw, Tier::kSlacks)) {
         continue;
       }
       if (!Jump(island, mw)) return std::abs(mw) <= kToleranceMw / 20;
@@ -164,7 +164,7 @@ void SweepPeriod(const Horizon& horizon, Dispatch& dispatch, int period, int dir
   }
 }
 
-Outcome SolveRoughly(const Model& model, int period, std::span<const Interval> windows,
+Outcome SolveBriefly(const Model& model, int period, std::span<const Interval> windows,
                      const Control& control) {
   constexpr int kNodes = 3;
   const Control quiet = {.deadline = control.deadline, .stop = control.stop, .relative_gap = 1e-3};
@@ -199,7 +199,7 @@ Dispatch MyopicTarget(const Horizon& horizon, const Control& control) {
   for (int period = 0; period < model.period_count() && !control.ShouldStop(); ++period) {
     windows.assign(model.windows.row(period).begin(), model.windows.row(period).end());
     NarrowByRamps(horizon, target, period, period - 1, windows);
-    const Dispatch found = SolveRoughly(model, period, windows, control).dispatch;
+    const Dispatch found = SolveBriefly(model, period, windows, control).dispatch;
     for (int unit = 0; unit < model.unit_count(); ++unit) {
       target(period, unit) = found.empty()
                                  ? windows[unit].Clamp(target(std::max(period - 1, 0), unit))
@@ -214,7 +214,7 @@ double MyopicBound(const Horizon& horizon, const Control& control) {
   double bound = 0;
   for (int period = 0; period < model.period_count(); ++period) {
     if (control.ShouldStop()) return -kInfinity;
-    bound += SolveRoughly(model, period, model.windows.row(period), control).lower_bound;
+    bound += SolveBriefly(model, period, model.windows.row(period), control).lower_bound;
   }
   return bound / model.period_hours;
 }

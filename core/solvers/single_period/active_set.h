@@ -1,8 +1,8 @@
-// In a large lossless fleet, most units give the same output at any price near the root's. They
-// rest, as one sum, and join the search only when a node's price comes near enough to move them.
+// In a large lossless fleet, most units give the same output at any price near the root's. They are
+// fixed there and carried as one sum. One becomes active only when a node's price would move it.
 
-#ifndef MERIT_CORE_SOLVERS_SINGLE_PERIOD_ROSTER_H_
-#define MERIT_CORE_SOLVERS_SINGLE_PERIOD_ROSTER_H_
+#ifndef MERIT_CORE_SOLVERS_SINGLE_PERIOD_ACTIVE_SET_H_
+#define MERIT_CORE_SOLVERS_SINGLE_PERIOD_ACTIVE_SET_H_
 
 #include <array>
 #include <queue>
@@ -14,25 +14,25 @@
 
 namespace merit::period {
 
-class Roster {
+class ActiveSet {
  public:
   // Every unit starts out active.
-  explicit Roster(int units);
+  explicit ActiveSet(int units);
 
-  // Lets those units rest that hold still around `price`. Then `active_arcs` has the others'.
-  void Rest(ArcSets arcs, double price);
+  // Fixes the units that do not move around `price`. Then `active_arcs` has the others'.
+  void FixStableUnits(ArcSets arcs, double price);
   // Makes the next few units active that would move on the way to `price`. A unit keeps only the
-  // outputs that cost at most `slack` more than its resting one, at the root's price.
-  void Wake(double price, double slack);
+  // outputs that cost at most `slack` more than its fixed one, at the root's price.
+  void ActivateToward(double price, double slack);
 
   // The active units, in the order in which they joined, and the arcs that they joined with.
   const std::vector<int>& active() const { return active_; }
   const ArcSets& active_arcs() const { return active_arcs_; }
 
-  // The prices at which no resting unit moves.
-  Interval calm_prices() const { return {-Threshold(0), Threshold(1)}; }
-  double resting_mw() const { return static_cast<double>(total_mw_); }
-  double resting_cost() const { return static_cast<double>(total_cost_); }
+  // The prices at which no fixed unit moves.
+  Interval stable_prices() const { return {-Threshold(0), Threshold(1)}; }
+  double fixed_mw() const { return static_cast<double>(total_mw_); }
+  double fixed_cost() const { return static_cast<double>(total_cost_); }
   // Every unit's output, from those of the active ones.
   void Expand(const std::vector<double>& active_mw, std::vector<double>& output_mw) const;
 
@@ -43,16 +43,16 @@ class Roster {
   double Threshold(int side) const {
     return queues_[side].empty() ? kInfinity : queues_[side].top().first;
   }
-  // Empty unless the unit holds still at `rest_mw` on both sides of the root's price.
-  Interval CalmPrices(Arcs arcs, double& rest_mw);
+  // Empty unless the unit holds still at `fixed_mw` on both sides of the root's price.
+  Interval StablePrices(Arcs arcs, double& fixed_mw);
   void Activate(int unit, Arcs arcs);
 
   std::vector<int> active_;
   ArcSets active_arcs_;
   ArcSets root_arcs_;
   double root_price_ = 0;
-  std::vector<CurvePoint> rest_;
-  std::vector<bool> is_resting_;
+  std::vector<CurvePoint> fixed_;
+  std::vector<bool> is_fixed_;
   std::array<Queue, 2> queues_;  // For falling and for rising prices.
   long double total_mw_ = 0;
   long double total_cost_ = 0;
@@ -63,4 +63,4 @@ class Roster {
 
 }  // namespace merit::period
 
-#endif  // MERIT_CORE_SOLVERS_SINGLE_PERIOD_ROSTER_H_
+#endif  // MERIT_CORE_SOLVERS_SINGLE_PERIOD_ACTIVE_SET_H_

@@ -1,4 +1,4 @@
-#include "core/solvers/interior_point/program.h"
+#include "core/solvers/interior_point/formulation.h"
 
 #include <algorithm>
 #include <cmath>
@@ -26,7 +26,7 @@ int IslandOf(const Model& model, int unit) {
 
 }  // namespace
 
-Program::Program(const Model& model, const Control& control)
+Formulation::Formulation(const Model& model, const Control& control)
     : model_(model), control_(control), layout_(model, control) {
   for (const double mw : model.demand_mw) peak_load_mw_ = std::max(peak_load_mw_, std::abs(mw));
   if (model.losses) {
@@ -38,7 +38,7 @@ Program::Program(const Model& model, const Control& control)
   if (model.network) lines_.emplace(model, control);
 }
 
-bool Program::SetCells(bool with_costs) {
+bool Formulation::SetCells(bool with_costs) {
   if (!layout_.Build(constraints_, variables_, allowed_)) return false;
   first_row_variable_ = variables_.size();
   if (!with_costs) {
@@ -51,7 +51,7 @@ bool Program::SetCells(bool with_costs) {
 }
 
 // Medians over the generators, so that a shortage price or a boundless unit does not set the scale.
-void Program::MeasureScale() {
+void Formulation::MeasureScale() {
   const double far = peak_load_mw_ > 0 ? peak_load_mw_ : kInfinity;
   const size_t count = layout_.first_variable(constraints_.cell_count());
   steepest_slope_ = model_.missing_reserve_price.value_or(0);
@@ -79,7 +79,7 @@ void Program::MeasureScale() {
       slopes.empty() ? steepest_slope_ : std::max(Median(slopes), 1e-7 * steepest_slope_);
 }
 
-size_t Program::AddCoefficients(std::span<const double> by_unit) {
+size_t Formulation::AddCoefficients(std::span<const double> by_unit) {
   const size_t start = constraints_.coefficients.size();
   for (size_t column = 0; column < constraints_.columns; ++column) {
     constraints_.coefficients.push_back(
@@ -88,7 +88,7 @@ size_t Program::AddCoefficients(std::span<const double> by_unit) {
   return start;
 }
 
-Interval Program::Reach(const Row& row) const {
+Interval Formulation::Reach(const Row& row) const {
   Interval reach;
   const size_t first_cell = row.period * constraints_.columns;
   const size_t end = layout_.first_variable(first_cell + constraints_.columns);
@@ -106,7 +106,7 @@ Interval Program::Reach(const Row& row) const {
 
 // Leaves out a row, or a side of it, that cannot bind. One that can just be reached stays, since it
 // may set the price of one more MW.
-void Program::AddRow(const Row& row, Interval allowed) {
+void Formulation::AddRow(const Row& row, Interval allowed) {
   const Interval reach = Reach(row);
   if (reach.width() == 0 && std::abs(allowed.Clamp(0)) <= kToleranceMw) return;
   if (row.kind == Row::Kind::kLine) {
@@ -119,11 +119,11 @@ void Program::AddRow(const Row& row, Interval allowed) {
   reach_.push_back(reach);
 }
 
-bool Program::MustGiveUp() const {
+bool Formulation::MustGiveUp() const {
   return constraints_.coefficients.size() > kMaxCoefficients || control_.ShouldStop();
 }
 
-void Program::AddBalance(int period) {
+void Formulation::AddBalance(int period) {
   // In doubles, the rounding of thousands of equal outputs reaches the audit's tolerance.
   std::vector<long double> wanted(island_coefficients_.size());
   if (model_.network) {
@@ -153,7 +153,7 @@ void Program::AddBalance(int period) {
 }
 
 // Fills the period's `delivered_`, and returns the balance row's target for that tangent plane.
-double Program::LinearizeLosses(int period, std::span<const double> outputs) {
+double Formulation::LinearizeLosses(int period, std::span<const double> outputs) {
   const LossModel& losses = *model_.losses;
   double target = model_.demand_mw[period] + losses.b00;
   for (int i = 0; i < model_.unit_count(); ++i) {
@@ -164,7 +164,7 @@ double Program::LinearizeLosses(int period, std::span<const double> outputs) {
   return target;
 }
 
-void Program::AddLossyBalance(int period, size_t directions) {
+void Formulation::AddLossyBalance(int period, size_t directions) {
   const double target = LinearizeLosses(period, layout_.base().row(period));
   const size_t before = constraints_.rows.size();
   AddRow({Row::Kind::kBalance, period, 0, AddCoefficients(delivered_.row(period))},
@@ -178,13 +178,13 @@ void Program::AddLossyBalance(int period, size_t directions) {
   }
 }
 
-void Program::AddReserve(int period) {
+void Formulation::AddReserve(int period) {
   if (model_.reserve_mw.empty() || model_.reserve_mw[period] <= 0) return;
   const double spare = layout_.Reserve(period, layout_.base()) - model_.reserve_mw[period];
   AddRow({Row::Kind::kReserve, period}, {-kInfinity, spare});
 }
 
-void Program::AddLines(int period) {
+void Formulation::AddLines(int period) {
   for (const LineWatch::Line& line : lines_->lines(period)) {
     const std::vector<double>& factors = lines_->factors(line.branch);
     std::optional<size_t>& start = branch_coefficients_[line.branch];
@@ -197,7 +197,7 @@ void Program::AddLines(int period) {
   }
 }
 
-void Program::AddSlacks() {
+void Formulation::AddSlacks() {
   for (size_t r = 0; r < constraints_.rows.size(); ++r) {
     const Row& row = constraints_.rows[r];
     const size_t slot = constraints_.first_slack() + constraints_.ramp_count() + r;
@@ -221,7 +221,7 @@ void Program::AddSlacks() {
   }
 }
 
-void Program::AddPenalized(const Penalties& penalties) {
+void Formulation::AddPenalized(const Penalties& penalties) {
   first_penalized_ = variables_.size();
   for (size_t r = 0; r < constraints_.rows.size(); ++r) {
     const Row& row = constraints_.rows[r];
@@ -244,7 +244,7 @@ void Program::AddPenalized(const Penalties& penalties) {
   }
 }
 
-bool Program::SetRows(const Penalties& penalties) {
+bool Formulation::SetRows(const Penalties& penalties) {
   variables_.Resize(first_row_variable_);
   allowed_.resize(constraints_.ramp_count());
   reach_.clear();
@@ -274,7 +274,7 @@ bool Program::SetRows(const Penalties& penalties) {
   return true;
 }
 
-void Program::Linearize(const Point& point) {
+void Formulation::Linearize(const Point& point) {
   if (!curvature_) return;
   layout_.Outputs(point.slots, outputs_);
   const size_t columns = constraints_.columns;
@@ -302,7 +302,7 @@ void Program::Linearize(const Point& point) {
   }
 }
 
-Program::Errors Program::Measure(const Point& point) {
+Formulation::Errors Formulation::Measure(const Point& point) {
   constraints_.Activity(point.slots, activity_);
   Errors errors;
   for (size_t i = 0; i < constraints_.size(); ++i) {
@@ -317,7 +317,7 @@ Program::Errors Program::Measure(const Point& point) {
   return errors;
 }
 
-void Program::AddUnitCoefficients(const Row& row, double factor, std::span<double> sums) const {
+void Formulation::AddUnitCoefficients(const Row& row, double factor, std::span<double> sums) const {
   if (row.kind == Row::Kind::kLine) {
     AddScaled(factor, lines_->factors(row.subject).data(), sums.size(), sums.data());
   } else if (curvature_) {

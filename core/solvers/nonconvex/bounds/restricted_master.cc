@@ -1,4 +1,4 @@
-#include "core/solvers/nonconvex/bounds/mixture_lp.h"
+#include "core/solvers/nonconvex/bounds/restricted_master.h"
 
 #include <algorithm>
 #include <cmath>
@@ -11,9 +11,10 @@ namespace {
 // Entries this far below the largest of a direction are taken for rounding.
 constexpr double kPivotTolerance = 1e-9;
 
-double Gain(const Credit& credit, const MixtureLp::Point& from, const MixtureLp::Point& to) {
-  return (to.mw - from.mw) * (credit.linear + credit.square * (to.mw + from.mw)) +
-         credit.reserve * (to.reserve_mw - from.reserve_mw);
+double Gain(const Revenue& revenue, const RestrictedMaster::Point& from,
+            const RestrictedMaster::Point& to) {
+  return (to.mw - from.mw) * (revenue.linear + revenue.square * (to.mw + from.mw)) +
+         revenue.reserve * (to.reserve_mw - from.reserve_mw);
 }
 
 int SideOf(double price) { return price == 0 ? 0 : price > 0 ? -1 : 1; }
@@ -34,17 +35,17 @@ void AddMultiple(double factor, const double* from, double* to, int count) {
 
 }  // namespace
 
-void MixtureLp::Reset(int cell_count) {
+void RestrictedMaster::Reset(int cell_count) {
   cells_.resize(cell_count);
   for (Cell& cell : cells_) {
     cell.points.clear();
     cell.key = cell.ties = 0;
   }
-  credits_.assign(cell_count, {});
+  revenues_.assign(cell_count, {});
   basis_.clear();
 }
 
-void MixtureLp::Reserve(int rows) {
+void RestrictedMaster::Reserve(int rows) {
   if (static_cast<size_t>(rows) <= stride_) return;
   const size_t stride = 2 * static_cast<size_t>(rows) + 16;
   std::vector<double> inverse(stride * stride);
@@ -56,20 +57,20 @@ void MixtureLp::Reserve(int rows) {
   rows_.resize(stride);
 }
 
-double MixtureLp::Net(int cell, const Point& point) const {
-  return point.cost - credits_[cell].At(point.mw, point.reserve_mw);
+double RestrictedMaster::Net(int cell, const Point& point) const {
+  return point.cost - revenues_[cell].At(point.mw, point.reserve_mw);
 }
 
-double MixtureLp::KeyNet(int cell) const {
+double RestrictedMaster::KeyNet(int cell) const {
   return Net(cell, cells_[cell].points[cells_[cell].key]);
 }
 
-double MixtureLp::TieEntry(const Term& term, int point) const {
+double RestrictedMaster::TieEntry(const Term& term, int point) const {
   const Cell& cell = cells_[term.cell];
   return Gain(term.weight, cell.points[cell.key], cell.points[point]);
 }
 
-void MixtureLp::AddRow(const PricedRow& name, Interval range, std::span<const Term> terms) {
+void RestrictedMaster::AddRow(const PricedRow& name, Interval range, std::span<const Term> terms) {
   if (full()) return;
   const int added = size();
   Reserve(added + 1);
@@ -83,7 +84,7 @@ void MixtureLp::AddRow(const PricedRow& name, Interval range, std::span<const Te
   inverse_row[added] = -1;
   for (int place = 0; place < added; ++place) InverseRow(place)[added] = 0;
   for (const Term& term : terms) {
-    credits_[term.cell].Add(name.price, term.weight);
+    revenues_[term.cell].Add(name.price, term.weight);
     if (cells_[term.cell].ties == 0) continue;
     for (int place = 0; place < added; ++place) {
       const Basic& basic = basis_[place];
@@ -94,7 +95,7 @@ void MixtureLp::AddRow(const PricedRow& name, Interval range, std::span<const Te
   basis_.push_back({row.side == 0 ? Basic::Kind::kSlack : Basic::Kind::kPlaceholder, added});
 }
 
-void MixtureLp::AddPoint(int cell, const Point& point) {
+void RestrictedMaster::AddPoint(int cell, const Point& point) {
   Cell& own = cells_[cell];
   own.points.push_back(point);
   if (Net(cell, point) >= KeyNet(cell)) return;
@@ -107,7 +108,7 @@ void MixtureLp::AddPoint(int cell, const Point& point) {
   }
 }
 
-void MixtureLp::DropLooseRows() {
+void RestrictedMaster::DropLooseRows() {
   for (int place = size() - 1; place >= 0; --place) {
     if (basis_[place].kind != Basic::Kind::kSlack) continue;
     const int row = basis_[place].owner;
@@ -127,7 +128,7 @@ void MixtureLp::DropLooseRows() {
   }
 }
 
-void MixtureLp::Restart() {
+void RestrictedMaster::Restart() {
   SettlePrices();
   for (int row = 0; row < size(); ++row) {
     rows_[row].side = SideOf(rows_[row].name.price);
@@ -145,7 +146,7 @@ void MixtureLp::Restart() {
   }
 }
 
-void MixtureLp::ComputeValues() {
+void RestrictedMaster::ComputeValues() {
   column_.resize(size());
   for (int index = 0; index < size(); ++index) {
     const Constraint& row = rows_[index];
@@ -167,7 +168,7 @@ void MixtureLp::ComputeValues() {
 }
 
 // By the steepest edge. A cell whose ties outweigh 1 has a negative key, which must leave.
-MixtureLp::Leaving MixtureLp::ChooseLeaving() {
+RestrictedMaster::Leaving RestrictedMaster::ChooseLeaving() {
   Leaving leaving;
   double best_score = 0;
   bool key_leaves = false;
@@ -195,7 +196,7 @@ MixtureLp::Leaving MixtureLp::ChooseLeaving() {
 }
 
 // Makes the tie at `place` its cell's key, and the old key the tie.
-void MixtureLp::SwapKey(int place) {
+void RestrictedMaster::SwapKey(int place) {
   Basic& tie = basis_[place];
   Cell& cell = cells_[tie.owner];
   cell.points[tie.point].tied = false;
@@ -212,7 +213,7 @@ void MixtureLp::SwapKey(int place) {
 }
 
 // Takes the column out of the basis, and points the prices where that raises the dual objective.
-void MixtureLp::SetDirection(const Leaving& leaving) {
+void RestrictedMaster::SetDirection(const Leaving& leaving) {
   const Basic& basic = basis_[leaving.place];
   const int sign = leaving.excess > 0 ? 1 : -1;
   if (basic.kind == Basic::Kind::kSlack) {
@@ -223,18 +224,18 @@ void MixtureLp::SetDirection(const Leaving& leaving) {
   }
   direction_.resize(size());
   direction_size_ = 0;
-  credit_rates_.assign(cells_.size(), {});
+  revenue_rates_.assign(cells_.size(), {});
   for (int row = 0; row < size(); ++row) {
     const double rate = rows_[row].side == 0 ? 0 : sign * InverseRow(leaving.place)[row];
     direction_[row] = rate;
     if (rate == 0) continue;
     direction_size_ = std::max(direction_size_, std::abs(rate));
-    for (const Term& term : rows_[row].terms) credit_rates_[term.cell].Add(rate, term.weight);
+    for (const Term& term : rows_[row].terms) revenue_rates_[term.cell].Add(rate, term.weight);
   }
 }
 
-bool MixtureLp::NextEvent(int cell, Event& event) const {
-  const Credit& rate = credit_rates_[cell];
+bool RestrictedMaster::NextEvent(int cell, Event& event) const {
+  const Revenue& rate = revenue_rates_[cell];
   const double noise = kPivotTolerance * direction_size_;
   if (std::abs(rate.linear) <= noise && std::abs(rate.reserve) <= noise && rate.square == 0) {
     return false;
@@ -247,7 +248,7 @@ bool MixtureLp::NextEvent(int cell, Event& event) const {
     const double drop = Gain(rate, key, point);
     if (drop <= noise * std::abs(point.mw - key.mw) || point.tied) continue;
     const double step =
-        std::max(0.0, point.cost - key.cost - Gain(credits_[cell], key, point)) / drop;
+        std::max(0.0, point.cost - key.cost - Gain(revenues_[cell], key, point)) / drop;
     if (step < event.step || (step == event.step && drop > event.drop)) {
       event = {step, drop, cell, index};
     }
@@ -257,7 +258,7 @@ bool MixtureLp::NextEvent(int cell, Event& event) const {
 
 // Follows the direction while the dual objective rises, moving keys and sides on the way.
 // False if it rises for ever.
-bool MixtureLp::SearchLine(double slope, double precision, Event& entering) {
+bool RestrictedMaster::SearchLine(double slope, double precision, Event& entering) {
   events_.clear();
   for (int index = 0; index < size(); ++index) {
     const Constraint& row = rows_[index];
@@ -293,10 +294,10 @@ bool MixtureLp::SearchLine(double slope, double precision, Event& entering) {
   return false;
 }
 
-void MixtureLp::Pivot(int place, const Event& entering) {
+void RestrictedMaster::Pivot(int place, const Event& entering) {
   for (int row = 0; row < size(); ++row) rows_[row].name.price += entering.step * direction_[row];
   for (size_t cell = 0; cell < cells_.size(); ++cell) {
-    credits_[cell].Add(entering.step, credit_rates_[cell]);
+    revenues_[cell].Add(entering.step, revenue_rates_[cell]);
   }
   column_.assign(size(), 0);
   const auto add_entry = [&](int row, double entry) {
@@ -328,19 +329,19 @@ void MixtureLp::Pivot(int place, const Event& entering) {
   }
 }
 
-// Clears any price that rounding has left on a row's open end, and recomputes the credits.
-void MixtureLp::SettlePrices() {
-  credits_.assign(cells_.size(), {});
+// Clears any price that rounding has left on a row's open end, and recomputes the revenues.
+void RestrictedMaster::SettlePrices() {
+  revenues_.assign(cells_.size(), {});
   for (int index = 0; index < size(); ++index) {
     Constraint& row = rows_[index];
     const double limit = row.name.price > 0 ? row.range.low : row.range.high;
     if (!std::isfinite(row.name.price * limit)) row.name.price = 0;
-    for (const Term& term : row.terms) credits_[term.cell].Add(row.name.price, term.weight);
+    for (const Term& term : row.terms) revenues_[term.cell].Add(row.name.price, term.weight);
   }
 }
 
 // A box that is barely feasible has huge prices that cancel, and their rounding is no bound.
-double MixtureLp::PricedLimit(const Constraint& row) const {
+double RestrictedMaster::PricedLimit(const Constraint& row) const {
   if (row.name.price == 0) return 0;
   double magnitude = 0;
   for (const Term& term : row.terms) {
@@ -351,22 +352,22 @@ double MixtureLp::PricedLimit(const Constraint& row) const {
 }
 
 // Farkas's lemma: the rows, weighted by the direction, ask for more than the points can give.
-bool MixtureLp::DirectionProvesInfeasible() {
+bool RestrictedMaster::DirectionProvesInfeasible() {
   double shortfall = 0;
   double magnitude = 0;
-  credit_rates_.assign(cells_.size(), {});
+  revenue_rates_.assign(cells_.size(), {});
   for (int index = 0; index < size(); ++index) {
     const double weight = direction_[index];
     const double limit = weight > 0 ? rows_[index].range.low : rows_[index].range.high;
     if (weight == 0 || std::isinf(limit)) continue;
     shortfall += weight * limit;
     magnitude += std::abs(weight * limit);
-    for (const Term& term : rows_[index].terms) credit_rates_[term.cell].Add(weight, term.weight);
+    for (const Term& term : rows_[index].terms) revenue_rates_[term.cell].Add(weight, term.weight);
   }
   for (size_t cell = 0; cell < cells_.size(); ++cell) {
     double most = -kInfinity;
     for (const Point& point : cells_[cell].points) {
-      most = std::max(most, credit_rates_[cell].At(point.mw, point.reserve_mw));
+      most = std::max(most, revenue_rates_[cell].At(point.mw, point.reserve_mw));
     }
     shortfall -= most;
     magnitude += std::abs(most);
@@ -374,7 +375,7 @@ bool MixtureLp::DirectionProvesInfeasible() {
   return shortfall > 1e-14 * magnitude + 0.1 * kRoundingMw * direction_size_;
 }
 
-MixtureLp::Status MixtureLp::Solve(const Control& control) {
+RestrictedMaster::Status RestrictedMaster::Solve(const Control& control) {
   const int pivots_between_restarts = 200 + 20 * size();
   const int pivots_between_checks = cells_.size() > 1'000 ? 1 : 32;
   int restarts = 0;
@@ -401,31 +402,31 @@ MixtureLp::Status MixtureLp::Solve(const Control& control) {
   return Status::kStalled;
 }
 
-void MixtureLp::ReadMixtures(std::vector<Mixture>& mixtures) const {
-  mixtures.resize(cells_.size());
+void RestrictedMaster::ReadCombinations(std::vector<Combination>& combinations) const {
+  combinations.resize(cells_.size());
   for (size_t cell = 0; cell < cells_.size(); ++cell) {
     const Point& key = cells_[cell].points[cells_[cell].key];
-    mixtures[cell] = {0, key.cost, 0, {key.mw, key.mw}};
+    combinations[cell] = {0, key.cost, 0, {key.mw, key.mw}};
   }
   for (const Basic& basic : basis_) {
     if (basic.kind != Basic::Kind::kTie || basic.value <= 0) continue;
     const Point& key = cells_[basic.owner].points[cells_[basic.owner].key];
     const Point& point = cells_[basic.owner].points[basic.point];
-    Mixture& mixture = mixtures[basic.owner];
-    mixture.mw += basic.value * (point.mw - key.mw);
-    mixture.cost += basic.value * (point.cost - key.cost);
-    mixture.variance += basic.value * (point.mw - key.mw) * (point.mw - key.mw);
-    mixture.support = {std::min(mixture.support.low, point.mw),
-                       std::max(mixture.support.high, point.mw)};
+    Combination& combination = combinations[basic.owner];
+    combination.mw += basic.value * (point.mw - key.mw);
+    combination.cost += basic.value * (point.cost - key.cost);
+    combination.variance += basic.value * (point.mw - key.mw) * (point.mw - key.mw);
+    combination.support = {std::min(combination.support.low, point.mw),
+                           std::max(combination.support.high, point.mw)};
   }
   for (size_t cell = 0; cell < cells_.size(); ++cell) {
-    Mixture& mixture = mixtures[cell];
-    mixture.variance = std::max(0.0, mixture.variance - mixture.mw * mixture.mw);
-    mixture.mw += cells_[cell].points[cells_[cell].key].mw;
-    if (mixture.mw < mixture.support.low + 2 * kRoundingMw) {
-      mixture.mw = mixture.support.low;
-    } else if (mixture.mw > mixture.support.high - 2 * kRoundingMw) {
-      mixture.mw = mixture.support.high;
+    Combination& combination = combinations[cell];
+    combination.variance = std::max(0.0, combination.variance - combination.mw * combination.mw);
+    combination.mw += cells_[cell].points[cells_[cell].key].mw;
+    if (combination.mw < combination.support.low + 2 * kRoundingMw) {
+      combination.mw = combination.support.low;
+    } else if (combination.mw > combination.support.high - 2 * kRoundingMw) {
+      combination.mw = combination.support.high;
     }
   }
 }

@@ -1,20 +1,20 @@
-// A linear program in which each cell takes a convex mixture of given points, subject to a few
-// rows.
+// The restricted master problem: a linear program in which each cell takes a convex combination of
+// the points given so far, subject to a few rows.
 //
-// It is a dual simplex method that keeps the cells out of the basis: each cell rests on its
-// cheapest point under the present prices (its key), and only ties with the key take a place. The
-// basis is therefore as small as the number of rows, and any prices are a valid start. Nothing here
+// It is a dual simplex method with generalized upper bounds. Each cell's key is its cheapest point
+// under the present prices, and stays out of the basis. Only points that tie with a key enter it,
+// so the basis is as small as the number of rows, and any prices are a valid start. Nothing here
 // is trusted as a bound; only a proof of infeasibility is, and that is checked from the points.
 
-#ifndef MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_MIXTURE_LP_H_
-#define MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_MIXTURE_LP_H_
+#ifndef MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_RESTRICTED_MASTER_H_
+#define MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_RESTRICTED_MASTER_H_
 
 #include <cstdint>
 #include <span>
 #include <vector>
 
 #include "core/model/control.h"
-#include "core/solvers/nonconvex/bounds/credit.h"
+#include "core/solvers/nonconvex/bounds/revenue.h"
 
 namespace merit::nonconvex {
 
@@ -28,7 +28,7 @@ struct PricedRow {
   double price = 0;  // Positive at the row's low end, negative at its high end.
 };
 
-class MixtureLp {
+class RestrictedMaster {
  public:
   enum class Status : uint8_t { kOptimal, kInfeasible, kStalled };
   struct Point {
@@ -39,7 +39,7 @@ class MixtureLp {
   };
   struct Term {
     int cell = 0;
-    Credit weight;
+    Revenue weight;
   };
   struct Constraint {
     PricedRow name;
@@ -48,7 +48,7 @@ class MixtureLp {
     int side = 0;  // −1 or 1: held at the low or the high end. 0: free to move within the range.
   };
   // A cell's share of the solution.
-  struct Mixture {
+  struct Combination {
     double mw = 0;
     double cost = 0;
     double variance = 0;
@@ -69,11 +69,11 @@ class MixtureLp {
 
   std::span<const Constraint> rows() const { return {rows_.data(), basis_.size()}; }
   // What the rows' prices pay each cell, and what each adds to the bound.
-  const Credit& credit(int cell) const { return credits_[cell]; }
+  const Revenue& revenue(int cell) const { return revenues_[cell]; }
   double PricedLimit(const Constraint& row) const;
   double KeyNet(int cell) const;
   // After `Solve`.
-  void ReadMixtures(std::vector<Mixture>& mixtures) const;
+  void ReadCombinations(std::vector<Combination>& combinations) const;
 
  private:
   static constexpr int kMostRows = 600;
@@ -122,7 +122,7 @@ class MixtureLp {
   bool DirectionProvesInfeasible();
 
   std::vector<Cell> cells_;
-  std::vector<Credit> credits_;
+  std::vector<Revenue> revenues_;
   std::vector<Constraint> rows_;  // Those past the basis's size only keep their memory.
   std::vector<Basic> basis_;
   std::vector<double> inverse_;
@@ -130,11 +130,11 @@ class MixtureLp {
 
   std::vector<double> direction_;
   double direction_size_ = 0;
-  std::vector<Credit> credit_rates_;
+  std::vector<Revenue> revenue_rates_;
   std::vector<Event> events_;
   std::vector<double> column_;
 };
 
 }  // namespace merit::nonconvex
 
-#endif  // MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_MIXTURE_LP_H_
+#endif  // MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_RESTRICTED_MASTER_H_

@@ -1,4 +1,4 @@
-#include "core/solvers/nonconvex/heuristics/row_pool.h"
+#include "core/solvers/nonconvex/heuristics/period_pool.h"
 
 #include <algorithm>
 #include <cmath>
@@ -7,7 +7,7 @@
 namespace merit::nonconvex {
 namespace {
 
-constexpr size_t kMostRows = 200;
+constexpr size_t kMostEntries = 200;
 
 struct Path {
   double cost = 0;
@@ -17,14 +17,14 @@ struct Path {
 
 }  // namespace
 
-RowPool::RowPool(const Horizon& horizon, int first, int count, std::vector<int> units)
+PeriodPool::PeriodPool(const Horizon& horizon, int first, int count, std::vector<int> units)
     : horizon_(horizon), first_(first), units_(std::move(units)), periods_(count) {}
 
-void RowPool::Add(const Stretch& stretch) {
+void PeriodPool::Add(const Stretch& stretch) {
   ++additions_;
   const size_t width = units_.size();
   for (int period = stretch.first; period < stretch.end(); ++period) {
-    const Row row = stretch.row(period);
+    const Outputs row = stretch.row(period);
     double cost = horizon_.MissingReserveCost(period, row);
     for (const int unit : units_) cost += horizon_.CellCost(period, unit, row[unit]);
     std::vector<Entry>& entries = periods_[period - first_].entries;
@@ -36,7 +36,7 @@ void RowPool::Add(const Stretch& stretch) {
                  [&](int unit, double mw) { return std::abs(row[unit] - mw) <= kRoundingMw; });
     };
     size_t place = std::find_if(entries.begin(), entries.end(), is_same) - entries.begin();
-    if (place == kMostRows) {
+    if (place == kMostEntries) {
       const auto is_older = [](const Entry& a, const Entry& b) { return a.seen < b.seen; };
       place = std::min_element(entries.begin(), entries.end(), is_older) - entries.begin();
     } else if (place == entries.size()) {
@@ -48,12 +48,12 @@ void RowPool::Add(const Stretch& stretch) {
   }
 }
 
-void RowPool::Recombine(Stretch& stretch) const {
+void PeriodPool::Recombine(Stretch& stretch) const {
   const size_t width = units_.size();
   std::vector<std::vector<Path>> paths(periods_.size());
   std::vector<Interval> steps(width);
   for (size_t offset = 0; offset < periods_.size(); ++offset) {
-    const Rows& rows = periods_[offset];
+    const Period& rows = periods_[offset];
     for (size_t i = 0; i < width; ++i) {
       steps[i] =
           horizon_.After(first_ + static_cast<int>(offset), units_[i], {0, 0}, kToleranceMw / 10);

@@ -1,4 +1,4 @@
-#include "core/solvers/single_period/score.h"
+#include "core/solvers/single_period/trimming.h"
 
 #include <algorithm>
 #include <cmath>
@@ -14,19 +14,19 @@ double LeastCurvature(const Arc& arc) {
   return std::max(0.0, polynomial - curve.amplitude * curve.frequency * curve.frequency);
 }
 
-bool ScoreIsConcave(const Arc& arc, const NetCost& score) {
-  return !arc.convex || (score.curvature > 0 && arc.ripple == 0 && arc.curve->cubic == 0 &&
-                         arc.curve->quadratic <= score.curvature);
+bool IsConcave(const Arc& arc, const NetCost& net_cost) {
+  return !arc.convex || (net_cost.curvature > 0 && arc.ripple == 0 && arc.curve->cubic == 0 &&
+                         arc.curve->quadratic <= net_cost.curvature);
 }
 
-// A concave score lies above its chord, so all beyond the chord's crossing of the limit can go.
-void TrimConcave(const NetCost& score, double limit, Arc& arc) {
-  const bool keeps_low = score.At(arc.low) <= limit;
+// A concave net cost lies above its chord, so all beyond the chord's crossing of the limit can go.
+void TrimConcave(const NetCost& net_cost, double limit, Arc& arc) {
+  const bool keeps_low = net_cost.At(arc.low) <= limit;
   const CurvePoint& kept = keeps_low ? arc.low : arc.high;
   CurvePoint& cut = keeps_low ? arc.high : arc.low;
-  const double room = limit - score.At(kept);
+  const double room = limit - net_cost.At(kept);
   for (int step = 0; step < 4; ++step) {
-    const double rise = score.At(cut) - score.At(kept);
+    const double rise = net_cost.At(cut) - net_cost.At(kept);
     // A new end takes a sine to evaluate, so a cut of under a tenth is skipped.
     if (!(room < 0.9 * rise)) return;
     cut = arc.At(kept.mw + (cut.mw - kept.mw) * room / rise);
@@ -35,11 +35,11 @@ void TrimConcave(const NetCost& score, double limit, Arc& arc) {
 
 }  // namespace
 
-void AppendTrimmed(Arcs arcs, const NetCost& score, double limit, std::vector<Arc>& out) {
+void AppendTrimmed(Arcs arcs, const NetCost& net_cost, double limit, std::vector<Arc>& out) {
   for (const Arc& arc : arcs) {
-    if (Minimize(arc, score).net > limit) continue;
+    if (Minimize(arc, net_cost).net > limit) continue;
     out.push_back(arc);
-    if (ScoreIsConcave(arc, score)) TrimConcave(score, limit, out.back());
+    if (IsConcave(arc, net_cost)) TrimConcave(net_cost, limit, out.back());
   }
 }
 

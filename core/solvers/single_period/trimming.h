@@ -1,7 +1,7 @@
 // Queries and cuts on a unit's list of arcs.
 
-#ifndef MERIT_CORE_SOLVERS_SINGLE_PERIOD_SCORE_H_
-#define MERIT_CORE_SOLVERS_SINGLE_PERIOD_SCORE_H_
+#ifndef MERIT_CORE_SOLVERS_SINGLE_PERIOD_TRIMMING_H_
+#define MERIT_CORE_SOLVERS_SINGLE_PERIOD_TRIMMING_H_
 
 #include <vector>
 
@@ -11,7 +11,7 @@
 namespace merit::period {
 
 // Appends the arcs, less outputs that are sure to have a net cost above `limit`.
-void AppendTrimmed(Arcs arcs, const NetCost& score, double limit, std::vector<Arc>& out);
+void AppendTrimmed(Arcs arcs, const NetCost& net_cost, double limit, std::vector<Arc>& out);
 
 void AppendWithin(Arcs arcs, Interval mw, std::vector<Arc>& out);
 
@@ -23,4 +23,4 @@ double CostAt(Arcs arcs, double mw);
 
 }  // namespace merit::period
 
-#endif  // MERIT_CORE_SOLVERS_SINGLE_PERIOD_SCORE_H_
+#endif  // MERIT_CORE_SOLVERS_SINGLE_PERIOD_TRIMMING_H_

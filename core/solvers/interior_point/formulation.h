@@ -1,10 +1,10 @@
 // A dispatch problem in the standard form: the cells' layout, and on top of it each period's rows.
 //
-// Every row may be missed at a penalty. The program therefore always has an interior and bounded
-// multipliers, even when demand equals capacity or nothing is feasible.
+// Every row may be missed at a penalty. The formulation therefore always has an interior and
+// bounded multipliers, even when demand equals capacity or nothing is feasible.
 
-#ifndef MERIT_CORE_SOLVERS_INTERIOR_POINT_PROGRAM_H_
-#define MERIT_CORE_SOLVERS_INTERIOR_POINT_PROGRAM_H_
+#ifndef MERIT_CORE_SOLVERS_INTERIOR_POINT_FORMULATION_H_
+#define MERIT_CORE_SOLVERS_INTERIOR_POINT_FORMULATION_H_
 
 #include <cstddef>
 #include <optional>
@@ -42,9 +42,9 @@ struct LossCurvature {
   Table<double> directions;
 };
 
-class Program {
+class Formulation {
  public:
-  Program(const Model& model, const Control& control);
+  Formulation(const Model& model, const Control& control);
 
   // See `CellLayout`.
   bool SetRanges(const CellCosts& costs) { return layout_.SetRanges(costs); }
@@ -73,7 +73,7 @@ class Program {
 
   const Model& model() const { return model_; }
   const CellLayout& layout() const { return layout_; }
-  const Constraints& constraints() const { return constraints_; }
+  const Equations& constraints() const { return constraints_; }
   const Variables& variables() const { return variables_; }
   // For each constraint, the range of its activity; infinite on a side that cannot bind.
   const std::vector<Interval>& allowed() const { return allowed_; }
@@ -106,7 +106,7 @@ class Program {
   std::optional<LossCurvature> curvature_;
   std::optional<LineWatch> lines_;
 
-  Constraints constraints_;
+  Equations constraints_;
   Variables variables_;
   std::vector<Interval> allowed_;
   std::vector<Interval> reach_;  // For each row, the activities that the cells' ranges allow.
@@ -127,4 +127,4 @@ class Program {
 
 }  // namespace merit::convex
 
-#endif  // MERIT_CORE_SOLVERS_INTERIOR_POINT_PROGRAM_H_
+#endif  // MERIT_CORE_SOLVERS_INTERIOR_POINT_FORMULATION_H_

@@ -1,4 +1,4 @@
-#include "core/solvers/nonconvex/twins.h"
+#include "core/solvers/nonconvex/symmetry.h"
 
 #include <array>
 #include <numeric>
@@ -24,8 +24,8 @@ std::vector<double> Signature(const UnitModel& unit) {
   return signature;
 }
 
-// Parts the twins that differ in this period.
-void PartTwins(const Model& model, int period, std::vector<int>& twins) {
+// Separates the units that differ in this period.
+void SeparateIn(const Model& model, int period, std::vector<int>& representatives) {
   using State = std::array<double, 3>;
   const auto state = [&](int unit) -> State {
     const Interval window = model.windows(period, unit);
@@ -34,24 +34,25 @@ void PartTwins(const Model& model, int period, std::vector<int>& twins) {
   };
   absl::flat_hash_map<std::pair<int, State>, int> first_parted;
   for (int unit = 0; unit < model.unit_count(); ++unit) {
-    int& twin = twins[unit];
-    if (twin == unit || state(twin) == state(unit)) continue;
-    twin = first_parted.try_emplace({twin, state(unit)}, unit).first->second;
+    int& representative = representatives[unit];
+    if (representative == unit || state(representative) == state(unit)) continue;
+    representative = first_parted.try_emplace({representative, state(unit)}, unit).first->second;
   }
 }
 
 }  // namespace
 
-std::vector<int> FindTwins(const Model& model) {
-  std::vector<int> twins(model.units.size());
-  std::iota(twins.begin(), twins.end(), 0);
-  if (model.losses) return twins;
+std::vector<int> FindSymmetricUnits(const Model& model) {
+  std::vector<int> representatives(model.units.size());
+  std::iota(representatives.begin(), representatives.end(), 0);
+  if (model.losses) return representatives;
   absl::flat_hash_map<std::vector<double>, int> first_alike;
-  for (int& unit : twins) {
+  for (int& unit : representatives) {
     unit = first_alike.try_emplace(Signature(model.units[unit]), unit).first->second;
   }
-  for (int period = 0; period < model.period_count(); ++period) PartTwins(model, period, twins);
-  return twins;
+  for (int period = 0; period < model.period_count(); ++period)
+    SeparateIn(model, period, representatives);
+  return representatives;
 }
 
 }  // namespace merit::nonconvex

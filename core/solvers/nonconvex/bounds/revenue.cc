@@ -1,4 +1,4 @@
-#include "core/solvers/nonconvex/bounds/credit.h"
+#include "core/solvers/nonconvex/bounds/revenue.h"
 
 #include <algorithm>
 #include <cmath>
@@ -12,11 +12,12 @@ struct ArcTerm {
   double constant;
 };
 
-ArcTerm OnArc(const Arc& arc, const Credit& credit, Headroom headroom) {
+ArcTerm OnArc(const Arc& arc, const Revenue& revenue, Headroom headroom) {
   if (headroom.top_mw - (arc.low.mw + arc.high.mw) / 2 < headroom.cap_mw) {
-    return {{0, credit.linear - credit.reserve, credit.square}, credit.reserve * headroom.top_mw};
+    return {{0, revenue.linear - revenue.reserve, revenue.square},
+            revenue.reserve * headroom.top_mw};
   }
-  return {{0, credit.linear, credit.square}, credit.reserve * headroom.cap_mw};
+  return {{0, revenue.linear, revenue.square}, revenue.reserve * headroom.cap_mw};
 }
 
 Minimum MinimizeOn(const Arc& arc, const ArcTerm& term) {
@@ -25,7 +26,7 @@ Minimum MinimizeOn(const Arc& arc, const ArcTerm& term) {
   return least;
 }
 
-// Moves from one end of an arc toward the other, as far as a line under cost − credit shows that
+// Moves from one end of an arc toward the other, as far as a line under cost − revenue shows that
 // every output passed is above `net`.
 double Trim(const Arc& arc, CurvePoint from, const CurvePoint& to, const ArcTerm& term,
             double net) {
@@ -42,25 +43,25 @@ double Trim(const Arc& arc, CurvePoint from, const CurvePoint& to, const ArcTerm
 
 }  // namespace
 
-Minimum BestAnswer(std::span<const Arc> arcs, const Credit& credit, Headroom headroom) {
+Minimum MinimizeTerm(std::span<const Arc> arcs, const Revenue& revenue, Headroom headroom) {
   Minimum best;
   for (const Arc& arc : arcs) {
-    const Minimum answer = MinimizeOn(arc, OnArc(arc, credit, headroom));
+    const Minimum answer = MinimizeOn(arc, OnArc(arc, revenue, headroom));
     if (answer.net < best.net) best = answer;
   }
   return best;
 }
 
-Interval OutputsWithin(std::span<const Arc> arcs, const Credit& credit, Headroom headroom,
+Interval OutputsWithin(std::span<const Arc> arcs, const Revenue& revenue, Headroom headroom,
                        double net) {
   const auto reaches = [&](const Arc& arc) {
-    return MinimizeOn(arc, OnArc(arc, credit, headroom)).net <= net;
+    return MinimizeOn(arc, OnArc(arc, revenue, headroom)).net <= net;
   };
   const auto first = std::find_if(arcs.begin(), arcs.end(), reaches);
   if (first == arcs.end()) return {kInfinity, -kInfinity};
   const Arc& last = *std::find_if(arcs.rbegin(), arcs.rend(), reaches);
-  const double low = Trim(*first, first->low, first->high, OnArc(*first, credit, headroom), net);
-  const double high = Trim(last, last.high, last.low, OnArc(last, credit, headroom), net);
+  const double low = Trim(*first, first->low, first->high, OnArc(*first, revenue, headroom), net);
+  const double high = Trim(last, last.high, last.low, OnArc(last, revenue, headroom), net);
   return {std::min(low, high), std::max(low, high)};
 }
 
