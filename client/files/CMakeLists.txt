@@ -5,9 +5,9 @@ pkg_check_modules(libzip REQUIRED IMPORTED_TARGET GLOBAL libzip)
 
 add_library(merit_files
   csv_text.cc demand.cc format.cc json.cc message.cc read.cc read_options.cc refusal.cc schedule.cc
-  offer_curve.cc pglib_uc.cc source.cc text.cc write.cc
+  contingencies.cc offer_curve.cc pglib_uc.cc source.cc text.cc write.cc
   matpower/algebra.cc matpower/case.cc matpower/interpreter.cc matpower/lexer.cc
-  matpower/mat_file.cc
+  matpower/extensions.cc matpower/mat_file.cc matpower/matrices.cc
   tables/delimited.cc tables/heading.cc tables/losses.cc tables/number.cc
   tables/output_matrix.cc tables/outputs.cc tables/period_length.cc tables/series.cc
   tables/series_layout.cc tables/table.cc tables/timestamp.cc tables/unit_columns.cc

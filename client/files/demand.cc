@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "client/files/csv_text.h"
@@ -105,7 +106,7 @@ void ApplySeries(const std::string& file, const Series& series, v1::Problem& pro
   }
 }
 
-void DropNetwork(v1::Problem& problem) {
+void DropNetwork(const std::string& file, v1::Problem& problem, Warnings& warnings) {
   if (!problem.has_network()) return;
   if (problem.demand().mw().empty()) {
     const int periods = PeriodsOfLoads(problem.network());
@@ -115,6 +116,19 @@ void DropNetwork(v1::Problem& problem) {
   }
   problem.clear_network();
   for (v1::Unit& unit : *problem.mutable_units()) unit.clear_bus();
+  for (v1::Storage& storage : *problem.mutable_storage()) storage.clear_bus();
+  const auto is_flow = [](const v1::ConstraintTerm& term) {
+    return term.has_branch() || term.has_link();
+  };
+  const auto constraints = std::exchange(*problem.mutable_constraints(), {});
+  for (const v1::Constraint& constraint : constraints) {
+    if (std::none_of(constraint.terms().begin(), constraint.terms().end(), is_flow)) {
+      *problem.add_constraints() = constraint;
+      continue;
+    }
+    warnings.push_back(Located(
+        file, 0, "constraint " + Quoted(constraint.name()) + " is left out with the network"));
+  }
 }
 
 }  // namespace merit::files

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "client/files/read_options.h"
 #include "merit/v1/problem.pb.h"
 
 namespace merit::files {
@@ -22,8 +23,8 @@ struct Series {
 // other lists do not fit.
 void ApplySeries(const std::string& file, const Series& series, v1::Problem& problem);
 
-// Moves all units and load onto one bus.
-void DropNetwork(v1::Problem& problem);
+// Moves all units and load onto one bus. Constraints on flows go too, with a warning.
+void DropNetwork(const std::string& file, v1::Problem& problem, Warnings& warnings);
 
 }  // namespace merit::files
 

@@ -51,7 +51,7 @@ bool IsMatlab(std::string_view text) {
   while (!text.empty()) {
     std::string_view line = Trim(TakeLine(text));
     const std::string_view word = TakeWord(line);
-    if (word == "function" && line.find('=') != std::string_view::npos) return true;
+    if (IsOneOf(word, "function chgtab") && line.find('=') != std::string_view::npos) return true;
     if (word.empty() || !Take(line, ".")) continue;
     if (IsOneOf(TakeWord(line), "version baseMVA bus gen") && line.starts_with('=')) return true;
   }

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "client/files/contingencies.h"
 #include "client/files/demand.h"
 #include "client/files/format.h"
 #include "client/files/matpower/case.h"
@@ -171,6 +172,57 @@ void ApplyLossOptions(const ReadOptions& options, v1::Problem& problem, Warnings
   problem.mutable_losses()->set_base_mva(*options.loss_base_mva);
 }
 
+void WarnOfCaseFlags(const std::string& file, const ReadOptions& options, Warnings& warnings) {
+  for (const auto& [flag, is_given] :
+       {std::pair{"--dc-model", options.dc_model.value_or(DcModel::kNone) != DcModel::kNone},
+        {"--emergency-rating", options.emergency_rating.has_value()},
+        {"--dclines", options.dclines},
+        {"--interface-limits", options.interface_limits},
+        {"--soft-limits", options.soft_limits},
+        {"--gen-names", options.gen_names}}) {
+    if (!is_given) continue;
+    warnings.push_back(
+        Located(file, 0, absl::StrCat("it is no MATPOWER case, so ", flag, " does nothing")));
+  }
+}
+
+Contingencies ContingenciesFrom(const Source& source, const v1::Network& network,
+                                const ReadOptions& options, Warnings& warnings) {
+  const Document document = Identify(source, options);
+  if (document.format == Format::kJson) {
+    return ContingenciesFromJson(source.name, ParseJson(document.text), network, warnings);
+  }
+  if (document.format == Format::kMatlab) {
+    return ContingenciesFromChanges(source.name, matlab::Run(document.text), network, warnings);
+  }
+  return ReadTable(source, document, warnings, [&](const Table& table, Warnings& heard) {
+    return ContingenciesFromTable(table, network, heard);
+  });
+}
+
+void ApplyNetworkOptions(const std::string& file, const ReadOptions& options, v1::Problem& problem,
+                         Warnings& warnings) {
+  if (!problem.has_network()) {
+    if (!options.all_branch_outages && !options.contingencies) return;
+    Refuse(file, 0,
+           absl::StrCat(options.contingencies ? "--contingencies" : "--n-1",
+                        " needs a network, and this problem has none"));
+  }
+  v1::Network& network = *problem.mutable_network();
+  if (options.all_branch_outages) network.set_all_branch_outages(true);
+  if (options.contingencies) {
+    const Source source = Load(*options.contingencies, "--contingencies: ");
+    for (v1::Contingency& outage : ContingenciesFrom(source, network, options, warnings)) {
+      *network.add_contingencies() = std::move(outage);
+    }
+  }
+  if (!options.no_angle_limits) return;
+  for (v1::Branch& branch : *network.mutable_branches()) {
+    branch.clear_min_angle_degrees();
+    branch.clear_max_angle_degrees();
+  }
+}
+
 std::string Stem(std::string_view path) {
   path.remove_prefix(path.rfind('/') + 1);
   return Printable(path.substr(0, path.rfind('.')));
@@ -197,7 +249,8 @@ v1::Problem ProblemFrom(const Source& source, const ReadOptions& options, Warnin
     problem = ProblemFromCase(source.name,
                               document.format == Format::kMatlab ? matlab::Run(document.text)
                                                                  : matlab::LoadMatFile(source),
-                              options.dc_model.value_or(DcModel::kMatpower), warnings);
+                              options, warnings);
+    if (options.gen_names) RefuseForeignCodePage(document.text);
     if (problem.name().empty()) problem.set_name(Stem(source.name));
   } else if (document.format == Format::kJson) {
     problem = ProblemFromJson(document.text, warnings);
@@ -210,12 +263,10 @@ v1::Problem ProblemFrom(const Source& source, const ReadOptions& options, Warnin
       warnings.push_back(Located(source.name, 0, "a unit table holds no demand; give --demand"));
     }
   }
-  if (options.dc_model == DcModel::kNone) {
-    DropNetwork(problem);
-  } else if (options.dc_model && !is_case) {
-    warnings.push_back(
-        Located(source.name, 0, "it is no MATPOWER case, so --dc-model does nothing"));
-  }
+  if (!is_case) WarnOfCaseFlags(source.name, options, warnings);
+  if (options.dc_model == DcModel::kNone) DropNetwork(source.name, problem, warnings);
+  ApplyNetworkOptions(source.name, options, problem, warnings);
+  if (options.real_time) problem.set_real_time(true);
   ApplySeries(source.name, series, problem);
   ApplyLossOptions(options, problem, warnings);
   return problem;

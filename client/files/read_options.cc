@@ -1,6 +1,5 @@
 #include "client/files/read_options.h"
 
-#include <array>
 #include <cmath>
 #include <initializer_list>
 #include <utility>
@@ -50,7 +49,13 @@ absl::Status SetText(Value value, std::optional<std::string>& option) {
   return absl::OkStatus();
 }
 
-constexpr std::array<ReadFlag, 10> kFlags = {{
+template <bool ReadOptions::*kOption>
+absl::Status SetSwitch(Value value, ReadOptions& options) {
+  return absl::SimpleAtob(value, &(options.*kOption)) ? absl::OkStatus()
+                                                      : MustBe(value, "true or false");
+}
+
+constexpr ReadFlag kFlags[] = {
     {"--demand", "MW,...|FILE",
      "Demand in each period, or a file with one column or with time and MW. It replaces the "
      "problem's own, and scales a network's loads",
@@ -63,15 +68,9 @@ constexpr std::array<ReadFlag, 10> kFlags = {{
      [](Value value, ReadOptions& options) { return SetText(value, options.losses); }},
     {"--loss-base-mva", "MVA", "The base of a per-unit B matrix (default: B is in 1/MW)",
      [](Value value, ReadOptions& options) { return SetPositive(value, options.loss_base_mva); }},
-    {"--dc-model", "matpower|powermodels|none",
-     "How to read a MATPOWER case's branches (default: matpower); none drops the network",
-     [](Value value, ReadOptions& options) {
-       return SetChoice(value,
-                        {{"matpower", DcModel::kMatpower},
-                         {"powermodels", DcModel::kPowerModels},
-                         {"none", DcModel::kNone}},
-                        options.dc_model);
-     }},
+    {"--real-time", "",
+     "Give set-points even where a unit's ramps cannot bring it within its limits",
+     SetSwitch<&ReadOptions::real_time>},
     {"--a-is", "constant|quadratic", "The term in column a of a table with costs a, b, c",
      [](Value value, ReadOptions& options) {
        return SetChoice(value,
@@ -94,10 +93,47 @@ constexpr std::array<ReadFlag, 10> kFlags = {{
        if (!files::IsKnownEncoding(value)) return MustBe(value, "a name that `iconv -l` lists");
        return SetText(value, options.encoding);
      }},
-}};
+};
+
+constexpr ReadFlag kNetworkFlags[] = {
+    {"--n-1", "", "Be secure against the outage of any one branch",
+     SetSwitch<&ReadOptions::all_branch_outages>},
+    {"--contingencies", "FILE", "Be secure against the outages that a table or JSON lists",
+     [](Value value, ReadOptions& options) { return SetText(value, options.contingencies); }},
+    {"--no-angle-limits", "", "Drop the branches' limits on angle differences",
+     SetSwitch<&ReadOptions::no_angle_limits>},
+    {"--dc-model", "matpower|powermodels|none",
+     "How to read a MATPOWER case's branches (default: matpower); none drops the network",
+     [](Value value, ReadOptions& options) {
+       return SetChoice(value,
+                        {{"matpower", DcModel::kMatpower},
+                         {"powermodels", DcModel::kPowerModels},
+                         {"none", DcModel::kNone}},
+                        options.dc_model);
+     }},
+    {"--emergency-rating", "rateA|rateB|rateC",
+     "The MATPOWER rating that holds after an outage (default: rateA)",
+     [](Value value, ReadOptions& options) {
+       std::string rating = files::Lower(value);
+       if (rating.starts_with("rate")) rating.erase(0, rating.starts_with("rate_") ? 5 : 4);
+       const absl::Status status =
+           SetChoice(rating, {{"a", Rating::kA}, {"b", Rating::kB}, {"c", Rating::kC}},
+                     options.emergency_rating);
+       return status.ok() ? status : MustBe(value, "rateA, rateB or rateC");
+     }},
+    {"--dclines", "", "Read a MATPOWER case's HVDC lines", SetSwitch<&ReadOptions::dclines>},
+    {"--interface-limits", "", "Read a MATPOWER case's interface limits",
+     SetSwitch<&ReadOptions::interface_limits>},
+    {"--soft-limits", "", "Read a MATPOWER case's soft flow limits",
+     SetSwitch<&ReadOptions::soft_limits>},
+    {"--gen-names", "", "Name a MATPOWER case's units by its gen_name",
+     SetSwitch<&ReadOptions::gen_names>},
+};
 
 }  // namespace
 
 std::span<const ReadFlag> ReadFlags() { return kFlags; }
+
+std::span<const ReadFlag> NetworkFlags() { return kNetworkFlags; }
 
 }  // namespace merit

@@ -13,6 +13,7 @@
 namespace merit {
 
 enum class DcModel { kMatpower, kPowerModels, kNone };
+enum class Rating { kA, kB, kC };
 enum class CostTerm { kConstant, kQuadratic };
 enum class DecimalMark { kPoint, kComma };
 enum class DateOrder { kDayFirst, kMonthFirst };
@@ -38,19 +39,36 @@ struct ReadOptions {
   std::optional<DateOrder> date_order;
   // --encoding: any name that iconv knows.
   std::optional<std::string> encoding;
+  // --real-time
+  bool real_time = false;
+  // --n-1
+  bool all_branch_outages = false;
+  // --contingencies: a file that lists outages.
+  std::optional<std::string> contingencies;
+  // --no-angle-limits
+  bool no_angle_limits = false;
+  // --emergency-rating: the MATPOWER rating that holds after a contingency.
+  std::optional<Rating> emergency_rating;
+  // --dclines, --interface-limits, --soft-limits and --gen-names: the parts of a MATPOWER case
+  // that are read only when asked for, as in MATPOWER itself.
+  bool dclines = false;
+  bool interface_limits = false;
+  bool soft_limits = false;
+  bool gen_names = false;
 };
 
-// The command-line flag of one option. Each takes one value.
+// The command-line flag of one option.
 struct ReadFlag {
   const char* name;        // "--demand"
-  const char* value_name;  // "MW,...|FILE"
+  const char* value_name;  // "MW,...|FILE"; empty for a switch.
   const char* help;
   // Stores the value, or says what is wrong with it, without the flag's name.
   absl::Status (*set)(const std::string& value, ReadOptions& options);
 };
 
-// The flags of every command that reads a problem.
+// The flags of every command that reads a problem: the general ones, and those for networks.
 std::span<const ReadFlag> ReadFlags();
+std::span<const ReadFlag> NetworkFlags();
 
 // Remarks on input that was read all the same, one sentence each. Readers append to it.
 using Warnings = std::vector<std::string>;

@@ -60,10 +60,70 @@ def test_an_island_without_enough_supply_is_named():
     assert "73" in result["explanation"]
 
 
-def test_a_zero_reactance_is_refused_by_name_unless_the_network_is_dropped():
-    assert "branch3" in run_merit("solve", GRIDS / "zero_reactance.m", expect=2).stderr
-    result = merit_json("solve", GRIDS / "zero_reactance.m", "--dc-model", "none")
+def test_a_branch_from_a_bus_to_itself_is_left_out():
+    assert merit_json("solve", GRIDS / "self-loop.m")["cost"] == pytest.approx(1500)
+
+
+def test_the_flows_of_a_version_1_case_are_no_angle_limits():
+    assert merit_json("solve", GRIDS / "version-1.m")["cost"] == pytest.approx(1500)
+    assert "version 1" in run_merit("solve", GRIDS / "version-1.m").stderr
+
+
+def test_two_references_on_one_island_draw_a_warning():
+    assert "buses 1 and 2" in run_merit("solve", GRIDS / "two-references.m").stderr
+    assert "references" not in run_merit("solve", GRIDS / "islands.m").stderr
+
+
+def test_angle_limits_can_be_dropped():
+    result = merit_json("solve", GRIDS / "one_zero_angle.m", "--no-angle-limits")
     assert result["cost"] == pytest.approx(1500)
+
+
+def outages(tmp_path, name, text, expect=0):
+    (tmp_path / name).write_text(text)
+    done = run_merit("convert", GRIDS / "triangle.m", "--contingencies", tmp_path / name,
+                     expect=expect)
+    if expect:
+        return done.stderr
+    return [outage["branches"] for outage in json.loads(done.stdout)["network"]["contingencies"]]
+
+
+@pytest.mark.parametrize("name, text", [
+    ("bare.txt", "branch1\nbranch2,branch3\n"),
+    ("named.csv", "outage1,branch1\noutage2,branch2,branch3\n"),
+    ("cells.csv", "Outages of 2026\nname,branches\na,1\nb,2 3\n"),
+    ("wide.csv", "name;branch1;branch2\na;branch1\nb;branch2;branch3\n"),
+    ("long.csv", "Contingency,Branch\na,branch1\nb,branch2\nb,branch3\n"),
+    ("ends.csv", "name,from_bus,to_bus\na,2,1\nb,1,3\nb,2,3\n"),
+    ("list.json", '["branch1", [2, 3]]'),
+    ("messages.json", '{"contingencies": [{"branches": ["branch1"]},'
+                      ' {"name": "b", "branches": ["branch2", "branch3"]}]}'),
+    ("contab.m", "function chgtab = contab\ndefine_constants;\nchgtab = [\n"
+                 "1 0 CT_TBRCH 1 BR_STATUS CT_REP 0; 2 0 CT_TBRCH 2 BR_STATUS CT_REP 0\n"
+                 "2 0 CT_TBRCH 3 BR_STATUS CT_REP 0; 3 0 CT_TGEN 1 GEN_STATUS CT_REP 0];"),
+])
+def test_every_form_of_a_contingency_list_reads_the_same(tmp_path, name, text):
+    assert outages(tmp_path, name, text) == [["branch1"], ["branch2", "branch3"]]
+
+
+@pytest.mark.parametrize("text, words", [
+    ("branch9\nbranch1\n", 'line 1, column 1: "branch9" is not the name of a branch'),
+    ("storm,branch9\nice,branch1\n", '"branch9" is not the name of a branch'),
+    ("1,2\n2,3\n", "can be branches or buses"),
+    ("from,to\n1,7\n", "no branch in service joins"),
+    ("name,branch\na,1\n,2\n", "this outage has no name"),
+    ("name,branch\n", "lists no outage"),
+])
+def test_a_doubtful_contingency_list_is_refused(tmp_path, text, words):
+    assert words in outages(tmp_path, "outages.csv", text, expect=2)
+
+
+def test_the_flags_for_security_and_real_time_set_their_fields():
+    problem = json.loads(run_merit("convert", GRIDS / "triangle.m", "--n-1", "--real-time",
+                                   "--overload-price", 500).stdout)
+    assert problem["network"]["all_branch_outages"] and problem["real_time"]
+    assert problem["shortage_prices"] == {"overload": 500}
+    assert "needs a network" in run_merit("solve", "wood-3-850", "--n-1", expect=2).stderr
 
 
 def test_a_loop_is_refused_by_its_line():
@@ -96,6 +156,7 @@ def triangle_matrices():
         "branch": [[a, b, 0, 0.1, 0, limit, 0, 0, 0, 0, 1]
                    for a, b, limit in ((1, 2, 0), (1, 3, 80), (2, 3, 0))],
         "gencost": [[2, 0, 0, 2, 10, 0], [2, 0, 0, 2, 30, 0]],
+        "gen_name": numpy.array(["Alder", "Birch"], object),
         "bus_name": numpy.array(["North", "East", "South"], object),
     }
 
@@ -103,7 +164,9 @@ def triangle_matrices():
 @pytest.mark.parametrize("name, compressed", [("mpc", True), ("mpc", False), ("ppc", True)])
 def test_a_mat_file_gives_the_same_cost(tmp_path, name, compressed):
     scipy.io.savemat(tmp_path / "case.mat", {name: triangle_matrices()}, do_compression=compressed)
-    assert merit_json("solve", tmp_path / "case.mat")["cost"] == pytest.approx(2700)
+    result = merit_json("solve", tmp_path / "case.mat", "--gen-names")
+    assert result["cost"] == pytest.approx(2700)
+    assert result["unit_names"] == ["Alder", "Birch"]
 
 
 def test_a_mat_file_that_cannot_be_read_says_how_to_export(tmp_path):

@@ -18,14 +18,15 @@ std::string Grid(const std::string& name) {
 }
 
 // The statements begin on line 6.
-Reading ReadWith(const std::string& statements) {
+Reading ReadWith(const std::string& statements, const ReadOptions& options = {}) {
   return Read("case.m",
-              "mpc.baseMVA = 100;\n"
+              "mpc.version = '2'; mpc.baseMVA = 100;\n"
               "mpc.bus = [1 3 10 0 0; 2 1 20 0 0];\n"
               "mpc.gen = [1 0 0 0 0 1 100 1 50 0; 2 0 0 0 0 1 100 1 60 0];\n"
               "mpc.branch = [1 2 0 0.1 0 0 0 0 0 0 1];\n"
               "mpc.gencost = [2 0 0 2 10 0; 2 0 0 2 20 0];\n" +
-                  statements);
+                  statements,
+              options);
 }
 
 TEST(Matpower, EverySpellingGivesTheSameProblem) {
@@ -96,18 +97,84 @@ TEST(Matpower, BadDataIsRefusedByRowColumnAndValue) {
            {"mpc.bus(2, 1) = 1;", "line 2: bus row 2: column 1 (bus_i) is 1; an earlier bus"},
            {"mpc.bus(2, 3) = NaN;", "bus row 2: column 3 (Pd) is nan"},
            {"mpc.gen(1, 10) = 70;", "(Pmin) is 70; it must not exceed Pmax, 50"},
-           {"mpc.branch(1, 4) = 0;", "line 4: branch row 1: column 4 (x) is 0; branch1"},
            {"mpc.gencost(1, 4) = 3;", "the row has room for 2 coefficients"},
            {"mpc.gencost(1, 4:9) = [5 1 0 0 0 0];", "powers above the cube"},
            {"mpc.gencost(1, 1:8) = [1 0 0 2 5 0 4 9];", "is 4; it must be above the point before"},
            {"mpc.gencost(2, :) = [];", "gencost has 1 row, but gen has 2"},
            {"mpc.gen = mpc.gen(:, 1:9);", "mpc.gen has 9 columns, but needs at least 10"},
-           {"mpc.version = '1';", "only version 2"},
+           {"mpc.version = '3';", "only cases of versions 1 and 2"},
            {"mpc = struct();", "the case has no mpc.bus"}}) {
     EXPECT_THAT(ReadWith(statement).error, HasSubstr(error)) << statement;
   }
-  EXPECT_THAT(Read("-", "function [baseMVA, bus, gen, branch] = old").error,
-              HasSubstr("version 1"));
+}
+
+TEST(Matpower, AVersion1CaseHasNoAngleLimits) {
+  const std::string matrices =
+      "baseMVA = 100; bus = [1 3 10 0 0; 2 1 20 0 0]; gen = [1 0 0 0 0 1 100 1 50 0];\n"
+      "branch = [1 2 0 0.1 0 0 0 0 0 0 1 100 10]; area = []; gencost = [2 0 0 2 10 0];";
+  const Reading loose =
+      Read("-", "function [baseMVA, bus, gen, branch, area, gencost] = old\n" + matrices);
+  ASSERT_EQ(loose.error + loose.warnings, "");
+  EXPECT_FALSE(loose.problem.network().branches(0).has_min_angle_degrees());
+  EXPECT_EQ(loose.problem.units(0).polynomial().linear(), 10);
+}
+
+TEST(Matpower, AZeroReactanceIsAClosedSwitchInBothModels) {
+  for (const DcModel model : {DcModel::kMatpower, DcModel::kPowerModels}) {
+    const Reading reading = ReadWith("mpc.branch(1, 3:4) = [0.01 0];", {.dc_model = model});
+    ASSERT_EQ(reading.error, "");
+    EXPECT_EQ(reading.problem.network().branches(0).reactance_pu(), 0);
+  }
+}
+
+TEST(Matpower, OptionalPartsAreReadByTheFlagThatTheirWarningNames) {
+  struct Part {
+    std::string statements, flag, json;
+  };
+  const std::string rated = "mpc.branch(1, 6) = 40;";
+  for (const auto& [statements, flag, json] : std::vector<Part>{
+           {"mpc.dcline = [1 2 1 0 0 0 0 1 1 5 30 0 0 0 0 0 0.02]; mpc.dclinecost = [2 0 0 2 3 0];",
+            "--dclines",
+            R"({"name":"dcline1","from_bus":"1","to_bus":"2","min_mw":5,"max_mw":30,)"
+            R"("loss_fraction":0.02,"price":3})"},
+           {"mpc.dcline = [1 2 1 0 0 0 0 1 1 0 30 0 0 0 0 1.5 0];", "--dclines",
+            R"({"name":"2","load_mw":[21.5],"load_share":20})"},
+           {"mpc.if.map = [7 -1]; mpc.if.lims = [7 -Inf 15];", "--interface-limits",
+            R"({"name":"interface7","terms":[{"weight":-1,"branch":"branch1"}],"max":[15]})"},
+           {rated + "mpc.softlims.RATE_A.cost = 5;", "--soft-limits", R"("overload_price":5)"},
+           {rated + "mpc.softlims.RATE_A.hl_mod = 'scale';", "--soft-limits",
+            R"("branch":"branch1"}],"min":[-80],"max":[80])"},
+           {rated + "mpc.softlims.RATE_A.idx = 1; mpc.gencost(2, 5) = 700;", "--soft-limits",
+            R"("overload_price":1400)"},
+           {"mpc.gen_name = {'Alder' 'CT'; 'O''Neil' 'ST'};", "--gen-names", R"("O'Neil")"},
+           {"mpc.gen_name = {'Twin', 'Twin'};", "--gen-names", R"j("Twin (gen2)")j"}}) {
+    const Reading without = ReadWith(statements);
+    EXPECT_THAT(without.warnings, HasSubstr(flag + " reads it")) << statements;
+    EXPECT_THAT(ProblemJson(without.problem), testing::Not(HasSubstr(json)));
+    const Reading with = ReadWith(statements, Flags({flag}));
+    EXPECT_EQ(with.error + with.warnings, "") << statements;
+    EXPECT_THAT(ProblemJson(with.problem), HasSubstr(json)) << statements;
+  }
+}
+
+TEST(Matpower, TheEmergencyRatingIsRateAUntilAnotherIsNamed) {
+  const std::string rated = "mpc.branch(1, 6:8) = [40 50 0];";
+  const Reading plain = ReadWith(rated, Flags({"--n-1"}));
+  EXPECT_TRUE(plain.problem.network().all_branch_outages());
+  EXPECT_FALSE(plain.problem.network().branches(0).has_emergency_limit_mw());
+  EXPECT_THAT(plain.warnings, HasSubstr("--emergency-rating rateB"));
+  const auto branch = [&](const char* flag) {
+    return ReadWith(rated, Flags({flag})).problem.network().branches(0);
+  };
+  EXPECT_EQ(branch("--emergency-rating=rateB").emergency_limit_mw(), 50);
+  EXPECT_FALSE(branch("--emergency-rating=C").has_emergency_limit_mw());
+}
+
+TEST(Matpower, UserConstraintsAsSavecaseWritesThemDrawAWarning) {
+  const Reading reading =
+      ReadWith("ijs = [1 3 1; 1 4 1];\nmpc.A = sparse(ijs(:, 1), ijs(:, 2), ijs(:, 3), 1, 4);");
+  EXPECT_EQ(reading.error, "");
+  EXPECT_THAT(reading.warnings, HasSubstr("line 7: mpc.A (user constraints) is not modelled"));
 }
 
 TEST(Matpower, HugeAndDeepProgramsAreRefused) {

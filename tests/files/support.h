@@ -6,6 +6,7 @@
 #include <gmock/gmock.h>
 
 #include <string>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
@@ -27,6 +28,23 @@ inline Reading Read(const std::string& name, const std::string& bytes,
   const absl::StatusOr<v1::Problem> problem = ReadProblem({name, bytes}, options, warnings);
   return {problem.value_or(v1::Problem()), std::string{problem.status().message()},
           absl::StrJoin(warnings, "\n")};
+}
+
+// From words such as "--n-1" and "--a-is=constant".
+inline ReadOptions Flags(const std::vector<std::string>& words) {
+  ReadOptions options;
+  for (const std::string& word : words) {
+    const size_t equals = word.find('=');
+    absl::Status status = absl::NotFoundError("no such flag");
+    for (const auto& table : {ReadFlags(), NetworkFlags()}) {
+      for (const ReadFlag& flag : table) {
+        if (word.substr(0, equals) != flag.name) continue;
+        status = flag.set(equals == std::string::npos ? "true" : word.substr(equals + 1), options);
+      }
+    }
+    EXPECT_TRUE(status.ok()) << word << ": " << status;
+  }
+  return options;
 }
 
 inline files::Table TableOf(const std::string& text) {

@@ -44,18 +44,21 @@ absl::StatusOr<Message> Warned(absl::StatusOr<Message> message, const Warnings& 
 
 Argument ProblemArgument(ProblemFlags& flags) {
   return {"PROBLEM",
-          "A built-in case, or a file: JSON, text-proto, MATPOWER or a table of units. "
+          "A built-in case, or a file: JSON, text-proto, MATPOWER, PGLib or a table of units. "
           "\"-\" is standard input.",
           &flags.source};
 }
 
 FlagGroup ProblemFlagGroup(ProblemFlags& flags) {
   FlagGroup group{"Problem"};
-  for (const ReadFlag& flag : ReadFlags()) {
-    group.flags.push_back(
-        {flag.name, flag.value_name, flag.help,
-         [&flags, set = flag.set](const std::string& value) { return set(value, flags.read); }});
-  }
+  const auto add_all = [&](std::span<const ReadFlag> table) {
+    for (const ReadFlag& flag : table) {
+      group.flags.push_back(
+          {flag.name, flag.value_name, flag.help,
+           [&flags, set = flag.set](const std::string& value) { return set(value, flags.read); }});
+    }
+  };
+  add_all(ReadFlags());
   const auto add_price = [&](const char* name, const char* help,
                              void (v1::ShortagePrices::*set)(double)) {
     group.flags.push_back(
@@ -69,13 +72,19 @@ FlagGroup ProblemFlagGroup(ProblemFlags& flags) {
             &v1::ShortagePrices::set_surplus);
   add_price("--missing-reserve-price", "Allow missing reserve, at this many $/MWh.",
             &v1::ShortagePrices::set_missing_reserve);
+  add_price("--overload-price", "Allow flows over the branches' limits, at this many $/MWh.",
+            &v1::ShortagePrices::set_overload);
+  add_all(NetworkFlags());
   return group;
 }
 
 std::vector<std::string> InputPaths(const ProblemFlags& flags) {
-  return {flags.source, flags.source.substr(0, flags.source.rfind('#')),
-          flags.read.demand.value_or(""), flags.read.reserve.value_or(""),
-          flags.read.losses.value_or("")};
+  return {flags.source,
+          flags.source.substr(0, flags.source.rfind('#')),
+          flags.read.demand.value_or(""),
+          flags.read.reserve.value_or(""),
+          flags.read.losses.value_or(""),
+          flags.read.contingencies.value_or("")};
 }
 
 absl::StatusOr<v1::Problem> LoadProblem(const ProblemFlags& flags) {

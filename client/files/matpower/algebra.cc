@@ -113,7 +113,8 @@ size_t Algebra::WholeNumber(double number, size_t least) const {
 }
 
 Value Algebra::Copy(const Value& value) {
-  Spend(value.cells.size() + value.row_lines.size());
+  Spend(value.cells.size() + value.row_lines.size() + value.text.size() / 8);
+  for (const std::string& label : value.labels) Spend(4 + label.size() / 8);
   return value;
 }
 
@@ -204,7 +205,8 @@ Value Algebra::Call(std::string_view function, std::span<const Value> arguments)
     Spend(argument.cells.size());
   }
   const size_t count = arguments.size();
-  if (function == "struct" && count == 0) return {.kind = Value::Kind::kOpaque};
+  if ((function == "struct" && count == 0) || function == "sparse")
+    return {.kind = Value::Kind::kOpaque};
   if (Constants().contains(function) && count <= 2) {
     std::vector<double> size = {1};
     if (count == 1) size = arguments[0].cells;

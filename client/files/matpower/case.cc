@@ -4,9 +4,13 @@
 #include <cmath>
 #include <limits>
 #include <map>
+#include <optional>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "client/files/matpower/extensions.h"
+#include "client/files/matpower/matrices.h"
 #include "client/files/offer_curve.h"
 #include "client/files/refusal.h"
 #include "client/files/text.h"
@@ -16,54 +20,25 @@ namespace merit::files {
 namespace {
 
 using matlab::Value;
-
-struct Column {
-  size_t number;  // From 1, as in MATPOWER's manual.
-  const char* name;
-};
+using matpower::Column;
+using matpower::kUnlimitedMw;
+using matpower::Row;
 
 constexpr Column kBusNumber{1, "bus_i"}, kBusType{2, "type"}, kLoad{3, "Pd"}, kShunt{5, "Gs"};
 constexpr Column kGenBus{1, "bus"}, kGenStatus{8, "status"}, kMax{9, "Pmax"}, kMin{10, "Pmin"},
     kRampPerMinute{17, "ramp_agc"}, kRampPer10{18, "ramp_10"}, kRampPer30{19, "ramp_30"};
 constexpr Column kFromBus{1, "fbus"}, kToBus{2, "tbus"}, kResistance{3, "r"}, kReactance{4, "x"},
-    kRating{6, "rateA"}, kTap{9, "ratio"}, kShift{10, "angle"}, kBranchStatus{11, "status"},
-    kMinAngle{12, "angmin"}, kMaxAngle{13, "angmax"};
+    kRateA{6, "rateA"}, kRateB{7, "rateB"}, kRateC{8, "rateC"}, kTap{9, "ratio"},
+    kShift{10, "angle"}, kBranchStatus{11, "status"}, kMinAngle{12, "angmin"},
+    kMaxAngle{13, "angmax"};
 constexpr Column kCostModel{1, "model"}, kCostCount{4, "n"};
 
+constexpr double kReferenceBusType = 3;
 constexpr double kIsolatedBusType = 4;
-// Stands in for an infinite output limit, which the model does not have.
-constexpr double kUnlimitedMw = 1e6;
+// A case that names no version is of version 2 if `gen` has this many columns.
+constexpr size_t kVersion2GenColumns = 21;
 // Loads that sum to less cannot be scaled to a demand.
 constexpr double kLeastLoadMw = 1e-6;
-
-// One row of a matrix, which can say where it stands.
-struct Row {
-  [[noreturn]] void Fail(const std::string& what) const {
-    Refuse(file, matrix.LineOf(index), absl::StrCat(matrix_name, " row ", index + 1, ": ", what));
-  }
-
-  [[noreturn]] void Fail(Column column, const std::string& rule) const {
-    Fail(absl::StrCat("column ", column.number, " (", column.name, ") is ",
-                      ExactNumber(matrix.at(index, column.number - 1)), "; ", rule));
-  }
-
-  // It may be infinite. A column that the matrix lacks is 0.
-  double Limit(Column column) const {
-    const double value = column.number <= matrix.columns ? matrix.at(index, column.number - 1) : 0;
-    if (std::isnan(value)) Fail(column, "it must be a number");
-    return value;
-  }
-
-  double operator[](Column column) const {
-    if (std::isinf(Limit(column))) Fail(column, "it must be finite");
-    return Limit(column);
-  }
-
-  const std::string& file;
-  const char* matrix_name;
-  const Value& matrix;
-  size_t index;
-};
 
 void SetPolynomial(const Row& cost, size_t count, v1::Polynomial& polynomial) {
   for (size_t power = 0; power < count; ++power) {
@@ -103,82 +78,112 @@ void SetRamp(const Row& gen, v1::Unit& unit) {
   }
 }
 
-void SetMatpowerPhysics(const Row& row, v1::Branch& branch) {
-  branch.set_reactance_pu(row[kReactance] * (row[kTap] == 0 ? 1 : row[kTap]));
-  branch.set_phase_shift_degrees(row[kShift]);
-  const double least = row.Limit(kMinAngle);
-  const double most = row.Limit(kMaxAngle);
-  if (least == 0 && most == 0) return;
-  if (least > -360) branch.set_min_angle_degrees(least);
-  if (most < 360) branch.set_max_angle_degrees(most);
+// Nothing for 0, which means no limit.
+std::optional<double> RatingMw(const Row& row, Column column) {
+  const double mw = row.Limit(column);
+  if (mw < 0) row.Fail(column, "it must not be negative");
+  return mw > 0 ? std::optional(mw) : std::nullopt;
 }
 
-void SetPowerModelsPhysics(const Row& row, v1::Branch& branch) {
-  const double r = row[kResistance];
+void SetReactance(const Row& row, DcModel model, v1::Branch& branch) {
   const double x = row[kReactance];
-  branch.set_reactance_pu((r * r + x * x) / x);
-  const double least = row.Limit(kMinAngle);
-  const double most = row.Limit(kMaxAngle);
-  const bool none = least == 0 && most == 0;
-  branch.set_min_angle_degrees(none || least <= -90 ? -60 : least);
-  branch.set_max_angle_degrees(none || most >= 90 ? 60 : most);
+  if (model == DcModel::kMatpower) {
+    branch.set_reactance_pu(x * (row[kTap] == 0 ? 1 : row[kTap]));
+    branch.set_phase_shift_degrees(row[kShift]);
+  } else if (x != 0) {
+    branch.set_reactance_pu((row[kResistance] * row[kResistance] + x * x) / x);
+  }
 }
+
+void SetAngleLimits(double least, double most, DcModel model, v1::Branch& branch) {
+  const bool none = least == 0 && most == 0;
+  if (model == DcModel::kMatpower) {
+    if (!none && least > -360) branch.set_min_angle_degrees(least);
+    if (!none && most < 360) branch.set_max_angle_degrees(most);
+  } else {
+    branch.set_min_angle_degrees(none || least <= -90 ? -60 : least);
+    branch.set_max_angle_degrees(none || most >= 90 ? 60 : most);
+  }
+}
+
+// The buses' islands, as a disjoint-set forest.
+class Islands {
+ public:
+  double RootOf(double bus) {
+    while (parents_.contains(bus)) {
+      double& parent = parents_[bus];
+      if (parents_.contains(parent)) parent = parents_[parent];
+      bus = parent;
+    }
+    return bus;
+  }
+
+  void Join(double a, double b) {
+    const double root = RootOf(a);
+    const double other = RootOf(b);
+    if (root != other) parents_[root] = other;
+  }
+
+ private:
+  std::map<double, double> parents_;
+};
 
 class CaseReader {
  public:
-  CaseReader(const std::string& file, const matlab::Workspace& workspace, Warnings& warnings)
-      : file_(file), workspace_(workspace), warnings_(warnings) {}
+  CaseReader(const std::string& file, const matlab::Workspace& workspace,
+             const ReadOptions& options, Warnings& warnings)
+      : file_(file),
+        options_(options),
+        model_(options.dc_model.value_or(DcModel::kMatpower)),
+        case_{file, workspace, warnings} {}
 
-  v1::Problem Read(DcModel model) {
-    CheckVersion();
-    problem_.set_name(workspace_.case_name);
+  v1::Problem Read() {
+    problem_.set_name(case_.workspace.case_name);
     ReadBuses();
     ReadUnits();
-    if (model != DcModel::kNone) ReadBranches(model);
-    WarnOfUnmodelledFields();
+    if (model_ != DcModel::kNone) ReadBranches();
+    matpower::ReadExtensions(case_, options_, problem_);
+    SetDemand();
     return std::move(problem_);
   }
 
  private:
-  std::string FullName(const char* field) const {
-    return workspace_.result.empty() ? field : workspace_.result + "." + field;
-  }
-
-  const Value* Find(const char* field) const {
-    const auto found = workspace_.variables.find(FullName(field));
-    return found != workspace_.variables.end() ? &found->second : nullptr;
-  }
-
-  const Value& Matrix(const char* field, size_t least_columns) const {
-    const Value* value = Find(field);
-    if (value == nullptr) {
-      Refuse(file_, 0, "the case has no " + FullName(field) + ", which a dispatch needs");
+  // In version 1, columns 12 and 13 of `branch` hold a solved case's flows.
+  bool HasAngleLimits(const Value& branches) const {
+    if (const Value* version = case_.Find("version")) {
+      if (version->text == "1" || version->cells == std::vector{1.0}) return false;
+      if (version->text == "2" || version->cells == std::vector{2.0}) return true;
+      Refuse(file_, version->line, "only cases of versions 1 and 2 are read");
     }
-    if (!value->is_numeric()) Refuse(file_, value->line, FullName(field) + " must hold numbers");
-    if (value->rows > 0 && value->columns < least_columns) {
-      Refuse(file_, value->line,
-             absl::StrCat(FullName(field), " has ", Counted(value->columns, "column"),
-                          ", but needs at least ", least_columns));
+    if (case_.Matrix("gen", 0).columns >= kVersion2GenColumns) return true;
+    // MATPOWER takes this for version 1, but cases typed by hand often only omit the version.
+    bool could_be_limits = branches.columns <= kMaxAngle.number;
+    bool matters = false;
+    for (size_t i = 0; i < branches.rows; ++i) {
+      const Row row{file_, "branch", branches, i};
+      const double least = row.Limit(kMinAngle);
+      const double most = row.Limit(kMaxAngle);
+      could_be_limits = could_be_limits && least <= most;
+      matters = matters || ((least != 0 || most != 0) && (least > -360 || most < 360));
     }
-    return *value;
-  }
-
-  void CheckVersion() const {
-    const Value* version = Find("version");
-    if (version == nullptr || version->text == "2" || version->cells == std::vector{2.0}) return;
-    Refuse(file_, version->line,
-           "only version 2 cases are read; convert this one in MATPOWER with "
-           "savecase('new.m', loadcase('old.m'))");
+    if (matters) {
+      case_.Warn("branch",
+                 absl::StrCat("is read ", could_be_limits ? "with" : "without",
+                              " angle limits, which version 1 lacks, but the case names no "
+                              "version; set ",
+                              case_.FullName("version"), " to '1' or '2'"));
+    }
+    return could_be_limits;
   }
 
   void ReadBuses() {
-    const Value& matrix = Matrix("bus", kShunt.number);
+    const Value& matrix = case_.Matrix("bus", kShunt.number);
     v1::Network& network = *problem_.mutable_network();
     for (size_t i = 0; i < matrix.rows; ++i) {
       const Row row{file_, "bus", matrix, i};
       if (row[kBusType] < 1 || row[kBusType] > 4) row.Fail(kBusType, "it must be 1, 2, 3 or 4");
       const bool in_service = row[kBusType] != kIsolatedBusType;
-      if (!bus_in_service_.emplace(row[kBusNumber], in_service).second) {
+      if (!case_.bus_in_service.emplace(row[kBusNumber], in_service).second) {
         row.Fail(kBusNumber, "an earlier bus has that number");
       }
       if (!in_service) continue;
@@ -188,6 +193,10 @@ class CaseReader {
       bus.set_load_share(row[kLoad]);
     }
     if (network.buses().empty()) Refuse(file_, matrix.line, "the case has no bus in service");
+  }
+
+  void SetDemand() {
+    v1::Network& network = *problem_.mutable_network();
     double total_mw = 0;
     double total_share = 0;
     for (const v1::Bus& bus : network.buses()) {
@@ -201,15 +210,9 @@ class CaseReader {
     }
   }
 
-  bool BusInService(const Row& row, Column column) const {
-    const auto found = bus_in_service_.find(row[column]);
-    if (found == bus_in_service_.end()) row.Fail(column, "no bus has that number");
-    return found->second;
-  }
-
   void ReadUnits() {
-    const Value& gens = Matrix("gen", kMin.number);
-    const Value& costs = Matrix("gencost", kCostCount.number);
+    const Value& gens = case_.Matrix("gen", kMin.number);
+    const Value& costs = case_.Matrix("gencost", kCostCount.number);
     if (costs.rows != gens.rows && costs.rows != 2 * gens.rows) {
       Refuse(file_, costs.line,
              absl::StrCat("gencost has ", Counted(costs.rows, "row"), ", but gen has ", gens.rows,
@@ -217,12 +220,13 @@ class CaseReader {
     }
     for (size_t i = 0; i < gens.rows; ++i) {
       const Row gen{file_, "gen", gens, i};
-      if (gen[kGenStatus] <= 0 || !BusInService(gen, kGenBus)) continue;
+      if (gen[kGenStatus] <= 0 || !case_.BusInService(gen, kGenBus)) continue;
       v1::Unit& unit = *problem_.add_units();
-      unit.set_name(absl::StrCat("gen", i + 1));
+      unit.set_name(matpower::UnitName(i));
+      case_.unit_rows.push_back(i);
       unit.set_bus(ExactNumber(gen[kGenBus]));
-      unit.set_min_mw(OutputLimit(gen, kMin, -kUnlimitedMw));
-      unit.set_max_mw(OutputLimit(gen, kMax, kUnlimitedMw));
+      unit.set_min_mw(case_.FiniteMw(gen, kMin, -kUnlimitedMw));
+      unit.set_max_mw(case_.FiniteMw(gen, kMax, kUnlimitedMw));
       if (unit.min_mw() > unit.max_mw()) {
         gen.Fail(kMin, "it must not exceed Pmax, " + ExactNumber(unit.max_mw()));
       }
@@ -230,15 +234,6 @@ class CaseReader {
       SetCost({file_, "gencost", costs, i}, unit);
     }
     if (problem_.units().empty()) Refuse(file_, gens.line, "the case has no generator in service");
-  }
-
-  double OutputLimit(const Row& gen, Column column, double stand_in_mw) {
-    if (gen.Limit(column) != stand_in_mw * std::numeric_limits<double>::infinity()) {
-      return gen[column];
-    }
-    Warn(gen, absl::StrCat("its infinite ", column.name, " is taken as ", ExactNumber(stand_in_mw),
-                           " MW"));
-    return stand_in_mw;
   }
 
   void SetCost(const Row& cost, v1::Unit& unit) {
@@ -255,76 +250,98 @@ class CaseReader {
     if (model == 2) {
       SetPolynomial(cost, static_cast<size_t>(count), *unit.mutable_polynomial());
     } else if (!SetPoints(cost, static_cast<size_t>(count), *unit.mutable_piecewise_linear())) {
-      Warn(cost,
-           "its curve is not convex; it is costed as written, where MATPOWER would take the "
-           "highest of its segments' lines");
+      case_.Warn(cost,
+                 "its curve is not convex; it is costed as written, where MATPOWER would take the "
+                 "highest of its segments' lines");
     }
   }
 
-  void ReadBranches(DcModel model) {
-    const Value& base = Matrix("baseMVA", 1);
+  void ReadBranches() {
+    const Value& base = case_.Matrix("baseMVA", 1);
     if (!(base.cells.size() == 1 && base.cells[0] > 0 && std::isfinite(base.cells[0]))) {
       Refuse(file_, base.line, "baseMVA must be one positive number");
     }
     problem_.mutable_network()->set_base_mva(base.cells[0]);
-    const Value& matrix = Matrix("branch", kBranchStatus.number);
+    const Value& matrix = case_.Matrix("branch", kBranchStatus.number);
+    const bool has_angle_limits = HasAngleLimits(matrix);
+    Islands islands;
     for (size_t i = 0; i < matrix.rows; ++i) {
       const Row row{file_, "branch", matrix, i};
-      if (row[kBranchStatus] <= 0 || !BusInService(row, kFromBus) || !BusInService(row, kToBus)) {
+      if (row[kBranchStatus] <= 0 || !case_.BusInService(row, kFromBus) ||
+          !case_.BusInService(row, kToBus)) {
         continue;
       }
+      if (row[kFromBus] == row[kToBus]) {
+        case_.Warn(row, "it joins a bus to itself, and is left out");
+        continue;
+      }
+      islands.Join(row[kFromBus], row[kToBus]);
+      case_.branch_of_row.emplace(i, problem_.network().branches_size());
       v1::Branch& branch = *problem_.mutable_network()->add_branches();
-      branch.set_name(absl::StrCat("branch", i + 1));
+      branch.set_name(matpower::BranchName(i));
       branch.set_from_bus(ExactNumber(row[kFromBus]));
       branch.set_to_bus(ExactNumber(row[kToBus]));
-      if (row[kReactance] == 0) {
-        row.Fail(kReactance, absl::StrCat(branch.name(), ", from bus ", branch.from_bus(),
-                                          " to bus ", branch.to_bus(),
-                                          ", needs a reactance other than zero for a DC flow"));
+      SetReactance(row, model_, branch);
+      SetRatings(row, branch);
+      SetAngleLimits(has_angle_limits ? row.Limit(kMinAngle) : 0,
+                     has_angle_limits ? row.Limit(kMaxAngle) : 0, model_, branch);
+    }
+    if (model_ == DcModel::kMatpower) WarnOfSecondReference(islands);
+  }
+
+  void SetRatings(const Row& row, v1::Branch& branch) {
+    const std::optional<double> normal_mw = RatingMw(row, kRateA);
+    if (normal_mw && std::isfinite(*normal_mw)) branch.set_limit_mw(*normal_mw);
+    if (options_.emergency_rating.value_or(Rating::kA) != Rating::kA) {
+      // Files that give no such rating hold 0, and the normal one then stays.
+      const auto mw = RatingMw(row, options_.emergency_rating == Rating::kB ? kRateB : kRateC);
+      if (mw && (std::isfinite(*mw) || branch.has_limit_mw())) {
+        branch.set_emergency_limit_mw(std::isfinite(*mw) ? *mw : kUnlimitedMw);
       }
-      const double rating_mw = row.Limit(kRating);
-      if (rating_mw < 0) row.Fail(kRating, "it must not be negative");
-      if (rating_mw > 0 && std::isfinite(rating_mw)) branch.set_limit_mw(rating_mw);
-      (model == DcModel::kMatpower ? SetMatpowerPhysics : SetPowerModelsPhysics)(row, branch);
+      return;
+    }
+    const bool has_outages = options_.all_branch_outages || options_.contingencies;
+    const auto differs = [&](Column column) {
+      return row.Limit(column) > 0 && row.Limit(column) != normal_mw;
+    };
+    if (has_outages && !options_.emergency_rating && (differs(kRateB) || differs(kRateC)) &&
+        !std::exchange(warned_of_ratings_, true)) {
+      case_.Warn(row,
+                 "rateA is held after an outage too, on every branch; --emergency-rating rateB "
+                 "or --emergency-rating rateC takes the case's other ratings");
     }
   }
 
-  void Warn(const Row& row, const std::string& what) {
-    warnings_.push_back(Located(file_, row.matrix.LineOf(row.index),
-                                absl::StrCat(row.matrix_name, " row ", row.index + 1, ": ", what)));
-  }
-
-  void WarnOfUnmodelledFields() {
-    static constexpr std::pair<const char*, const char*> kFields[] = {
-        {"dcline", "HVDC lines"},
-        {"branchdc", "HVDC lines"},
-        {"A", "user constraints"},
-        {"N", "user costs"},
-        {"reserves.req", "zonal reserve"},
-        {"if.map", "interface limits"},
-        {"storage", "storage"},
-        {"switch", "switches"}};
-    for (const auto& [field, what] : kFields) {
-      const Value* value = Find(field);
-      if (value == nullptr || (value->is_numeric() && value->cells.empty())) continue;
-      warnings_.push_back(
-          Located(file_, value->line,
-                  absl::StrCat(FullName(field), " (", what, ") is not modelled and is left out")));
+  void WarnOfSecondReference(Islands& islands) {
+    const Value& matrix = case_.Matrix("bus", kShunt.number);
+    std::map<double, double> references;
+    for (size_t i = 0; i < matrix.rows; ++i) {
+      const Row row{file_, "bus", matrix, i};
+      if (row[kBusType] != kReferenceBusType) continue;
+      const auto [first, is_new] =
+          references.emplace(islands.RootOf(row[kBusNumber]), row[kBusNumber]);
+      if (is_new) continue;
+      case_.Warn(
+          row,
+          absl::StrCat("buses ", ExactNumber(first->second), " and ", ExactNumber(row[kBusNumber]),
+                       " are both references of one island; their angles are left "
+                       "free, where MATPOWER would fix both and may find a higher cost"));
     }
   }
 
   const std::string& file_;
-  const matlab::Workspace& workspace_;
-  Warnings& warnings_;
-  std::map<double, bool> bus_in_service_;
+  const ReadOptions& options_;
+  DcModel model_;
+  matpower::Case case_;
+  bool warned_of_ratings_ = false;
   v1::Problem problem_;
 };
 
 }  // namespace
 
 v1::Problem ProblemFromCase(const std::string& file, const matlab::Workspace& workspace,
-                            DcModel model, Warnings& warnings) {
-  return CaseReader(file, workspace, warnings).Read(model);
+                            const ReadOptions& options, Warnings& warnings) {
+  return CaseReader(file, workspace, options, warnings).Read();
 }
 
 }  // namespace merit::files

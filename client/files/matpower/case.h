@@ -15,7 +15,7 @@ namespace merit::files {
 // Pd + Gs and its `load_share` is Pd, so another demand scales Pd and leaves the shunts.
 // For `DcModel::kNone` the problem has buses but no branches.
 v1::Problem ProblemFromCase(const std::string& file, const matlab::Workspace& workspace,
-                            DcModel model, Warnings& warnings);
+                            const ReadOptions& options, Warnings& warnings);
 
 }  // namespace merit::files
 

@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/str_replace.h"
 #include "client/files/matpower/algebra.h"
 #include "client/files/matpower/column_names.h"
 #include "client/files/matpower/lexer.h"
@@ -14,6 +15,7 @@ namespace merit::files::matlab {
 namespace {
 
 constexpr int kMaxDepth = 48;
+constexpr size_t kMaxTextBytes = 256;
 constexpr size_t kMaxNameLength = 63;  // MATLAB ignores the rest too.
 
 enum Precedence { kNone, kOr, kAnd, kComparison, kRange, kSum, kProduct };
@@ -57,6 +59,7 @@ class Interpreter {
         if (!AtEnd() && !AtSeparator()) Unexpected("the end of the statement");
       }
     }
+    NameLooseMatrices();
     return std::move(workspace_);
   }
 
@@ -120,12 +123,11 @@ class Interpreter {
 
   void FunctionHeader() {
     const std::vector<std::string> results = Accept("[") ? NameList() : std::vector{Name()};
-    if (results.size() != 1) {
-      algebra_.Fail(
-          "this is a version 1 case; convert it in MATPOWER with "
-          "savecase('new.m', loadcase('old.m'))");
+    if (results.size() == 1) {
+      workspace_.result = results[0];
+    } else {
+      loose_results_ = results;
     }
-    workspace_.result = results[0];
     Expect("=");
     workspace_.case_name = Name();
     // A file whose name has a hyphen often repeats it here.
@@ -136,6 +138,20 @@ class Interpreter {
       while (token_.kind == Token::Kind::kName || token_.Is(",")) Advance();
       Expect(")");
     }
+  }
+
+  // A version 1 case returns its matrices one by one, in this order.
+  void NameLooseMatrices() {
+    if (loose_results_.empty()) return;
+    Variables named = {{"version", Value::Scalar(1)}};
+    std::string_view names = "baseMVA bus gen branch areas gencost";
+    for (const std::string& result : loose_results_) {
+      const std::string_view name = TakeUntil(names, ' ');
+      const auto found = workspace_.variables.find(result);
+      if (found != workspace_.variables.end()) named.emplace(name, std::move(found->second));
+    }
+    workspace_.result = "";
+    workspace_.variables = std::move(named);
   }
 
   void Statement() {
@@ -254,7 +270,9 @@ class Interpreter {
   Value Operand(Context context) {
     if (token_.kind == Token::Kind::kNumber) return Value::Scalar(Advance().number);
     if (token_.kind == Token::Kind::kText) {
-      return {.kind = Value::Kind::kText, .text = std::string(Advance().text.substr(0, 64))};
+      const std::string_view text = Advance().text.substr(0, kMaxTextBytes);
+      return {.kind = Value::Kind::kText,
+              .text = absl::StrReplaceAll({text.data(), text.size()}, {{"''", "'"}})};
     }
     if (context.end >= 0 && Accept("end")) return Value::Scalar(context.end);
     if (token_.kind == Token::Kind::kName) return Reference(context);
@@ -330,6 +348,10 @@ class Interpreter {
       }
       algebra_.set_line(line);
       if (close == "]") algebra_.AppendRows(algebra_.SideBySide(row), matrix);
+      if (close == "}") matrix.labels.push_back(row[0].text);
+    }
+    if (matrix.labels.size() == 1) {
+      for (size_t i = 1; i < row.size(); ++i) matrix.labels.push_back(row[i].text);
     }
     return matrix;
   }
@@ -338,6 +360,7 @@ class Interpreter {
   Algebra algebra_;
   Token token_;
   Workspace workspace_;
+  std::vector<std::string> loose_results_;
 };
 
 }  // namespace

@@ -10,6 +10,7 @@
 #include <cstring>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "client/files/refusal.h"
@@ -39,7 +40,7 @@ enum Type : uint32_t {
   kUtf8 = 16,
   kUtf16 = 17,
 };
-enum Class : uint32_t { kStruct = 2, kChar = 4, kFirstNumeric = 6, kLastNumeric = 15 };
+enum Class : uint32_t { kCell = 1, kStruct = 2, kChar = 4, kFirstNumeric = 6, kLastNumeric = 15 };
 constexpr uint32_t kComplexFlag = 0x800;
 
 struct Element {
@@ -175,6 +176,8 @@ class MatFile {
     Value value{.kind = Value::Kind::kOpaque};
     if (array_class == kStruct && size == std::vector<double>{1, 1} && depth < kMaxDepth) {
       ReadFields(rest, name, depth);
+    } else if (array_class == kCell && size.size() == 2 && depth < kMaxDepth) {
+      value.labels = ReadLabels(rest, size[0] == 1 ? size[1] : size[0], depth);
     } else if (array_class == kChar && size[0] == 1) {
       value.kind = Value::Kind::kText;
       for (const double code : Numbers(Next(rest))) {
@@ -193,6 +196,18 @@ class MatFile {
       }
     }
     variables_[name] = std::move(value);
+  }
+
+  // Cells are stored by column, so the first column comes first.
+  std::vector<std::string> ReadLabels(std::string_view rest, double count, int depth) {
+    std::vector<std::string> labels;
+    while (!rest.empty() && static_cast<double>(labels.size()) < count) {
+      Variables outer = std::exchange(variables_, {});
+      ReadArray(Next(rest).data, "", depth + 1);
+      labels.push_back(variables_[""].text);
+      variables_ = std::move(outer);
+    }
+    return labels;
   }
 
   void ReadFields(std::string_view rest, const std::string& name, int depth) {

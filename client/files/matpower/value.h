@@ -12,7 +12,7 @@
 namespace merit::files::matlab {
 
 struct Value {
-  // `kOpaque` is a list of names or the like, which a dispatch does not need.
+  // `kOpaque` is a cell array, a sparse matrix or the like, on which nothing is computed.
   enum class Kind { kNumbers, kLogical, kText, kOpaque };
 
   static Value Scalar(double number) { return {.rows = 1, .columns = 1, .cells = {number}}; }
@@ -27,6 +27,8 @@ struct Value {
   size_t columns = 0;
   std::vector<double> cells;  // Row by row.
   std::string text;
+  // Of a cell array: each row's first entry, or all entries of a single row; "" if it is no text.
+  std::vector<std::string> labels;
   int line = 0;                // Where it was assigned; 0 if unknown.
   std::vector<int> row_lines;  // Where each row was written, as far as is known.
 };
