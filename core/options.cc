@@ -68,7 +68,8 @@ absl::StatusOr<v1::Options> ResolveForAlgorithm(const Field& field, const v1::Pr
   }
   if (!CheckExact(field, options, check)) return check.status();
   if (options.has_warm_start()) {
-    absl::Status status = ValidateSchedule(problem, options.warm_start(), field / "warm_start");
+    absl::Status status = ValidateSchedule(problem, options.warm_start(), field / "warm_start",
+                                           Decisions::kOutputsSuffice);
     if (!status.ok()) return status;
   }
   v1::Options resolved = options;

@@ -133,7 +133,7 @@ absl::Status Validate(const v1::Problem& problem, const v1::Options& options,
 absl::StatusOr<v1::Evaluation> Evaluate(const v1::Problem& problem, const v1::Schedule& schedule,
                                         std::optional<double> tolerance_mw, const Limits& limits) {
   absl::Status status = ValidateProblem(problem, limits);
-  if (status.ok()) status = ValidateSchedule(problem, schedule, Field("schedule"));
+  if (status.ok()) status = ValidateSchedule(problem, schedule, Field("schedule"), Decisions::kAll);
   if (!status.ok()) return status;
   if (FieldCheck check; !check.NotNegative(Field("tolerance_mw"), tolerance_mw.value_or(0))) {
     return check.status();

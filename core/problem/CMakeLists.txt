@@ -5,5 +5,8 @@ target_sources(merit_core PRIVATE
   schedule.cc
   topology.cc
   validate.cc
+  validate_constraints.cc
   validate_network.cc
+  validate_resources.cc
+  validate_schedule.cc
   validate_units.cc)

@@ -54,6 +54,11 @@ bool FieldCheck::RefuseRange(const Field& field, double value, double low, doubl
                 absl::StrCat("must be between ", NumberText(low), " and ", NumberText(high)));
 }
 
+bool FieldCheck::RefuseUnder(const Field& field, double value, const char* other, double least) {
+  return Refuse(field, value,
+                absl::StrCat("must be at least ", other, " (", NumberText(least), ")"));
+}
+
 bool FieldCheck::RefuseUnknown(const Field& field, int number) {
   return Refuse(field, absl::StrCat("sets field number ", number,
                                     ", which this version of Merit does not know"));

@@ -15,6 +15,7 @@ namespace merit {
 // Beyond these a double cannot hold the audit's 1e-6 MW, or a cost may overflow.
 inline constexpr double kLargestMw = 1e9;
 inline constexpr double kLargestCoefficient = 1e15;
+inline constexpr double kLargestPrice = 1e12;
 
 // A field's path, such as units[2].polynomial.linear. It is spelt out only on failure, and points
 // to its parent, which must outlive it.
@@ -60,6 +61,18 @@ class FieldCheck {
   bool Mw(const Field& field, double value) {
     return Within(field, value, -kLargestMw, kLargestMw);
   }
+  bool Capacity(const Field& field, double value) {
+    return NotNegative(field, value) && Within(field, value, 0, kLargestMw);
+  }
+  // A price that may be negative, and one that may not.
+  bool Price(const Field& field, double value) {
+    return Within(field, value, -kLargestPrice, kLargestPrice);
+  }
+  bool Penalty(const Field& field, double value) { return Within(field, value, 0, kLargestPrice); }
+  // `other` says where `least` comes from, such as "min_mw".
+  bool AtLeast(const Field& field, double value, const char* other, double least) {
+    return value >= least || RefuseUnder(field, value, other, least);
+  }
   bool Coefficient(const Field& field, double value) {
     return Within(field, value, -kLargestCoefficient, kLargestCoefficient);
   }
@@ -75,6 +88,14 @@ class FieldCheck {
     return size == 0 || Sized(field, size, wanted, each);
   }
   bool Sized(const Field& field, int size, int wanted, const char* each);
+  // A list by period is empty, holds one value for all periods, or holds one a period.
+  bool ByPeriod(const Field& field, int size, int periods) {
+    return size <= 1 || Sized(field, size, periods, "period");
+  }
+  template <typename Values>
+  bool ByPeriod(const Field& field, const Values& values, int periods, double low, double high) {
+    return ByPeriod(field, values.size(), periods) && EachWithin(field, values, low, high);
+  }
   bool UnderLimit(const Field& field, double count, const char* counted, const char* limit_name,
                   int64_t limit);
 
@@ -88,6 +109,7 @@ class FieldCheck {
 
  private:
   bool RefuseRange(const Field& field, double value, double low, double high);
+  bool RefuseUnder(const Field& field, double value, const char* other, double least);
   bool RefuseUnknown(const Field& field, int number);
 
   absl::Status status_;

@@ -17,6 +17,9 @@ bool CheckSize(const v1::Problem& problem, const Limits& limits, FieldCheck& che
   const double periods = PeriodCount(problem);
   const double buses = problem.network().buses_size();
   const double branches = problem.network().branches_size();
+  const double contingencies = problem.network().contingencies_size() +
+                               (problem.network().all_branch_outages() ? branches : 0);
+  const double resources = units + problem.storage_size();
   const auto cells_fit = [&](double count, const char* counted) {
     return check.UnderLimit(whole, count * periods, counted, "max_unit_periods",
                             limits.max_unit_periods);
@@ -31,6 +34,17 @@ bool CheckSize(const v1::Problem& problem, const Limits& limits, FieldCheck& che
          check.UnderLimit(whole, branches, "branches", "max_branches", limits.max_branches) &&
          cells_fit(units, "units x periods") && cells_fit(buses, "buses x periods") &&
          cells_fit(branches, "branches x periods") &&
+         check.UnderLimit(whole, resources, "units and storage", "max_units", limits.max_units) &&
+         cells_fit(resources, "units and storage x periods") &&
+         check.UnderLimit(whole, problem.network().links_size(), "links", "max_branches",
+                          limits.max_branches) &&
+         cells_fit(problem.network().links_size(), "links x periods") &&
+         check.UnderLimit(whole, contingencies * branches * periods,
+                          "contingencies x branches x periods", "max_contingency_flows",
+                          limits.max_contingency_flows) &&
+         check.UnderLimit(whole, problem.reserves_size() * resources * periods,
+                          "reserve products x resources x periods", "max_terms",
+                          limits.max_terms) &&
          (!problem.has_losses() || check.UnderLimit(whole, units, "units with losses",
                                                     "max_loss_units", limits.max_loss_units));
 }
@@ -38,7 +52,12 @@ bool CheckSize(const v1::Problem& problem, const Limits& limits, FieldCheck& che
 bool CheckDemand(const v1::Problem& problem, FieldCheck& check) {
   const v1::Demand& demand = problem.demand();
   const Field field("demand");
+  const Field labels = field / "period_labels";
+  for (int t = 0; t < demand.period_labels_size(); ++t) {
+    if (!CheckNameLength(labels[t], demand.period_labels(t), check)) return false;
+  }
   return check.Known(field, demand) &&
+         check.EmptyOrSized(labels, demand.period_labels_size(), PeriodCount(problem), "period") &&
          check.EachWithin(field / "mw", demand.mw(), -kLargestMw, kLargestMw) &&
          check.EmptyOrSized(field / "reserve_mw", demand.reserve_mw_size(), PeriodCount(problem),
                             "period") &&
@@ -48,12 +67,11 @@ bool CheckDemand(const v1::Problem& problem, FieldCheck& check) {
 }
 
 bool CheckShortagePrices(const v1::ShortagePrices& prices, FieldCheck& check) {
-  constexpr double kHighest = 1e12;
   const Field field("shortage_prices");
-  return check.Known(field, prices) &&
-         check.Within(field / "unserved", prices.unserved(), 0, kHighest) &&
-         check.Within(field / "surplus", prices.surplus(), 0, kHighest) &&
-         check.Within(field / "missing_reserve", prices.missing_reserve(), 0, kHighest);
+  return check.Known(field, prices) && check.Penalty(field / "unserved", prices.unserved()) &&
+         check.Penalty(field / "surplus", prices.surplus()) &&
+         check.Penalty(field / "missing_reserve", prices.missing_reserve()) &&
+         check.Penalty(field / "overload", prices.overload());
 }
 
 // The share of the output that B loses with every unit at `loading` of its range.
@@ -121,44 +139,20 @@ bool CheckLosses(const v1::Problem& problem, FieldCheck& check) {
 
 absl::Status ValidateProblem(const v1::Problem& problem, const Limits& limits) {
   FieldCheck check;
-  const bool valid = CheckSize(problem, limits, check) && CheckDemand(problem, check) &&
-                     CheckUnits(problem, limits, check) &&
-                     CheckShortagePrices(problem.shortage_prices(), check) &&
-                     (!problem.has_network() || CheckNetwork(problem, check)) &&
-                     (!problem.has_losses() || CheckLosses(problem, check));
+  ProblemNames names;
+  double terms = 0;
+  const bool valid =
+      CheckSize(problem, limits, check) && CheckDemand(problem, check) &&
+      CheckUnits(problem, limits, names, check) &&
+      CheckShortagePrices(problem.shortage_prices(), check) &&
+      (!problem.has_network() || CheckNetwork(problem, names, check)) &&
+      (!problem.has_losses() || CheckLosses(problem, check)) &&
+      CheckStorage(problem, names, check) && CheckReserves(problem, names, check, terms) &&
+      CheckConstraints(problem, names, check, terms) &&
+      check.UnderLimit(Field("problem"), terms * PeriodCount(problem),
+                       "constraint terms, capped emissions and reserve offers x periods",
+                       "max_terms", limits.max_terms);
   return valid ? absl::OkStatus() : check.status();
-}
-
-absl::Status ValidateSchedule(const v1::Problem& problem, const v1::Schedule& schedule,
-                              const Field& field) {
-  FieldCheck check;
-  // A bus's shortage is a sum of loads and outputs, and any result must be fit to audit again.
-  constexpr double kLargestSumMw = 1e6 * kLargestMw;
-  const auto check_shortage = [&](const Field& list, const auto& mw, bool is_priced) {
-    return mw.empty() ||
-           ((is_priced && problem.has_network()
-                 ? check.Sized(list, mw.size(), problem.network().buses_size(), "bus")
-                 : check.Refuse(list, "is set, but needs a network and its shortage price")) &&
-            check.EachWithin(list, mw, -kLargestSumMw, kLargestSumMw));
-  };
-  const Field periods = field / "periods";
-  bool valid = check.Known(field, schedule) &&
-               check.Sized(periods, schedule.periods_size(), PeriodCount(problem), "period");
-  for (int t = 0; valid && t < schedule.periods_size(); ++t) {
-    const v1::SchedulePeriod& period = schedule.periods(t);
-    const Field at = periods[t];
-    const Field outputs = at / "output_mw";
-    valid = check.Known(at, period) &&
-            check.Sized(outputs, period.output_mw_size(), problem.units_size(), "unit") &&
-            check_shortage(at / "bus_unserved_mw", period.bus_unserved_mw(),
-                           problem.shortage_prices().has_unserved()) &&
-            check_shortage(at / "bus_surplus_mw", period.bus_surplus_mw(),
-                           problem.shortage_prices().has_surplus());
-    for (int i = 0; valid && i < period.output_mw_size(); ++i) {
-      valid = check.Mw(outputs[i].Of("unit", problem.units(i).name()), period.output_mw(i));
-    }
-  }
-  return check.status();
 }
 
 }  // namespace merit

@@ -12,9 +12,12 @@ namespace merit {
 
 absl::Status ValidateProblem(const v1::Problem& problem, const Limits& limits);
 
+// Whether a schedule may leave out `online`, `storage`, `link_mw` and `reserves`.
+enum class Decisions { kAll, kOutputsSuffice };
+
 // That the schedule has the shape of the problem, which must be valid, and holds numbers.
 absl::Status ValidateSchedule(const v1::Problem& problem, const v1::Schedule& schedule,
-                              const Field& field);
+                              const Field& field, Decisions wanted);
 
 }  // namespace merit
 

@@ -100,8 +100,9 @@ TEST(Validation, RefusesPerUnitLossesWithoutTheirBase) {
 
 TEST(Validation, RefusesEachKindOfBadNetwork) {
   const std::pair<const char*, const char*> cases[] = {
-      {"branches { name: 'tie' from_bus: 'a' to_bus: 'b' } }",
-       "reactance_pu (branch \"tie\") is 0"},
+      {"branches { from_bus: 'a' to_bus: 'b' } branches { name: 'tie' from_bus: 'b' to_bus: 'a' } "
+       "}",
+       "(branch \"tie\") is 0, but it closes a loop made only of closed switches"},
       {"branches { from_bus: 'a' to_bus: 'c' reactance_pu: 1 } }", "no bus has that name"},
       {"branches { from_bus: 'a' to_bus: 'a' reactance_pu: 1 } }", "must differ"},
       {"branches { from_bus: 'a' to_bus: 'b' reactance_pu: 1 } "
