@@ -23,9 +23,13 @@ namespace {
 // The most that the exact solver may spend on the bound shown beside a search.
 constexpr auto kSearchBoundTime = std::chrono::milliseconds(300);
 
-void ChooseThreadsAndSeed(const SolveContext& context, v1::Options& options) {
+int MostThreads(const SolveContext& context) {
   static const int cores = std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
-  const int most = context.max_threads > 0 ? context.max_threads : cores;
+  return context.max_threads > 0 ? context.max_threads : cores;
+}
+
+void ChooseThreadsAndSeed(const SolveContext& context, v1::Options& options) {
+  const int most = MostThreads(context);
   options.set_threads(options.threads() == 0 ? most : std::min(options.threads(), most));
   if (options.has_seed()) return;
   options.set_seed(options.algorithm() == v1::ALGORITHM_EXACT ? 0 : std::random_device()());
@@ -104,7 +108,7 @@ absl::StatusOr<v1::Result> Solve(const v1::Problem& problem, const v1::Options& 
   ChooseThreadsAndSeed(context, *resolved);
 
   const Topology topology = TopologyOf(problem);
-  const absl::StatusOr<Auditor> auditor = Auditor::Create(problem, topology);
+  const absl::StatusOr<Auditor> auditor = Auditor::Create(problem);
   if (!auditor.ok()) return auditor.status();
   const Compiled compiled = Compile(problem, topology);
   Control control = ControlFor(compiled.model, *auditor, *resolved, context, start);
@@ -116,6 +120,9 @@ absl::StatusOr<v1::Result> Solve(const v1::Problem& problem, const v1::Options& 
     SolveExactly(compiled, *auditor, options, std::move(control), progress, result);
   } else {
     SolveBySearch(compiled, *auditor, std::move(control), progress, result);
+  }
+  if (result.periods().empty()) {
+    for (const v1::Warning& warning : auditor->ProblemWarnings()) *result.add_warnings() = warning;
   }
   result.mutable_unit_names()->Reserve(problem.units_size());
   for (int i = 0; i < problem.units_size(); ++i)
@@ -132,16 +139,31 @@ absl::Status Validate(const v1::Problem& problem, const v1::Options& options,
 
 absl::StatusOr<v1::Evaluation> Evaluate(const v1::Problem& problem, const v1::Schedule& schedule,
                                         std::optional<double> tolerance_mw, const Limits& limits) {
-  absl::Status status = ValidateProblem(problem, limits);
+  return Evaluate({.max_threads = 1, .limits = limits}, problem, schedule, tolerance_mw);
+}
+
+absl::StatusOr<v1::Evaluation> Evaluate(const SolveContext& context, const v1::Problem& problem,
+                                        const v1::Schedule& schedule,
+                                        std::optional<double> tolerance_mw) {
+  absl::Status status = ValidateProblem(problem, context.limits);
   if (status.ok()) status = ValidateSchedule(problem, schedule, Field("schedule"), Decisions::kAll);
   if (!status.ok()) return status;
   if (FieldCheck check; !check.NotNegative(Field("tolerance_mw"), tolerance_mw.value_or(0))) {
     return check.status();
   }
-  const Topology topology = TopologyOf(problem);
-  const absl::StatusOr<Auditor> auditor = Auditor::Create(problem, topology);
-  if (!auditor.ok()) return auditor.status();
-  return auditor->Audit(schedule, tolerance_mw.value_or(kToleranceMw));
+  const AuditControl control{
+      .should_stop =
+          [&] { return context.stop.stop_requested() || Clock::now() >= context.deadline; },
+      .parallel_for = context.parallel_for,
+      .threads = MostThreads(context)};
+  const absl::StatusOr<Auditor> auditor = Auditor::Create(problem, control);
+  absl::StatusOr<v1::Evaluation> evaluation =
+      auditor.ok() ? auditor->Audit(schedule, tolerance_mw.value_or(kToleranceMw), control)
+                   : auditor.status();
+  if (absl::IsCancelled(evaluation.status()) && !context.stop.stop_requested()) {
+    return absl::DeadlineExceededError("the deadline came before the audit was done");
+  }
+  return evaluation;
 }
 
 v1::Schedule ScheduleOf(const v1::Result& result) {

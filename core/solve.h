@@ -48,6 +48,12 @@ absl::StatusOr<v1::Evaluation> Evaluate(const v1::Problem& problem, const v1::Sc
                                         std::optional<double> tolerance_mw = std::nullopt,
                                         const Limits& limits = {});
 
+// The same within the context's limits and threads. A stop request ends it with `kCancelled`, and
+// the deadline with `kDeadlineExceeded`.
+absl::StatusOr<v1::Evaluation> Evaluate(const SolveContext& context, const v1::Problem& problem,
+                                        const v1::Schedule& schedule,
+                                        std::optional<double> tolerance_mw = std::nullopt);
+
 // The outputs of a result, for `Evaluate` or a warm start.
 v1::Schedule ScheduleOf(const v1::Result& result);
 

@@ -1,4 +1,19 @@
 target_sources(merit_core PRIVATE
+  angles.cc
+  angles_eigen.cc
   audit.cc
+  balance.cc
+  blocks.cc
+  constraints.cc
   costs.cc
-  flows.cc)
+  findings.cc
+  flows.cc
+  graph.cc
+  network.cc
+  outages.cc
+  real_time.cc
+  reserves.cc
+  storage.cc
+  system.cc
+  units.cc
+  warnings.cc)

@@ -15,8 +15,8 @@ double PolynomialCost(const v1::Polynomial& curve, double low_mw, double mw) {
   return cost + std::abs(valve.amplitude() * std::sin(valve.frequency() * (low_mw - mw)));
 }
 
-double FuelCost(const v1::Unit& unit, double mw) {
-  const auto& fuels = unit.multi_fuel().fuels();
+double FuelCost(const v1::Unit& unit, const v1::MultiFuel& cost, double mw) {
+  const auto& fuels = cost.fuels();
   const double inside_mw = std::clamp(mw, unit.min_mw(), fuels.rbegin()->max_mw());
   double cheapest = std::numeric_limits<double>::infinity();
   double low_mw = unit.min_mw();
@@ -39,12 +39,19 @@ double OfferCost(const v1::PiecewiseLinear& offer, double mw) {
          (above->cost() - below.cost()) * (mw - below.mw()) / (above->mw() - below.mw());
 }
 
+// `holder` is the unit itself or one of its `period_costs`.
+template <typename Holder>
+double CurveCost(const v1::Unit& unit, const Holder& holder, double mw) {
+  if (holder.has_multi_fuel()) return FuelCost(unit, holder.multi_fuel(), mw);
+  if (holder.has_piecewise_linear()) return OfferCost(holder.piecewise_linear(), mw);
+  return PolynomialCost(holder.polynomial(), unit.min_mw(), mw);
+}
+
 }  // namespace
 
-double HourlyCost(const v1::Unit& unit, double mw) {
-  if (unit.has_multi_fuel()) return FuelCost(unit, mw);
-  if (unit.has_piecewise_linear()) return OfferCost(unit.piecewise_linear(), mw);
-  return PolynomialCost(unit.polynomial(), unit.min_mw(), mw);
+double HourlyCost(const v1::Unit& unit, double mw, int period) {
+  return unit.period_costs().empty() ? CurveCost(unit, unit, mw)
+                                     : CurveCost(unit, unit.period_costs(period), mw);
 }
 
 double KronLossMw(const v1::Losses& losses, std::span<const double> output_mw) {

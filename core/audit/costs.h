@@ -9,8 +9,8 @@
 
 namespace merit {
 
-// In $/h. Outside the limits, the nearest curve is extended.
-double HourlyCost(const v1::Unit& unit, double mw);
+// In $/h, without added and emission prices. Outside the limits, the nearest curve is extended.
+double HourlyCost(const v1::Unit& unit, double mw, int period = 0);
 
 double KronLossMw(const v1::Losses& losses, std::span<const double> output_mw);
 

@@ -77,6 +77,7 @@ void AddUnitBindings(const Model& model, int t, v1::Result& result) {
 
 void AddBindingBranches(const NetworkModel& network, const PeriodPrices& prices,
                         v1::Period& period) {
+  period.clear_binding_branches();
   for (int k = 0; k < period.flow_mw_size(); ++k) {
     const BranchModel& branch = network.branches[k];
     const double flow_mw = period.flow_mw(k);

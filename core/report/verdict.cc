@@ -55,6 +55,10 @@ void Accept(const Model& model, const Control& control, const Outcome& outcome,
   result.set_shortage_cost(audited.shortage_cost());
   result.set_worst_violation_mw(audited.worst_violation_mw());
   result.mutable_periods()->Swap(audited.mutable_periods());
+  result.mutable_warnings()->MergeFrom(audited.warnings());
+  result.mutable_constraints()->Swap(audited.mutable_constraints());
+  result.mutable_pollutants()->Swap(audited.mutable_pollutants());
+  result.mutable_cost_parts()->Swap(audited.mutable_cost_parts());
   AddPricesAndBindings(model, outcome.prices, result);
   ExplainShortages(result);
   if (!std::isfinite(outcome.lower_bound)) return;

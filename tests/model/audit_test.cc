@@ -142,7 +142,7 @@ v1::Result Judged(double output_mw, double lower_bound) {
       ProblemFromText("units { max_mw: 50 polynomial { linear: 1 } } demand { mw: 10 }");
   const Topology topology = TopologyOf(problem);
   v1::Result result;
-  Judge(Compile(problem, topology).model, Auditor::Create(problem, topology).value(), {},
+  Judge(Compile(problem, topology).model, Auditor::Create(problem).value(), {},
         {.dispatch = Dispatch(1, 1, output_mw), .lower_bound = lower_bound}, {},
         v1::STOP_REASON_STALLED, result);
   return result;
