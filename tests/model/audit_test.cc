@@ -165,8 +165,7 @@ TEST(Arcs, CoverTheAllowedOutputsAndEachBendsOneWay) {
   for (const double quadratic : {-0.01, 0.0, 0.05, 0.4}) {
     for (const double cubic : {-1e-3, 0.0, 4e-4}) {
       const Curve curve{5, 8, quadratic, cubic, 90, 0.08, 10};
-      const UnitModel unit{
-          .limits = {10, 200}, .ranges = {{{10, 200}, curve}}, .zones = {{50, 70}}};
+      const CostFunction unit{.ranges = {{{10, 200}, curve}}, .zones = {{50, 70}}};
       std::vector<Arc> arcs;
       AppendArcs(unit, {20, 190}, arcs);
       double reached_mw = 20;
