@@ -39,6 +39,7 @@ bool CheckExact(const Field& field, const v1::Options& options, FieldCheck& chec
       {"population", options.population() != 0},
       {"iterations", options.iterations() != 0},
       {"max_evaluations", options.max_evaluations() != 0},
+      {"polish", options.polish()},
       {"pso", options.has_pso()},
       {"de", options.has_de()},
       {"chemotactic_de", options.has_chemotactic_de()},

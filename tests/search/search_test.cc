@@ -57,6 +57,58 @@ TEST(Search, EachOptimizerReachesWhatItReachesInThePapersRerun) {
   }
 }
 
+TEST(Polish, ReachesThePapersFiguresAndLeavesTheSearchsOwnAlone) {
+  const struct {
+    const char* system;
+    const char* options;
+    double printed;
+  } runs[] = {{"single-period/sinha-13b-1800", "algorithm: ALGORITHM_CHEMOTACTIC_DE trials: 30",
+               17960.3966},
+              {"single-period/sinha-40-10500", "algorithm: ALGORITHM_CLPSO trials: 10", 121527.17},
+              {"single-period/taipower-38-6000", "algorithm: ALGORITHM_DE", 9417236.0676},
+              {"multi-period/ded-10", "algorithm: ALGORITHM_CLPSO trials: 2", 1028737}};
+  for (const auto& run : runs) {
+    const Rig rig(LoadCase(run.system));
+    v1::Options options = OptionsFromText(run.options);
+    const v1::TrialSummary plain = rig.Search(options).trials;
+    options.set_polish(true);
+    const SearchOutcome polished = rig.Search(options);
+    EXPECT_FALSE(plain.has_polished_best());
+    EXPECT_EQ(polished.trials.mean(), plain.mean()) << run.system;
+    EXPECT_LE(polished.trials.polished_best(), run.printed) << run.system;
+    EXPECT_EQ(rig.control.audit(polished.dispatch), polished.trials.polished_best());
+  }
+}
+
+TEST(Polish, FindsTheOptimumOfAConvexProblemFromOneRandomSchedule) {
+  const std::pair<const char*, double> optima[] = {
+      {"single-period/su-20-2500", 62456.6331}, {"edge/reserve-holds-back-cheap-unit", 2800}};
+  const v1::Options options =
+      OptionsFromText("algorithm: ALGORITHM_DE max_evaluations: 1 polish: true");
+  for (const auto& [key, optimum] : optima) {
+    EXPECT_NEAR(Rig(LoadCase(key)).Search(options).trials.polished_best(), optimum, 1e-3) << key;
+  }
+  const Rig sheds(
+      "units { max_mw: 100 polynomial { linear: 10 } } units { max_mw: 100 polynomial { linear: "
+      "30 } } demand { mw: 150 } shortage_prices { unserved: 20 }");
+  EXPECT_NEAR(sheds.Search(options).trials.polished_best(), 1000 + 50 * 20, 1e-3);
+}
+
+TEST(Polish, GainsOnRandomProblemsWithoutBreakingAConstraint) {
+  int gains = 0;
+  for (int seed = 0; seed < 40; ++seed) {
+    const Rig rig(RandomSearchProblem(seed));
+    const SearchOutcome outcome = rig.Search(
+        OptionsFromText("algorithm: ALGORITHM_DE population: 10 iterations: 3 polish: true"));
+    EXPECT_EQ(rig.control.audit(outcome.dispatch), outcome.trials.polished_best()) << seed;
+    // With fewer units the search may have found the optimum itself.
+    if (rig.problem.units_size() < 6) continue;
+    EXPECT_LT(outcome.trials.polished_best(), outcome.trials.best()) << seed;
+    ++gains;
+  }
+  EXPECT_GT(gains, 20);
+}
+
 TEST(Search, EveryPairingFindsAScheduleForRandomFeasibleProblems) {
   for (int seed = 0; seed < 40; ++seed) {
     const Rig rig(RandomSearchProblem(seed));

@@ -112,7 +112,7 @@ absl::Status InTermsOfFlags(const absl::Status& status) {
       {"options.relative_gap", "--gap"},
       {"options.time_limit", "--time-limit"},
       {"options.warm_start", "--warm-start"}};
-  for (const char* field : {"algorithm", "iterations", "population", "threads", "trials"}) {
+  for (const char* field : {"algorithm", "iterations", "polish", "population", "threads", "trials"}) {
     spellings.emplace_back(absl::StrCat("options.", field), absl::StrCat("--", field));
   }
   for (const auto* type : {v1::Algorithm_descriptor(), v1::ConstraintHandling_descriptor()}) {
@@ -175,6 +175,11 @@ std::vector<Flag> SolverFlags(v1::Options& options) {
              [&options](uint64_t count) {
                options.set_max_evaluations(static_cast<int64_t>(count));
              })},
+      {"--polish", "", "Follow each trial with a local descent, whose cost is reported apart.",
+       [&options](const std::string&) {
+         options.set_polish(true);
+         return absl::OkStatus();
+       }},
       {"--set", "GROUP.NAME=VALUE",
        "A parameter of an optimizer or handler, such as pso.initial_inertia=0.8. May be repeated. "
        "A wrong name lists the right ones.",

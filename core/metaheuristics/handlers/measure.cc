@@ -32,30 +32,35 @@ void MeasureReserve(const Fleet& fleet, int period, double held_mw, Measurement&
 
 }  // namespace
 
-Measurement Measure(ConstRow candidate, Workspace& workspace) {
+void MeasurePeriod(int period, ConstRow mw, const Workspace& workspace, Measurement& result) {
   const Fleet& fleet = workspace.fleet;
   const Kernels& kernels = workspace.kernels;
+  const auto [cost, output_mw] = kernels.cost(fleet, period, mw.data());
+  result.cost += cost;
+  for (const int unit : fleet.long_units) {
+    result.cost += fleet.hours[period][unit] * fleet.model.CostIn(period, unit).Cost(mw[unit]);
+  }
+  for (const int unit : fleet.zoned_units) {
+    const Interval* zone = ZoneAround(fleet.model.units[unit], mw[unit]);
+    if (zone && fleet.model.online(period, unit)) {
+      result.others.Add(std::min(mw[unit] - zone->low, zone->high - mw[unit]));
+    }
+  }
+  MeasureBalance(fleet, period, Imbalance(workspace, period, mw, output_mw), result);
+  if (fleet.reserve_top) {
+    MeasureReserve(fleet, period, kernels.reserve(fleet, period, mw.data()), result);
+  }
+}
+
+// Flattened, since this is every search's inner loop.
+[[gnu::flatten]] Measurement Measure(ConstRow candidate, Workspace& workspace) {
+  const Fleet& fleet = workspace.fleet;
   Measurement result;
   for (int period = 0; period < fleet.period_count; ++period) {
     if (!workspace.meter.Spend(fleet.period_work())) return result;
-    const ConstRow mw = fleet.PeriodOf(candidate, period);
-    const auto [cost, output_mw] = kernels.cost(fleet, period, mw.data());
-    result.cost += cost;
-    for (const int unit : fleet.long_units) {
-      result.cost += fleet.hours[period][unit] * fleet.model.CostIn(period, unit).Cost(mw[unit]);
-    }
-    for (const int unit : fleet.zoned_units) {
-      const Interval* zone = ZoneAround(fleet.model.units[unit], mw[unit]);
-      if (zone && fleet.model.online(period, unit)) {
-        result.others.Add(std::min(mw[unit] - zone->low, zone->high - mw[unit]));
-      }
-    }
-    MeasureBalance(fleet, period, Imbalance(workspace, period, mw, output_mw), result);
-    if (fleet.reserve_top) {
-      MeasureReserve(fleet, period, kernels.reserve(fleet, period, mw.data()), result);
-    }
+    MeasurePeriod(period, fleet.PeriodOf(candidate, period), workspace, result);
   }
-  if (fleet.ramp_up) result.ramps = kernels.ramp_violation(fleet, candidate.data());
+  if (fleet.ramp_up) result.ramps = workspace.kernels.ramp_violation(fleet, candidate.data());
   return result;
 }
 

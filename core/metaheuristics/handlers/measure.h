@@ -21,6 +21,9 @@ struct Measurement {
 // meter stops.
 Measurement Measure(ConstRow candidate, Workspace& workspace);
 
+// Adds one period's part, which leaves out the ramps.
+void MeasurePeriod(int period, ConstRow mw, const Workspace& workspace, Measurement& result);
+
 }  // namespace merit::repair
 
 #endif  // MERIT_CORE_METAHEURISTICS_HANDLERS_MEASURE_H_

@@ -25,20 +25,33 @@ int ThreadsFor(const search::Optimizer& optimizer, const repair::Fleet& fleet, i
 
 void Describe(const search::TrialOutcome& outcome, v1::Trial& trial) {
   if (outcome.cost) trial.set_cost(*outcome.cost);
+  if (outcome.polished_cost) trial.set_polished_cost(*outcome.polished_cost);
   if (outcome.final_repair_mw) trial.set_final_repair_mw(*outcome.final_repair_mw);
   trial.set_iterations(outcome.iterations);
   trial.set_evaluations(outcome.evaluations);
   trial.set_cut_short(outcome.cut_short);
 }
 
-v1::TrialSummary Summarize(std::vector<v1::Trial> trials) {
+// Measured from the least, so that equal costs give exactly that mean and no deviation.
+double Mean(const std::vector<double>& costs) {
+  const double least = std::ranges::min(costs);
+  double excess = 0;
+  for (const double cost : costs) excess += cost - least;
+  return least + excess / static_cast<double>(costs.size());
+}
+
+}  // namespace
+
+v1::TrialSummary SummarizeTrials(std::vector<v1::Trial> trials) {
   v1::TrialSummary summary;
   summary.set_requested(static_cast<int>(trials.size()));
   std::vector<double> costs;
+  std::vector<double> polished;
   double seconds = 0;
   for (v1::Trial& trial : trials) {
-    if (trial.trial() == 0) continue;  // Stopped before it began.
+    if (trial.trial() == 0) continue;
     if (trial.has_cost()) costs.push_back(trial.cost());
+    if (trial.has_polished_cost()) polished.push_back(trial.polished_cost());
     seconds += trial.seconds();
     *summary.add_each() = std::move(trial);
   }
@@ -47,20 +60,18 @@ v1::TrialSummary Summarize(std::vector<v1::Trial> trials) {
   if (costs.empty()) return summary;
 
   const auto [best, worst] = std::ranges::minmax(costs);
-  // Measured from the best, so that equal costs give exactly that mean and no deviation.
-  double excess = 0;
-  for (const double cost : costs) excess += cost - best;
-  const double mean = best + excess / summary.feasible();
+  const double mean = Mean(costs);
   double squares = 0;
   for (const double cost : costs) squares += (cost - mean) * (cost - mean);
   summary.set_best(best);
   summary.set_worst(worst);
   summary.set_mean(mean);
   if (costs.size() > 1) summary.set_stddev(std::sqrt(squares / (summary.feasible() - 1)));
+  if (polished.empty()) return summary;
+  summary.set_polished_best(std::ranges::min(polished));
+  summary.set_polished_mean(Mean(polished));
   return summary;
 }
-
-}  // namespace
 
 SearchOutcome RunSearch(const Model& model, const v1::Options& resolved, const Control& control) {
   SearchOutcome result = {.options = resolved};
@@ -84,19 +95,21 @@ SearchOutcome RunSearch(const Model& model, const v1::Options& resolved, const C
     search::TrialOutcome outcome = trial.Finish();
     trials[index].set_trial(index + 1);
     trials[index].set_seconds(std::chrono::duration<double>(Clock::now() - start).count());
+    if (resolved.polish()) trial.Polish(outcome);
     Describe(outcome, trials[index]);
 
     const std::lock_guard lock(mutex);
     result.evaluations += outcome.evaluations;
-    if (outcome.cost && std::pair(*outcome.cost, index) < best) {
-      best = {*outcome.cost, index};
+    const std::optional<double> cost = resolved.polish() ? outcome.polished_cost : outcome.cost;
+    if (cost && std::pair(*cost, index) < best) {
+      best = {*cost, index};
       result.dispatch = std::move(outcome.dispatch);
       result.final_repair_mw = outcome.final_repair_mw;
     }
   };
   control.parallel_for(resolved.trials(),
                        ThreadsFor(optimizer, fleet, budget.population, control.threads), run_trial);
-  result.trials = Summarize(std::move(trials));
+  result.trials = SummarizeTrials(std::move(trials));
   return result;
 }
 

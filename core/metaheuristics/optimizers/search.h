@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
@@ -31,13 +32,17 @@ absl::StatusOr<v1::Options> ResolveSearchOptions(const v1::Options& options, int
 absl::Status CheckSearchable(const v1::Problem& problem, const v1::Options& options);
 
 struct SearchOutcome {
-  Dispatch dispatch;  // The best trial's; empty if no trial found a feasible one.
+  // The best trial's, after any polish; empty if no trial found a feasible one.
+  Dispatch dispatch;
   v1::TrialSummary trials;
   std::optional<double> final_repair_mw;  // The best trial's.
   int64_t evaluations = 0;
   // The options as used: with the handler's default weights, which depend on the costs.
   v1::Options options;
 };
+
+// A trial without a number never began, and is left out. At least one must have.
+v1::TrialSummary SummarizeTrials(std::vector<v1::Trial> trials);
 
 // Runs the trials. The outcome depends on `control.seed`, but not on the threads or the CPU.
 SearchOutcome RunSearch(const Model& model, const v1::Options& resolved, const Control& control);

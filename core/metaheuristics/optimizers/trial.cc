@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/metaheuristics/optimizers/descent.h"
+
 namespace merit::search {
 namespace {
 
@@ -127,6 +129,24 @@ TrialOutcome Trial::Finish() {
     Report(std::min(cheapest_cost_, outcome.cost.value_or(kInfinity)), leader_score_.violation_mw);
   }
   return outcome;
+}
+
+void Trial::Polish(TrialOutcome& outcome) {
+  outcome.polished_cost = outcome.cost;
+  if (!outcome.cost || outcome.cut_short) return;
+  const Row candidate = cheapest_[0];
+  std::ranges::fill(candidate, 0);
+  for (int period = 0; period < fleet().period_count; ++period) {
+    std::copy_n(outcome.dispatch.row(period).begin(), fleet().unit_count,
+                fleet().PeriodOf(candidate, period).begin());
+  }
+  Descend(candidate, workspace_);
+  outcome.cut_short = meter_.stopped();
+  Dispatch dispatch = fleet().ToDispatch(candidate);
+  const std::optional<double> cost = control_.audit(dispatch);
+  if (!cost || *cost >= *outcome.cost) return;
+  outcome.dispatch = std::move(dispatch);
+  outcome.polished_cost = cost;
 }
 
 }  // namespace merit::search

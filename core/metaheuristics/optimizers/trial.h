@@ -42,6 +42,7 @@ struct Population {
 struct TrialOutcome {
   Dispatch dispatch;
   std::optional<double> cost;  // Audited. Absent if `dispatch` is not feasible.
+  std::optional<double> polished_cost;  // Audited. If present, it is the cost of `dispatch`.
   std::optional<double> final_repair_mw;
   int64_t iterations = 0;
   int64_t evaluations = 0;
@@ -83,6 +84,8 @@ class Trial {
 
   // Repairs the leading candidate if it needs it, and audits the best schedule.
   TrialOutcome Finish();
+  // Follows a finished trial's schedule, if it has one, with a local descent.
+  void Polish(TrialOutcome& outcome);
 
  private:
   double Record(ConstRow candidate);
