@@ -57,6 +57,9 @@ CHEMOTACTIC = [
     Experiment("sinha-13b-1800", "chemotactic-de", "penalty", None,
                "17960.3966", "17960.6258", "0.1371"),
     Experiment("sinha-13b-1800", "chemotactic-de", "mismatch", None, remark="not in the paper"),
+    Experiment("sinha-13b-1800", "chemotactic-de", "penalty", (50, 10_000),
+               options={"penalty": {"weight": 1}, "chemotactic_de": {"crossover_rate": 0.5}},
+               remark="weight 1, CR 0.5"),
 ]
 
 
@@ -77,10 +80,9 @@ CLPSO = [
     Experiment("sinha-40-10500", "clpso", "slack", (200, 200),
                remark="not in the paper: the widest unit as slack, which is the default"),
     Experiment("sinha-40-10500", "clpso", "slack", (200, 200),
-               options={"slack": {"unit": "G1"},
-                        "clpso": {"min_learning_probability": 0.05,
-                                  "max_learning_probability": 0.5, "refresh_gap": 7}},
-               remark="our first choice: Pc 0.05 to 0.5, refresh gap 7"),
+               options={"slack": {"unit": "G1", "balance_weight": 15}}, remark="ψ1 = 15"),
+    Experiment("ded-10", "clpso", "slack", (500, 500), remark="ψ1 = 25, ψ2 = 10",
+               options={"slack": {"unit": "G1", "balance_weight": 25, "ramp_weight": 10}}),
 ]
 
 NELDER_MEAD = [

@@ -30,24 +30,17 @@ def money(cost: float) -> str:
     return f"{cost:.4f}"
 
 
-def verdict(experiment: Experiment, trials: Json, optimum: float | None) -> str:
-    """Compares each printed figure with ours, to one unit in its last digit."""
-    findings = []
-    for name, printed in (("best", experiment.best), ("mean", experiment.mean)):
-        if not printed:
-            continue
-        digit = 10.0 ** -len(printed.partition(".")[2])
-        miss = trials[name] - float(printed)
-        if optimum is not None and float(printed) < optimum - digit:
-            findings.append(f"paper's {name} is below the optimum")
-        elif miss > digit:
-            findings.append(f"**{name} missed** by {three_figures(miss)}")
-    return "; ".join(findings) or experiment.remark or "met"
+def note(experiment: Experiment, optimum: float | None) -> str:
+    """Says if the printed best is below the optimum by more than one unit in its last digit."""
+    digit = 10.0 ** -len(experiment.best.partition(".")[2])
+    if experiment.best and optimum is not None and float(experiment.best) < optimum - digit:
+        return "the paper's best is below the optimum"
+    return experiment.remark
 
 
 def rerun(experiment: Experiment, trial_count: int) -> list[str]:
     options = search_options(experiment.optimizer, experiment.handler, trials=trial_count,
-                             **experiment.options)
+                             polish=True, **experiment.options)
     if experiment.size:
         options["population"], options["iterations"] = experiment.size
     result = run_trials(load_case(experiment.case), options)
@@ -60,14 +53,15 @@ def rerun(experiment: Experiment, trial_count: int) -> list[str]:
             experiment.best or "–", experiment.mean or "–", experiment.deviation or "–",
             money(trials["best"]), money(trials["mean"]), money(trials["stddev"]),
             duration(result["trial_seconds"]),
+            money(trials["polished_best"]), money(trials["polished_mean"]),
             money(optimum) if optimum else f"≤ {ANSWERS[experiment.case]['best_known']}",
-            verdict(experiment, trials, optimum)]
+            note(experiment, optimum)]
 
 
 def paper_table(paper: str) -> str:
     experiments, trial_count = PAPERS[paper]
     return table(["Case", "Search", "Size", "Paper: best", "mean", "deviation", "Merit: best",
-                  "mean", "deviation", "time", "Optimum", "Verdict"],
+                  "mean", "deviation", "time", "Polished: best", "mean", "Optimum", "Note"],
                  (rerun(experiment, trial_count) for experiment in experiments))
 
 

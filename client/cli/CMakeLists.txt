@@ -6,7 +6,7 @@ target_link_libraries(merit_terminal PUBLIC absl::strings absl::str_format Threa
 
 add_library(merit_compare compare/rank_sum.cc compare/ranking.cc)
 target_include_directories(merit_compare PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(merit_compare PUBLIC merit_proto)
+target_link_libraries(merit_compare PUBLIC merit_proto PRIVATE merit_core)
 
 find_package(CLI11 CONFIG REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
@@ -20,6 +20,7 @@ add_executable(merit
   commands/compare.cc
   commands/convert.cc
   commands/curves.cc
+  commands/external_trials.cc
   commands/flag_values.cc
   commands/health.cc
   commands/input.cc
@@ -33,12 +34,16 @@ add_executable(merit
   commands/service.cc
   commands/solve.cc
   commands/solver_flags.cc
+  views/commitment_view.cc
   views/comparison_view.cc
+  views/constraint_view.cc
+  views/facts.cc
   views/horizon_view.cc
   views/jobs_view.cc
   views/names.cc
   views/network_view.cc
   views/progress_view.cc
+  views/resource_view.cc
   views/result_view.cc
   views/schedule_view.cc)
 target_link_libraries(merit PRIVATE

@@ -1,6 +1,7 @@
 pkg_check_modules(HTTPLIB REQUIRED IMPORTED_TARGET cpp-httplib)
 find_package(nlohmann_json CONFIG REQUIRED)
 find_package(OpenSSL REQUIRED)
+find_package(ZLIB REQUIRED)
 find_program(ESBUILD esbuild REQUIRED)
 find_file(CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED)
 
@@ -25,4 +26,5 @@ merit_embed(merit_web ViewBundles ${bundles})
 target_include_directories(merit_web PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(merit_web
   PUBLIC merit_client merit_proto absl::statusor
-  PRIVATE PkgConfig::HTTPLIB OpenSSL::Crypto nlohmann_json::nlohmann_json absl::strings)
+  PRIVATE merit_compare PkgConfig::HTTPLIB OpenSSL::Crypto ZLIB::ZLIB
+          nlohmann_json::nlohmann_json absl::strings)

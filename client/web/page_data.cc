@@ -1,13 +1,22 @@
 #include "client/web/page_data.h"
 
+#include <zlib.h>
+
+#include <cmath>
 #include <nlohmann/json.hpp>
 #include <optional>
+
+#include "absl/strings/escaping.h"
+#include "client/cli/compare/ranking.h"
 #include "client/protobuf_compat.h"
 
 namespace merit {
 namespace {
 
 using Json = nlohmann::json;
+
+// A report of larger messages is rounded and compressed.
+constexpr size_t kMostPlainBytes = 500'000;
 
 std::string Dump(const Json& json) {
   return json.dump(-1, ' ', false, Json::error_handler_t::replace);
@@ -34,8 +43,46 @@ Json OptionalJson(const std::optional<double>& value) { return value ? Json(*val
 
 Json ProblemJson(v1::Problem problem) {
   problem.clear_losses();
-  for (v1::Unit& unit : *problem.mutable_units()) unit.clear_cost();
+  for (v1::Unit& unit : *problem.mutable_units()) {
+    unit.clear_cost();
+    unit.clear_added_price();
+    unit.clear_period_costs();
+    unit.clear_emissions();
+    if (!unit.has_commitment()) continue;
+    unit.mutable_commitment()->clear_start_costs();
+    unit.mutable_commitment()->clear_stop_cost();
+  }
+  for (v1::Storage& storage : *problem.mutable_storage()) {
+    storage.clear_charge_price();
+    storage.clear_discharge_price();
+    storage.clear_final_value();
+  }
+  for (v1::ReserveProduct& product : *problem.mutable_reserves()) product.clear_offers();
+  for (v1::Constraint& constraint : *problem.mutable_constraints()) constraint.clear_terms();
+  if (problem.has_network()) {
+    for (v1::Link& link : *problem.mutable_network()->mutable_links()) link.clear_price();
+  }
   return MessageJson(problem);
+}
+
+// No view shows more than three decimals of a figure in a list.
+void RoundLists(Json& json, bool in_list) {
+  if (json.is_structured()) {
+    for (Json& child : json) RoundLists(child, in_list || json.is_array());
+  } else if (in_list && json.is_number_float() && std::abs(json.get<double>()) < 1e12) {
+    json = std::round(1000 * json.get<double>()) / 1000;
+  }
+}
+
+std::optional<std::string> Deflated(const std::string& text) {
+  uLongf size = compressBound(text.size());
+  std::string bytes(size, '\0');
+  if (compress(reinterpret_cast<Bytef*>(bytes.data()), &size,
+               reinterpret_cast<const Bytef*>(text.data()), text.size()) != Z_OK) {
+    return std::nullopt;
+  }
+  bytes.resize(size);
+  return bytes;
 }
 
 // A comparison shows costs only.
@@ -54,6 +101,9 @@ Json ContenderJson(const Contender& contender) {
           {"constraints", contender.constraints},
           {"result", ResultWithoutSchedule(contender.result)},
           {"refusal", contender.refusal},
+          {"cut_short", IsCutShort(contender)},
+          {"external", contender.is_external},
+          {"note", contender.note},
           {"best_gap", OptionalJson(contender.best_gap)},
           {"mean_gap", OptionalJson(contender.mean_gap)},
           {"p_value", OptionalJson(contender.p_value)},
@@ -64,9 +114,14 @@ Json ContenderJson(const Contender& contender) {
 
 std::string SolveReportJson(const v1::Problem& problem, const v1::Result& result,
                             std::span<const v1::Progress> curve) {
-  return Dump({{"problem", ProblemJson(problem)},
-               {"result", MessageJson(result)},
-               {"curve", ListJson(curve)}});
+  Json json = {{"problem", ProblemJson(problem)}, {"curve", ListJson(curve)}};
+  json["result"] = MessageJson(result);
+  if (problem.ByteSizeLong() + result.ByteSizeLong() <= kMostPlainBytes) return Dump(json);
+  for (Json& period : json["result"]["periods"]) RoundLists(period, /*in_list=*/false);
+  for (Json& unit : json["problem"]["units"]) RoundLists(unit, /*in_list=*/false);
+  const std::string text = Dump(json);
+  const std::optional<std::string> bytes = Deflated(text);
+  return bytes ? Dump({{"deflated", absl::Base64Escape(*bytes)}}) : text;
 }
 
 std::string ComparisonReportJson(const v1::Problem& problem, const Comparison& comparison) {

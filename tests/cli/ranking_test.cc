@@ -76,6 +76,21 @@ TEST(Rank, PutsReliabilityBeforeCostAndRefusalsLast) {
   EXPECT_EQ(ranked[3].p_value, std::nullopt);
 }
 
+TEST(Rank, HoldsNeitherUnrunNorUnfinishedTrialsAgainstAnOptimizer) {
+  Comparison comparison{.contenders = {WithCosts("quick and dear", {120, 121, 122, 123}),
+                                       WithCosts("slow and cheap", {101, 900})}};
+  v1::TrialSummary& slow = *comparison.contenders[1].result.mutable_trials();
+  slow.set_requested(4);
+  slow.mutable_each(1)->set_cut_short(true);
+  Rank(comparison);
+  const Contender& first = comparison.contenders[0];
+  EXPECT_EQ(first.algorithm, "slow and cheap");
+  EXPECT_EQ(first.result.trials().mean(), 101);
+  EXPECT_EQ(first.note, "It was stopped after 1 of 4 trials, and is ranked on those.");
+  EXPECT_TRUE(IsCutShort(first));
+  EXPECT_FALSE(IsCutShort(comparison.contenders[1]));
+}
+
 TEST(Rank, MeasuresFromTheBoundWhereNoOptimumIsProven) {
   Comparison comparison{.contenders = {WithCosts("only", {110})}};
   comparison.exact.set_status(v1::STATUS_FEASIBLE);

@@ -81,8 +81,8 @@ TEST(Polish, ReachesThePapersFiguresAndLeavesTheSearchsOwnAlone) {
 }
 
 TEST(Polish, FindsTheOptimumOfAConvexProblemFromOneRandomSchedule) {
-  const std::pair<const char*, double> optima[] = {
-      {"single-period/su-20-2500", 62456.6331}, {"edge/reserve-holds-back-cheap-unit", 2800}};
+  const std::pair<const char*, double> optima[] = {{"single-period/su-20-2500", 62456.6331},
+                                                   {"edge/reserve-holds-back-cheap-unit", 2800}};
   const v1::Options options =
       OptionsFromText("algorithm: ALGORITHM_DE max_evaluations: 1 polish: true");
   for (const auto& [key, optimum] : optima) {

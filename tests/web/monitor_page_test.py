@@ -1,8 +1,10 @@
 """The monitor's page in Chromium, against real servers."""
 
 import json
+import signal
 
 import pytest
+from selenium.webdriver import ActionChains, Keys
 
 from merit.v1 import result_pb2, service_pb2
 from support.programs import MERITD, Daemon, run_merit, wait_until
@@ -35,6 +37,81 @@ def test_a_running_job_converges_live_and_is_cancelled_to_its_result(
         max(result.periods[0].output_mw), abs=0.005)
     assert not browser.find("#cancel").is_displayed()
     assert browser.console() == []
+
+
+def test_a_second_click_on_cancel_cannot_stop_the_next_job(browser, start_meritd, start_monitor):
+    server = start_meritd("--workers", 1)
+    browser.open(start_monitor(server.address).url)
+    with EndlessJob(server) as first, EndlessJob(server) as second:
+        browser.wait_for("#state", "Running")
+        browser.find("#cancel").click()
+        wait_until(lambda: browser.texts(".jobs .badge") == ["Running", "Feasible"], "the next job")
+        browser.wait_for("#result", "cancelled")
+        assert first.id in browser.driver.current_url and not browser.find("#follow").is_selected()
+        assert not browser.find("#cancel").is_displayed()
+        browser.find("#follow").click()
+        browser.wait_for(".facts", second.id)
+
+
+def test_cancel_is_a_few_tab_presses_away_however_long_the_list(
+        browser, start_meritd, start_monitor):
+    server = start_meritd()
+    for _ in range(5):
+        run_merit("solve", "wood-3-850", "--server", server.address)
+    with EndlessJob(server):
+        browser.open(start_monitor(server.address).url)
+        browser.wait_for("#state", "Running")
+        ActionChains(browser.driver).send_keys(Keys.TAB, Keys.TAB).perform()
+        assert browser.run("return document.activeElement.id") == "cancel"
+
+
+def test_a_frozen_monitor_is_not_taken_for_a_live_one(browser, start_meritd, start_monitor):
+    server = start_meritd()
+    monitor = start_monitor(server.address)
+    with EndlessJob(server):
+        browser.open(monitor.url)
+        browser.wait_for("#state", "Running")
+        monitor.process.send_signal(signal.SIGSTOP)
+        try:
+            browser.wait_for("#state", "No contact")
+            assert browser.text("#replicas") == ""
+        finally:
+            monitor.process.send_signal(signal.SIGCONT)
+        browser.wait_for("#state", "Running")
+
+
+def test_a_job_that_a_stopping_server_finishes_is_followed_to_its_result(
+        browser, start_meritd, start_monitor):
+    server = start_meritd("--grace-period", "100s")
+    browser.open(start_monitor(server.address).url)
+    with EndlessJob(server) as job:
+        wait_until(lambda: best_costs(browser), "the curve to begin")
+        server.process.terminate()
+        browser.wait_for("[role=alert]", "still being watched")
+        server.process.terminate()
+        cost = job.result().cost
+    browser.wait_for("#result", f"{cost:,.2f}")
+    server.process.wait()
+
+
+def test_the_empty_page_gives_a_command_unless_the_server_is_down(
+        browser, start_meritd, start_monitor):
+    server = start_meritd()
+    browser.open(start_monitor(server.address).url)
+    browser.wait_for("code", f"--server {server.address}")
+    server.stop()
+    browser.wait_for("h1", "No contact")
+    assert "No jobs yet" not in browser.text("main")
+
+
+def test_shedding_and_refused_jobs_stand_out_in_the_list(browser, start_meritd, start_monitor):
+    server = start_meritd()
+    solve = ["solve", "wood-3-850", "--server", server.address]
+    run_merit(*solve, "--demand", 1500, "--unserved-price", 1000)
+    run_merit(*solve, "--algorithm", "de", "--population", 2, expect=2)
+    browser.open(start_monitor(server.address).url)
+    browser.wait_for("[role=alert]", "population is 2")
+    assert browser.texts(".jobs .badge.bad") == ["Failed", "Optimal, sheds 300 MW"]
 
 
 def test_it_recovers_when_the_server_restarts(browser, start_meritd, start_monitor, tmp_path):

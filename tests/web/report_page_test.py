@@ -1,39 +1,18 @@
 """Reports in Chromium: each shows the result's own figures, with nothing in the console."""
 
 import json
+import math
 
 import pytest
 from selenium.webdriver import Keys
 
-from support.programs import CASES, DATA, SHARED, merit_json
+from support.programs import CASES, DATA, SHARED
+from support.small_problems import unit as linear_unit
 from web_support import AWKWARD_NAMES, awkward_problem, number
-
-
-@pytest.fixture
-def report(browser, tmp_path):
-    """`report(command, case or problem, *flags)` opens its report and gives the JSON printed."""
-    def write_and_open(command, source, *flags, expect=0):
-        if isinstance(source, dict):
-            (tmp_path / "problem.json").write_text(json.dumps(source))
-            source = tmp_path / "problem.json"
-        path = tmp_path / "report.html"
-        printed = merit_json(command, source, *flags, "--report", path, expect=expect)
-        browser.open(path.as_uri())
-        assert browser.texts("#result"), browser.console()
-        for mishap in ["NaN", "undefined", "Infinity", "∞"]:
-            assert mishap not in browser.text("main")
-        return printed
-
-    yield write_and_open
-    assert browser.console() == []
 
 
 def column(browser, card, title):
     return [number(row[title]) for row in browser.table(card)]
-
-
-def linear_unit(name, price, **fields):
-    return {"name": name, "max_mw": 100, "polynomial": {"linear": price}} | fields
 
 
 def test_a_solve_shows_its_cost_convergence_and_outputs(browser, report):
@@ -134,6 +113,7 @@ def test_a_shortage_is_flagged_and_consumers_stack_below_zero(browser, report):
     units = [linear_unit("Gas", 10), linear_unit("Pump", 30, min_mw=-20, max_mw=0)]
     report("solve", {"units": units, "demand": {"mw": [50, 130]},
                      "shortage_prices": {"unserved": 1000}})
+    assert browser.text(".heading .badge.bad") == "Optimal, sheds 30 MW"
     assert browser.tiles()["Unserved demand"] == "30.00 MW"
     assert "in period 2" in browser.text(".tile.alarm")
     assert browser.text(".period-picker .alarm") == "unserved demand 30.00 MW"
@@ -267,14 +247,68 @@ def test_the_theme_switch_recolours_the_charts(browser, report):
 
 
 def test_a_phone_needs_no_sideways_scrolling(browser, report):
-    browser.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
-        "width": 380, "height": 800, "deviceScaleFactor": 1, "mobile": False})
-    try:
+    with browser.narrowed(380):
         problem = json.loads((CASES / "single-period" / "gaing-15-2630.json").read_text())
         report("solve", problem | {"name": "a very long name " * 20})
         assert browser.run("return document.documentElement.scrollWidth") <= 380
-    finally:
-        browser.driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
+def test_a_narrow_window_keeps_the_key_columns_in_view(browser, report):
+    def in_view():
+        return browser.run("return [...document.querySelectorAll('th')].filter((cell) =>"
+                           " cell.offsetWidth && cell.getBoundingClientRect().right <= 420)"
+                           ".map((cell) => cell.textContent)")
+
+    with browser.narrowed(420):
+        report("solve", small_grid([90, 80]))
+        assert {"Output (MW)", "State", "Shadow price ($/MWh)", "Price ($/MWh)",
+                "Binds in periods"} <= set(in_view())
+        assert "Min (MW)" not in in_view()
+        browser.find("#units .widen").click()
+        assert "Min (MW)" in in_view()
+
+
+def test_a_search_puts_the_very_name_first_and_a_new_period_starts_on_page_one(browser, report):
+    units = [linear_unit(f"GEN{index}", 500 - index) for index in range(1, 200)]
+    report("solve", {"units": units, "demand": {"mw": [15_050, 16_050]}})
+    browser.find("#units .table-controls button:last-child").click()
+    assert "16–30 of 199" in browser.text("#units")
+    browser.find("[aria-label='Earlier period']").click()
+    assert "1–15 of 199" in browser.text("#units")
+    browser.find("#units input").send_keys("GEN1")
+    assert browser.table("units")[0]["Unit"] == "GEN1"
+
+
+def test_a_long_horizons_report_is_small_and_shows_the_same_figures(browser, report, tmp_path):
+    units = [linear_unit(f"U{index}", 0, polynomial={"linear": 10 + index, "quadratic": 0.07})
+             for index in range(100)]
+    demand = [5000 + 3000 * math.sin(hour / 3.8) for hour in range(730)]
+    result = report("solve", {"units": units, "demand": {"mw": demand}}, "--time-limit", "100s")
+    assert (tmp_path / "report.html").stat().st_size < 800_000
+    assert number(browser.tiles()["Cost"]) == pytest.approx(result["cost"], abs=0.005)
+    browser.find("#units input").send_keys("U80")
+    assert column(browser, "units", "Output (MW)") == pytest.approx(
+        [result["periods"][demand.index(max(demand))]["output_mw"][80]], abs=0.006)
+
+
+def test_every_infeasible_period_is_flagged_and_an_overload_is_not_called_short(browser, report):
+    report("solve", small_grid([90, 170, 180, 230]), expect=1)
+    flagged = browser.series("capability")["Demand in a period at fault"]
+    assert flagged == [None, 170, 180, 230]
+    causes = {row["Period"]: row for row in browser.table("causes")}
+    assert (causes["2"]["Overload (MW)"], causes["2"]["Short (MW)"]) == ("10.00", "–")
+    assert causes["4"]["Short (MW)"] == "30.00"
+
+
+def test_a_race_that_was_cut_short_says_so_and_external_trials_stand_in_it(
+        browser, report, tmp_path):
+    (tmp_path / "mine.csv").write_text("cost\n17963.83\n17963.84\n")
+    report("compare", "sinha-13-1800", "--algorithm", "de", "--evaluations", "1e11", "--trials", 9,
+           "--time-limit", "200ms", "--threads", 1, "--external", tmp_path / "mine.csv")
+    assert "cut short" in browser.text(".callout")
+    assert {row["Optimizer"]: row["Trials"] for row in browser.table("ranking")} == {
+        "de": "1", "mine": "2"}
+    assert "not audited" in browser.text("#ranking")
 
 
 def test_a_real_grid_opens(browser, report):

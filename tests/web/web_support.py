@@ -1,5 +1,6 @@
 """Headless Chromium and `merit monitor`, as the tests of the pages need them."""
 
+import contextlib
 import os
 import re
 import shutil
@@ -48,6 +49,15 @@ class Browser:
         self.console()
         self.driver.get(url)
 
+    @contextlib.contextmanager
+    def narrowed(self, width):
+        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
+            "width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False})
+        try:
+            yield
+        finally:
+            self.driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
     def console(self):
         """The warnings and errors since the last call."""
         return [entry["message"] for entry in self.driver.get_log("browser")]
@@ -75,7 +85,7 @@ class Browser:
 
     def table(self, card):
         """The rows in view, each by column title."""
-        titles, cells = self.texts(f"#{card} th"), self.texts(f"#{card} td")
+        titles, cells = self.texts(f"#{card} th button"), self.texts(f"#{card} td")
         return [dict(zip(titles, cells[start:])) for start in range(0, len(cells), len(titles))]
 
     def datasets(self, card):

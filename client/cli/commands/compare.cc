@@ -1,10 +1,12 @@
 #include <unistd.h>
 
+#include <algorithm>
 #include <memory>
 #include <random>
 
 #include "absl/strings/str_cat.h"
 #include "client/cli/commands/curves.h"
+#include "client/cli/commands/external_trials.h"
 #include "client/cli/commands/flag_values.h"
 #include "client/cli/commands/input.h"
 #include "client/cli/commands/interrupt.h"
@@ -28,6 +30,8 @@ struct CompareFlags {
   ProblemFlags problem;
   PairingFlags pairings;
   v1::Options options;
+  std::vector<std::string> external;
+  std::optional<double> tolerance_mw;
   Format format = Format::kTable;
   std::string report;
   ServiceFlags service{.fallback = ServiceFlags::Fallback::kInProcess};
@@ -76,8 +80,8 @@ absl::StatusOr<Contender> RunPairing(const Client& client, const v1::Problem& pr
 
 // After Ctrl-C it holds the pairings that had spent their whole budget.
 absl::StatusOr<Comparison> Compare(const CompareFlags& flags, const Client& client,
-                                   const v1::Problem& problem,
-                                   const std::vector<v1::Options>& runs) {
+                                   const v1::Problem& problem, const std::vector<v1::Options>& runs,
+                                   const std::vector<ExternalMethod>& external) {
   const Interrupt interrupt;
   const CallOptions call{.timeout = flags.service.timeout, .abandon = interrupt.token()};
   ProgressBar bar;
@@ -89,8 +93,16 @@ absl::StatusOr<Comparison> Compare(const CompareFlags& flags, const Client& clie
   comparison.exact = *std::move(exact);
   if (comparison.exact.status() == v1::STATUS_INFEASIBLE) return comparison;
 
+  const Audit audit = [&](const v1::Schedule& schedule) {
+    return client.Evaluate(problem, schedule, flags.tolerance_mw, call);
+  };
+  for (const ExternalMethod& method : external) {
+    absl::StatusOr<Contender> contender = ExternalContender(method, audit, comparison);
+    if (!contender.ok()) return contender.status();
+    comparison.contenders.push_back(*std::move(contender));
+  }
   for (const v1::Options& options : runs) {
-    const auto done = static_cast<double>(comparison.contenders.size());
+    const auto done = static_cast<double>(comparison.contenders.size() - external.size());
     const std::string label =
         absl::StrCat(EnumWord(options.algorithm()), " ", EnumWord(options.constraint_handling()));
     const auto show = [&](double share) {
@@ -113,21 +125,32 @@ absl::StatusOr<ExitCode> RunCompare(const CompareFlags& flags) {
   if (!runs.ok()) return runs.status();
   const absl::StatusOr<v1::Problem> problem = LoadProblem(flags.problem);
   if (!problem.ok()) return problem.status();
+  std::vector<std::string> in_use = InputPaths(flags.problem);
+  std::vector<ExternalMethod> external;
+  for (const std::string& path : flags.external) {
+    const auto methods = LoadExternalMethods(path, *problem, flags.problem);
+    if (!methods.ok()) return methods.status();
+    external.insert(external.end(), methods->begin(), methods->end());
+    in_use.push_back(path);
+  }
   OutputFile report;
-  if (const absl::Status status = report.Open(flags.report, InputPaths(flags.problem));
-      !status.ok())
-    return status;
+  if (const absl::Status status = report.Open(flags.report, in_use); !status.ok()) return status;
   const absl::StatusOr<Service> service =
       OpenService(flags.service, /*every_iteration=*/report.is_open());
   if (!service.ok()) return service.status();
 
-  const absl::StatusOr<Comparison> comparison = Compare(flags, service->client, *problem, *runs);
+  const absl::StatusOr<Comparison> comparison =
+      Compare(flags, service->client, *problem, *runs, external);
   if (!comparison.ok()) return comparison.status();
   const std::vector<Contender>& ranked = comparison->contenders;
   if (!ranked.empty() && !ranked[0].refusal.empty())
     return absl::InvalidArgumentError(ranked[0].refusal);
-  if (!ranked.empty() && ranked.size() < runs->size()) {
-    Tell(absl::StrCat("interrupted after ", ranked.size(), " of ", runs->size(), " pairings"));
+  if (!ranked.empty() && ranked.size() < runs->size() + external.size()) {
+    Tell(absl::StrCat("interrupted after ", ranked.size() - external.size(), " of ", runs->size(),
+                      " pairings"));
+  }
+  if (flags.format != Format::kTable && std::ranges::any_of(ranked, IsCutShort)) {
+    Tell("warning: the race was cut short; --time-limit allows longer");
   }
 
   const bool solved = !ranked.empty() && ranked[0].result.trials().feasible() > 0;
@@ -152,14 +175,28 @@ Command CompareCommand() {
   flags->options.set_trials(kDefaultTrials);
   flags->options.set_max_evaluations(kDefaultEvaluations);
   const Flag report{"--report", "FILE.html", "Also write a page of charts.", Text(flags->report)};
+  const FlagGroup external{
+      "Your own trials",
+      {{"--external", "FILE",
+        "Rank these too: a table with a row for each trial and a column cost, schedule or one for "
+        "each unit, or a JSON list of costs or schedules. May be repeated.",
+        [flags](const std::string& path) {
+          flags->external.push_back(path);
+          return absl::OkStatus();
+        }},
+       {"--tolerance", "MW", "How far their schedules may be off. Default: 1e-6.",
+        Parsed(ParseNonNegative, [flags](double mw) { flags->tolerance_mw = mw; }), "",
+        "--external"}}};
   return {.name = "compare",
           .summary = "Race the optimizers on an equal budget, against the proven optimum.",
           .examples = R"(  merit compare sinha-13-1800
   merit compare yasar-3-210 --algorithm pso --constraints mismatch,penalty
-  merit compare gaing-6-1263 --pair pso:mismatch,de:slack --evaluations 5000)",
+  merit compare gaing-6-1263 --pair pso:mismatch,de:slack --evaluations 5000
+  merit compare sinha-13-1800 --external my-trials.csv)",
           .arguments = {ProblemArgument(flags->problem)},
           .groups = {PairingFlagGroup(flags->pairings),
                      {"Each pairing", SolverFlags(flags->options)},
+                     external,
                      ProblemFlagGroup(flags->problem),
                      {"Output", {FormatFlag(flags->format), report}},
                      ServiceFlagGroup(flags->service)},

@@ -1,8 +1,11 @@
 #include "client/cli/commands/records.h"
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "absl/strings/str_join.h"
+#include "client/cli/compare/ranking.h"
+#include "client/cli/terminal/figures.h"
 #include "client/files/write.h"
 #include "client/protobuf_compat.h"
 
@@ -56,7 +59,12 @@ Json ContenderRecord(const Contender& contender) {
           {"mean_seconds", trials.mean_seconds()},
           {"stop_reason", v1::StopReason_Name(contender.result.stop_reason())},
           {"refusal", contender.refusal},
-          {"costs", costs}};
+          {"costs", costs},
+          {"cut_short", IsCutShort(contender)},
+          {"external", contender.is_external},
+          {"note", contender.note},
+          {"polished_best", trials.has_polished_best() ? Json(trials.polished_best()) : Json()},
+          {"polished_mean", trials.has_polished_mean() ? Json(trials.polished_mean()) : Json()}};
 }
 
 }  // namespace
@@ -70,16 +78,43 @@ std::string MessageJson(const google::protobuf::Message& message) {
   return json;
 }
 
+std::string ResultJson(const v1::Result& result) {
+  std::string text = MessageJson(result);
+  const bool all_priced = std::ranges::none_of(result.periods(), [](const v1::Period& period) {
+    return std::ranges::any_of(period.bus_prices(), &v1::BusPrice::no_price);
+  });
+  if (all_priced) return text;
+  Json json = Json::parse(text);
+  for (Json& period : json["periods"]) {
+    for (Json& bus : period["bus_prices"]) {
+      if (bus["no_price"].get<bool>()) bus = {{"no_price", true}};
+    }
+  }
+  return Dump(json);
+}
+
+std::string EvaluationJson(const v1::Evaluation& evaluation, const v1::Result& exact) {
+  std::string text = MessageJson(evaluation);
+  if (exact.status() == v1::STATUS_UNSPECIFIED) return text;
+  Json json = Json::parse(text);
+  json["exact_status"] = v1::Status_Name(exact.status());
+  if (const std::optional<double> reference = ReferenceCost(exact)) {
+    json["reference_cost"] = *reference;
+    json["gap"] = RelativeGap(evaluation.cost(), *reference);
+  }
+  return Dump(json);
+}
+
 std::string ViolationsCsv(const v1::Evaluation& evaluation) {
   return Csv(Json::parse(MessageJson(evaluation))["violations"],
-             {"period", "kind", "mw", "unit", "branch", "bus", "text"});
+             {"period", "kind", "mw", "unit", "branch", "bus", "text", "name", "contingency"});
 }
 
 std::string JobsCsv(const v1::ListJobsResponse& jobs) {
-  return Csv(
-      Json::parse(MessageJson(jobs))["jobs"],
-      {"job_id", "state", "problem_name", "client", "algorithm", "units", "periods", "submit_time",
-       "elapsed_seconds", "best_cost", "lower_bound", "status", "stop_reason", "error"});
+  return Csv(Json::parse(MessageJson(jobs))["jobs"],
+             {"job_id", "state", "problem_name", "client", "algorithm", "units", "periods",
+              "submit_time", "elapsed_seconds", "best_cost", "lower_bound", "status", "stop_reason",
+              "error", "unserved_mw", "shortage_cost", "warnings"});
 }
 
 std::string CaseRecords(const std::vector<CaseFacts>& cases, Format format) {
@@ -103,9 +138,11 @@ std::string ComparisonRecords(const Comparison& comparison, Format format) {
   for (const Contender& contender : comparison.contenders)
     records.push_back(ContenderRecord(contender));
   if (format == Format::kCsv) {
-    return Csv(records, {"algorithm", "constraints", "trials", "feasible", "best", "mean", "worst",
-                         "stddev", "best_gap", "mean_gap", "p_value", "evaluations", "mean_seconds",
-                         "stop_reason", "refusal"});
+    return Csv(records,
+               {"algorithm", "constraints", "trials",       "feasible",      "best",
+                "mean",      "worst",       "stddev",       "best_gap",      "mean_gap",
+                "p_value",   "evaluations", "mean_seconds", "stop_reason",   "refusal",
+                "cut_short", "external",    "note",         "polished_best", "polished_mean"});
   }
   return Dump({{"problem_name", comparison.problem_name},
                {"max_evaluations", comparison.max_evaluations},

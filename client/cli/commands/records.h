@@ -16,6 +16,11 @@ namespace merit::cli {
 // With the API's field names, and with its zeros.
 std::string MessageJson(const google::protobuf::Message& message);
 
+// The same, but a bus without a price has no figures.
+std::string ResultJson(const v1::Result& result);
+// The same, with the gap to the exact solver's answer unless that is empty.
+std::string EvaluationJson(const v1::Evaluation& evaluation, const v1::Result& exact);
+
 std::string ViolationsCsv(const v1::Evaluation& evaluation);
 std::string JobsCsv(const v1::ListJobsResponse& jobs);
 

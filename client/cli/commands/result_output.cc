@@ -19,6 +19,7 @@ void TellCaveats(const v1::Result& result) {
     Tell(absl::StrCat(Verdict(result), result.has_gap() ? "; gap " + Percent(result.gap()) : ""));
   }
   if (!result.explanation().empty()) Tell(result.explanation());
+  for (const v1::Warning& warning : result.warnings()) Tell("warning: " + warning.text());
 }
 
 }  // namespace
@@ -29,7 +30,7 @@ FlagGroup DisplayFlagGroup(DisplayFlags& flags) {
           {FormatFlag(flags.format),
            {"--period", "N", "Show this period in full, counted from 1.",
             Parsed(ParseCount, [&focus](int period) { focus.period = period; })},
-           {"--unit", "NAME", "Show this unit in every period. May be repeated.",
+           {"--unit", "NAME", "Show this unit or storage in every period. May be repeated.",
             Parsed(ParseUtf8, [&focus](const std::string& name) { focus.units.push_back(name); })},
            {"--all", "", "Do not cut long tables down.", Switch(focus.all)},
            {"--summary", "", "Leave the tables out.", Switch(focus.summary_only)},
@@ -47,6 +48,7 @@ absl::Status CheckDisplay(const DisplayFlags& flags, const v1::Problem& problem)
   std::vector<std::string> names;
   for (int i = 0; i < problem.units_size(); ++i)
     names.push_back(NameOrPosition(problem.units(i).name(), i));
+  for (const v1::Storage& storage : problem.storage()) names.push_back(storage.name());
   return CheckFocus(focus, names, problem.demand().mw_size());
 }
 
@@ -55,15 +57,15 @@ absl::StatusOr<ExitCode> PrintResult(const v1::Problem& problem, const v1::Resul
   const bool solved =
       result.status() == v1::STATUS_OPTIMAL || result.status() == v1::STATUS_FEASIBLE;
   const ExitCode code = solved ? ExitCode::kSuccess : ExitCode::kNoSchedule;
-  if (flags.format == Format::kJson) return PrintAndExit(MessageJson(result), code);
+  if (flags.format == Format::kJson) return PrintAndExit(ResultJson(result), code);
   if (flags.format == Format::kCsv) {
     TellCaveats(result);
     return PrintAndExit(ResultCsv(result, problem), code);
   }
   if (solved) {
-    const absl::Status status =
-        CheckFocus(flags.focus, {result.unit_names().begin(), result.unit_names().end()},
-                   result.periods_size());
+    std::vector<std::string> names(result.unit_names().begin(), result.unit_names().end());
+    names.insert(names.end(), result.storage_names().begin(), result.storage_names().end());
+    const absl::Status status = CheckFocus(flags.focus, names, result.periods_size());
     if (!status.ok()) return status;
   }
   return PrintAndExit(ResultView({problem, result, flags.focus, ScreenOf(STDOUT_FILENO)}), code);

@@ -1,5 +1,7 @@
 #include "client/cli/commands/solver_flags.h"
 
+#include <google/protobuf/util/time_util.h>
+
 #include <limits>
 
 #include "absl/strings/match.h"
@@ -112,7 +114,8 @@ absl::Status InTermsOfFlags(const absl::Status& status) {
       {"options.relative_gap", "--gap"},
       {"options.time_limit", "--time-limit"},
       {"options.warm_start", "--warm-start"}};
-  for (const char* field : {"algorithm", "iterations", "polish", "population", "threads", "trials"}) {
+  for (const char* field :
+       {"algorithm", "iterations", "polish", "population", "threads", "trials"}) {
     spellings.emplace_back(absl::StrCat("options.", field), absl::StrCat("--", field));
   }
   for (const auto* type : {v1::Algorithm_descriptor(), v1::ConstraintHandling_descriptor()}) {
@@ -144,10 +147,13 @@ std::vector<const FieldDescriptor*> ParameterGroups() {
   return groups;
 }
 
+google::protobuf::Duration DurationOf(std::chrono::nanoseconds time) {
+  return google::protobuf::util::TimeUtil::NanosecondsToDuration(time.count());
+}
+
 std::vector<Flag> SolverFlags(v1::Options& options) {
   const auto set_time_limit = [&options](std::chrono::nanoseconds time) {
-    options.mutable_time_limit()->set_seconds(time.count() / std::nano::den);
-    options.mutable_time_limit()->set_nanos(static_cast<int32_t>(time.count() % std::nano::den));
+    *options.mutable_time_limit() = DurationOf(time);
   };
   const std::string budget =
       options.max_evaluations() > 0 ? absl::StrCat(options.max_evaluations()) : "no limit";

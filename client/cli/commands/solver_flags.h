@@ -3,6 +3,7 @@
 #ifndef MERIT_CLIENT_CLI_COMMANDS_SOLVER_FLAGS_H_
 #define MERIT_CLIENT_CLI_COMMANDS_SOLVER_FLAGS_H_
 
+#include <chrono>
 #include <string>
 #include <vector>
 
@@ -22,6 +23,8 @@ absl::Status InTermsOfFlags(const absl::Status& status);
 
 // The fields of `Options` that hold an optimizer's or a handler's own parameters.
 std::vector<const google::protobuf::FieldDescriptor*> ParameterGroups();
+
+google::protobuf::Duration DurationOf(std::chrono::nanoseconds time);
 
 }  // namespace merit::cli
 

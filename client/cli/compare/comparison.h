@@ -18,7 +18,7 @@ struct ConvergencePoint {
   double median_cost = 0;
 };
 
-// One optimizer with one constraint handler.
+// One optimizer with one constraint handler, or a method of the user's own.
 struct Contender {
   // As the command line spells them: "pso", "incremental-rate".
   std::string algorithm;
@@ -35,6 +35,10 @@ struct Contender {
   std::optional<double> p_value;
   // At most 200 points, from where more than half of the trials have a schedule.
   std::vector<ConvergencePoint> convergence;
+  // Its trials come from a file, and `constraints` is empty.
+  bool is_external = false;
+  // What to know before trusting its rank, in whole sentences. May be empty.
+  std::string note;
 };
 
 struct Comparison {
@@ -46,7 +50,7 @@ struct Comparison {
   v1::Result exact;
   // The optimum where `exact` is STATUS_OPTIMAL, or else its lower bound, if it has one.
   std::optional<double> reference_cost;
-  // Best first: by feasible trials, then by mean cost. Refused pairings come last.
+  // Best first: by the share of feasible trials, then by mean cost. Refused pairings come last.
   std::vector<Contender> contenders;
 };
 

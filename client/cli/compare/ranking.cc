@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <map>
 #include <tuple>
 
+#include "absl/strings/str_cat.h"
 #include "client/cli/compare/rank_sum.h"
+#include "core/metaheuristics/optimizers/search.h"
 
 namespace merit {
 namespace {
@@ -28,17 +31,47 @@ double Median(std::vector<double> values) {
   return (values[(values.size() - 1) / 2] + values[values.size() / 2]) / 2;
 }
 
+void KeepWholeTrials(Contender& contender) {
+  v1::TrialSummary& trials = *contender.result.mutable_trials();
+  const int requested = std::max(trials.requested(), contender.result.options().trials());
+  std::vector<v1::Trial> whole(trials.each().begin(), trials.each().end());
+  std::erase_if(whole, std::mem_fn(&v1::Trial::cut_short));
+  if (whole.empty()) {
+    contender.note =
+        "It was stopped before any trial had spent its budget, so its figures are of "
+        "unfinished trials.";
+    return;
+  }
+  trials = SummarizeTrials(std::move(whole));
+  trials.set_requested(requested);
+  contender.note = absl::StrCat("It was stopped after ", trials.each_size(), " of ", requested,
+                                " trials, and is ranked on those.");
+}
+
 }  // namespace
 
-void Rank(Comparison& comparison) {
-  const v1::Result& exact = comparison.exact;
-  if (exact.has_lower_bound()) comparison.reference_cost = exact.lower_bound();
-  if (exact.status() == v1::STATUS_OPTIMAL) comparison.reference_cost = exact.cost();
+std::optional<double> ReferenceCost(const v1::Result& exact) {
+  if (exact.status() == v1::STATUS_OPTIMAL) return exact.cost();
+  if (exact.status() == v1::STATUS_INFEASIBLE || !exact.has_lower_bound()) return std::nullopt;
+  return exact.lower_bound();
+}
 
+bool IsCutShort(const Contender& contender) {
+  const v1::TrialSummary& trials = contender.result.trials();
+  return trials.each_size() < std::max(trials.requested(), contender.result.options().trials()) ||
+         std::ranges::any_of(trials.each(), &v1::Trial::cut_short);
+}
+
+void Rank(Comparison& comparison) {
+  comparison.reference_cost = ReferenceCost(comparison.exact);
   std::vector<Contender>& contenders = comparison.contenders;
+  for (Contender& contender : contenders) {
+    if (IsCutShort(contender)) KeepWholeTrials(contender);
+  }
   const auto standing = [](const Contender& contender) {
     const v1::TrialSummary& trials = contender.result.trials();
-    return std::tuple(!contender.refusal.empty(), -trials.feasible(), trials.mean());
+    const double feasible_share = trials.feasible() / std::max<double>(1, trials.each_size());
+    return std::tuple(!contender.refusal.empty(), -feasible_share, trials.mean());
   };
   std::stable_sort(
       contenders.begin(), contenders.end(),

@@ -18,6 +18,19 @@ std::string Fixed(double value, int decimals) {
   return absl::StrCat(value < 0 && !is_zero ? "-" : "", digits);
 }
 
+std::string FixedIf(bool has_value, double value, int decimals) {
+  return has_value ? Fixed(value, decimals) : "";
+}
+
+std::string UnlessZero(double value, int decimals) { return FixedIf(value != 0, value, decimals); }
+
+std::string FixedRange(const std::vector<double>& values, int decimals) {
+  if (values.empty()) return "";
+  const std::string low = Fixed(std::ranges::min(values), decimals);
+  const std::string high = Fixed(std::ranges::max(values), decimals);
+  return low == high ? low : absl::StrCat(low, " to ", high);
+}
+
 std::string Signed(double value, int decimals) {
   const std::string text = Fixed(value, decimals);
   return value > 0 && text != Fixed(0, decimals) ? "+" + text : text;

@@ -12,7 +12,14 @@ namespace merit::cli {
 // "10,500.00", and never "-0.00".
 std::string Fixed(double value, int decimals);
 
-// The same, with "+" before a positive value.
+// The same, or nothing without a value.
+std::string FixedIf(bool has_value, double value, int decimals);
+std::string UnlessZero(double value, int decimals);
+
+// One value, or the range of several as "5 to 20". Empty without values.
+std::string FixedRange(const std::vector<double>& values, int decimals);
+
+// As `Fixed`, with "+" before a positive value.
 std::string Signed(double value, int decimals);
 
 // Up to three decimals, as in "283.4"; a smaller amount keeps two digits, as in "6.4e-05".

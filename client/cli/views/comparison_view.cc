@@ -2,6 +2,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "client/cli/compare/ranking.h"
 #include "client/cli/terminal/figures.h"
 #include "client/cli/terminal/table.h"
 
@@ -16,19 +17,26 @@ std::string PValue(const Contender& contender) {
   return (p < 0.001 ? "<0.001" : absl::StrFormat("%.3f", p)) + (p < kSignificance ? "*" : " ");
 }
 
-std::vector<std::string> Row(const Contender& contender, bool all_feasible) {
+std::string NameOf(const Contender& contender) {
+  if (contender.is_external) return contender.algorithm + " (external)";
+  return contender.algorithm + (contender.constraints.empty() ? "" : ":") + contender.constraints;
+}
+
+std::vector<std::string> Row(const Contender& contender, bool with_counts) {
   const v1::TrialSummary& trials = contender.result.trials();
   const auto cost = [&](double value) { return trials.feasible() > 0 ? Fixed(value, 2) : "-"; };
   const auto gap = [](std::optional<double> value) { return value ? Fixed(100 * *value, 4) : "-"; };
-  return {contender.algorithm + ":" + contender.constraints,
-          all_feasible ? "" : absl::StrCat(trials.feasible(), "/", trials.each_size()),
+  return {NameOf(contender),
+          with_counts ? absl::StrCat(trials.feasible(), "/", trials.each_size()) : "",
           cost(trials.best()),
           cost(trials.mean()),
           cost(trials.stddev()),
           gap(contender.best_gap),
           gap(contender.mean_gap),
-          Fixed(1000 * trials.mean_seconds(), 1),
-          PValue(contender)};
+          FixedIf(trials.mean_seconds() > 0, 1000 * trials.mean_seconds(), 1),
+          PValue(contender),
+          FixedIf(trials.has_polished_best(), trials.polished_best(), 2),
+          FixedIf(trials.has_polished_mean(), trials.polished_mean(), 2)};
 }
 
 std::string Reference(const Comparison& comparison) {
@@ -53,18 +61,25 @@ std::string ComparisonView(const Comparison& comparison, const Screen& screen) {
                                  comparison.exact.explanation());
   }
   bool all_feasible = true;
+  bool all_ran = true;
+  bool cut_short = false;
   std::string notes;
   for (const Contender& contender : comparison.contenders) {
-    const std::string name =
-        contender.algorithm + (contender.constraints.empty() ? "" : ":") + contender.constraints;
-    const v1::Result& result = contender.result;
     if (!contender.refusal.empty()) {
-      notes += Paragraph(screen, name + " was refused: " + contender.refusal);
-    } else if (result.stop_reason() == v1::STOP_REASON_TIME_LIMIT ||
-               result.stop_reason() == v1::STOP_REASON_CANCELLED) {
-      notes += Paragraph(screen, name + " was stopped before it had spent its budget.");
+      notes += Paragraph(screen, NameOf(contender) + " was refused: " + contender.refusal);
+      continue;
     }
-    all_feasible &= result.trials().feasible() == result.trials().each_size();
+    if (!contender.note.empty())
+      notes += Paragraph(screen, NameOf(contender) + ": " + contender.note);
+    const v1::TrialSummary& trials = contender.result.trials();
+    all_feasible &= trials.feasible() == trials.each_size();
+    all_ran &= trials.each_size() == comparison.trials;
+    cut_short |= IsCutShort(contender);
+  }
+  if (cut_short) {
+    notes = Paint(screen, Style::kYellow,
+                  Paragraph(screen, "The race was cut short; --time-limit allows longer.")) +
+            notes;
   }
   Table table{{{"Pairing", "", Column::Kind::kText},
                {"Feasible", "trials"},
@@ -74,9 +89,11 @@ std::string ComparisonView(const Comparison& comparison, const Screen& screen) {
                {"Best", "gap %"},
                {"Mean", "gap %"},
                {"Trial", "ms"},
-               {"p "}}};
+               {"p "},
+               {"Polished", "best $"},
+               {"Polished", "mean $"}}};
   for (const Contender& contender : comparison.contenders) {
-    if (contender.refusal.empty()) table.rows.push_back(Row(contender, all_feasible));
+    if (contender.refusal.empty()) table.rows.push_back(Row(contender, !all_feasible || !all_ran));
   }
   const std::string title =
       absl::StrCat(comparison.problem_name, comparison.problem_name.empty() ? "" : ": ",
@@ -85,8 +102,8 @@ std::string ComparisonView(const Comparison& comparison, const Screen& screen) {
   const std::string legend = "p: two-sided rank-sum test against the first row; * marks p < 0.05.";
   return Paragraph(screen, title) + "\n" + Render(table, screen) +
          (table.rows.size() > 1 ? Footnote(screen, legend) : "") + "\n" +
-         Paragraph(screen,
-                   Reference(comparison) + (all_feasible ? " Every trial was feasible." : "")) +
+         Paragraph(screen, Reference(comparison) +
+                               (all_feasible && !cut_short ? " Every trial was feasible." : "")) +
          notes;
 }
 

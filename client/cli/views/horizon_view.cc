@@ -1,6 +1,8 @@
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numeric>
+#include <set>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
@@ -14,24 +16,14 @@ namespace {
 constexpr int kMostUnitsSideBySide = 12;
 constexpr int kMostUnitsInFull = 50;
 constexpr int kUnitsWhenAbridged = 15;
-constexpr int kMostPeriodsInFull = 300;
-constexpr int kPeriodsWhenAbridged = 48;
-
-int PeriodsShown(const Scene& scene) {
-  const int periods = scene.result.periods_size();
-  return scene.Abridges(periods, kMostPeriodsInFull) ? kPeriodsWhenAbridged : periods;
-}
 
 double Total(const google::protobuf::RepeatedField<double>& values) {
   return std::accumulate(values.begin(), values.end(), 0.0);
 }
 
-std::string UnlessZero(double value, int decimals) {
-  return value == 0 ? "" : Fixed(value, decimals);
-}
-
 // Hours and minutes since the horizon began; left out where it only repeats the period's number.
 std::string StartOf(const Scene& scene, int period) {
+  if (!scene.result.period_labels().empty()) return "";
   const double minutes = period * scene.period_minutes();
   if (scene.period_minutes() == 60 || std::fmod(scene.period_minutes(), 1) != 0) return "";
   return absl::StrFormat("%.0f:%02.0f", std::floor(minutes / 60), std::fmod(minutes, 60));
@@ -39,37 +31,53 @@ std::string StartOf(const Scene& scene, int period) {
 
 std::vector<std::string> TotalsRow(const Scene& scene, int t) {
   const v1::Period& period = scene.result.periods(t);
-  const auto [cheapest, dearest] = std::minmax_element(
-      period.bus_prices().begin(), period.bus_prices().end(),
-      [](const v1::BusPrice& a, const v1::BusPrice& b) { return a.price() < b.price(); });
-  const bool has_bus_prices = period.bus_prices_size() > 1;
+  const std::vector<double> bus_prices = BusPrices(period);
+  const bool has_bus_prices = bus_prices.size() > 1;
+  double storage_mw = 0;
+  for (const v1::StorageState& state : period.storage()) {
+    storage_mw += state.discharge_mw() - state.charge_mw();
+  }
+  std::set<int> lines;
+  for (const v1::BindingBranch& binding : period.binding_branches()) lines.insert(binding.index());
   return {absl::StrCat(t + 1),
+          scene.Label(t),
           StartOf(scene, t),
           Fixed(period.demand_mw(), 2),
+          period.storage().empty() ? "" : Signed(storage_mw, 2),
           UnlessZero(period.loss_mw(), 2),
           UnlessZero(period.unserved_mw(), 2),
           UnlessZero(period.surplus_mw(), 2),
+          UnlessZero(period.overload_mw(), 2),
           Fixed(Total(period.unit_cost()), 2),
-          period.has_price() ? Fixed(period.price(), 3) : "",
-          has_bus_prices ? Fixed(cheapest->price(), 3) : "",
-          has_bus_prices ? Fixed(dearest->price(), 3) : "",
-          period.reserve_mw().empty() ? "" : Fixed(Total(period.reserve_mw()), 2),
+          UnlessZero(Total(period.transition_cost()), 2),
+          FixedIf(period.has_price(), period.price(), 3),
+          period.price_not_unique() ? "*" : "",
+          FixedIf(period.has_convex_hull(), period.convex_hull().price(), 3),
+          has_bus_prices ? Fixed(std::ranges::min(bus_prices), 3) : "",
+          has_bus_prices ? Fixed(std::ranges::max(bus_prices), 3) : "",
+          FixedIf(!period.reserve_mw().empty(), Total(period.reserve_mw()), 2),
           FixedAt(scene.problem.demand().reserve_mw(), t, 2),
           UnlessZero(period.missing_reserve_mw(), 2),
-          period.has_reserve_price() ? Fixed(period.reserve_price(), 3) : "",
+          FixedIf(period.has_reserve_price(), period.reserve_price(), 3),
           UnlessZero(period.binding_ramps_size(), 0),
-          UnlessZero(period.binding_branches_size(), 0)};
+          UnlessZero(static_cast<double>(lines.size()), 0)};
 }
 
 std::string TotalsView(const Scene& scene) {
   Table table{{{"Period"},
+               {"Time", "", Column::Kind::kName},
                {"Start", "h:min"},
                {"Demand", "MW"},
+               {"Storage", "MW"},
                {"Loss", "MW"},
                {"Unserved", "MW"},
                {"Surplus", "MW"},
+               {"Overload", "MW"},
                {"Units' cost", "$"},
+               {"Starts, stops", "$"},
                {"Price", "$/MWh"},
+               {"", "", Column::Kind::kText},
+               {"Hull price", "$/MWh"},
                {"Lowest bus", "$/MWh"},
                {"Highest bus", "$/MWh"},
                {"Reserve", "MW"},
@@ -78,9 +86,13 @@ std::string TotalsView(const Scene& scene) {
                {"Res. price", "$/MWh"},
                {"Ramps", "binding"},
                {"Lines", "binding"}}};
-  const int shown = PeriodsShown(scene);
+  const int shown = scene.PeriodsShown();
   for (int t = 0; t < shown; ++t) table.rows.push_back(TotalsRow(scene, t));
   std::string text = Render(table, scene.screen);
+  const auto& all = scene.result.periods();
+  if (std::any_of(all.begin(), all.begin() + shown, std::mem_fn(&v1::Period::price_not_unique))) {
+    text += Footnote(scene.screen, "* One MW less would save another amount, here or at a bus.");
+  }
   if (const int periods = scene.result.periods_size(); shown < periods) {
     text +=
         Footnote(scene.screen, absl::StrCat("The first ", shown, " of ", Counted(periods, "period"),
@@ -102,13 +114,13 @@ bool IsOffline(const v1::Period& period, int unit) {
 
 std::string OutputsView(const Scene& scene) {
   const auto& names = scene.result.unit_names();
-  Table table{{{"Period"}}};
+  Table table{{{"Period"}, {"Time", "", Column::Kind::kName}}};
   for (const std::string& name : names) table.columns.push_back({name + " ", "MW "});
   bool any_ramp = false;
-  for (int t = 0; t < PeriodsShown(scene); ++t) {
+  for (int t = 0; t < scene.PeriodsShown(); ++t) {
     const v1::Period& period = scene.result.periods(t);
     any_ramp |= !period.binding_ramps().empty();
-    table.rows.push_back({absl::StrCat(t + 1)});
+    table.rows.push_back({absl::StrCat(t + 1), scene.Label(t)});
     for (int unit = 0; unit < names.size(); ++unit) {
       const std::string output = IsOffline(period, unit) ? "off" : Fixed(period.output_mw(unit), 2);
       table.rows.back().push_back(output + RampMark(period, names[unit]));

@@ -4,6 +4,7 @@
 #include <ctime>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "client/cli/terminal/figures.h"
 #include "client/cli/terminal/table.h"
 #include "client/cli/views/names.h"
@@ -26,12 +27,25 @@ std::string State(const v1::Job& job) {
   return job.status() == v1::STATUS_NO_SOLUTION_FOUND ? "not solved" : EnumPhrase(job.status());
 }
 
+// A schedule that sheds load can still be optimal, and must not pass for a healthy one.
+std::string Caveats(const v1::Job& job) {
+  std::vector<std::string> caveats;
+  if (job.unserved_mw() > 0) {
+    caveats.push_back(absl::StrCat("sheds ", Amount(job.unserved_mw()), " MW"));
+  } else if (job.shortage_cost() > 0) {
+    caveats.emplace_back("misses a limit");
+  }
+  if (job.warnings() > 0) caveats.push_back(Counted(job.warnings(), "warning"));
+  return absl::StrJoin(caveats, ", ");
+}
+
 std::vector<std::string> Row(const v1::Job& job, const Screen& screen) {
   const bool roomy = screen.columns >= 100;
   const bool has_gap = job.has_best_cost() && job.has_lower_bound();
   return {job.job_id(),
           Age(job),
           State(job),
+          Caveats(job),
           job.problem_name().empty() ? Counted(job.units(), "unit") : job.problem_name(),
           EnumWord(job.algorithm()),
           job.has_best_cost() ? Fixed(job.best_cost(), 2) : "",
@@ -51,6 +65,7 @@ std::string JobsView(const v1::ListJobsResponse& listing, bool all, const Screen
   Table table{{{"Job", "", Column::Kind::kText},
                {"Age"},
                {"State", "", Column::Kind::kText},
+               {"Note", "", Column::Kind::kText},
                {"Problem", "", Column::Kind::kName},
                {"Method", "", Column::Kind::kText},
                {"Cost $"},

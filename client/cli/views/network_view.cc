@@ -19,41 +19,76 @@ const v1::Branch& BranchAt(const Scene& scene, int index) {
   return index < network.branches_size() ? network.branches(index) : v1::Branch::default_instance();
 }
 
-std::string ShadowPrice(const v1::BindingBranch& binding) {
-  return binding.has_shadow_price() ? Fixed(binding.shadow_price(), 3) : "";
+std::optional<double> LimitMw(const v1::Branch& branch, int period) {
+  const std::optional<double> rating = InPeriod(branch.limit_by_period_mw(), period);
+  return rating || !branch.has_limit_mw() ? rating : branch.limit_mw();
 }
 
-std::vector<std::string> BranchRow(const Scene& scene, int index, double flow_mw,
+std::string ShadowPrice(const v1::BindingBranch& binding) {
+  return FixedIf(binding.has_shadow_price(), binding.shadow_price(), 3);
+}
+
+std::string JointShadowPrice(const v1::BindingBranch& binding) {
+  return FixedIf(binding.joint_shadow_price() > binding.shadow_price() + 5e-4,
+                 binding.joint_shadow_price(), 3);
+}
+
+// Overloads first, then the dearest.
+double Severity(const v1::BindingBranch& binding) {
+  const double price = std::max(binding.shadow_price(), binding.joint_shadow_price());
+  return binding.overload_mw() > 0 ? 1e12 + binding.overload_mw() : price;
+}
+
+std::string JointLegend(const Table& table) {
+  const auto column = std::ranges::find(table.columns, "Jointly", &Column::heading);
+  const bool is_shown = std::ranges::any_of(
+      table.rows, [&](const auto& row) { return !row[column - table.columns.begin()].empty(); });
+  return is_shown ? "Jointly is a limit's part of the saving if all gain room together. " : "";
+}
+
+std::vector<std::string> BranchRow(const Scene& scene, int t, int index,
                                    const v1::BindingBranch* binding) {
   const v1::Branch& branch = BranchAt(scene, index);
-  const bool by_angle = scene.has_problem() &&
-                        !(branch.has_limit_mw() && std::abs(flow_mw) > branch.limit_mw() - 1e-3);
-  return {binding != nullptr ? binding->branch() : NameOrPosition(branch.name(), index),
+  const double flow_mw = scene.result.periods(t).flow_mw(index);
+  const std::optional<double> limit = LimitMw(branch, t);
+  const double limit_mw = limit.value_or(0);
+  const v1::BindingBranch& figures = binding ? *binding : v1::BindingBranch::default_instance();
+  const bool by_angle = scene.has_problem() && !(limit && std::abs(flow_mw) > limit_mw - 1e-3);
+  const char* state = by_angle ? "at angle limit" : "at limit";
+  if (binding == nullptr) state = InPeriod(branch.online(), t).value_or(true) ? "" : "out";
+  if (figures.overload_mw() > 0) state = "overloaded";
+  const auto& names = scene.result.branch_names();
+  return {binding != nullptr
+              ? binding->branch()
+              : NameOrPosition(index < names.size() ? names[index] : branch.name(), index),
           branch.from_bus(),
           branch.to_bus(),
           Fixed(flow_mw, 2),
-          branch.has_limit_mw() ? Fixed(branch.limit_mw(), 2) : "",
-          branch.limit_mw() > 0 ? Fixed(100 * std::abs(flow_mw) / branch.limit_mw(), 1) : "",
-          binding != nullptr ? ShadowPrice(*binding) : "",
-          binding == nullptr ? ""
-          : by_angle         ? "at angle limit"
-                             : "at limit"};
+          FixedIf(limit.has_value(), limit_mw, 2),
+          limit_mw > 0 ? Fixed(100 * std::abs(flow_mw) / limit_mw, 1) : "",
+          UnlessZero(figures.overload_mw(), 2),
+          ShadowPrice(figures),
+          JointShadowPrice(figures),
+          state};
 }
 
-std::string BranchesView(const Scene& scene, const v1::Period& period) {
+std::string BranchesView(const Scene& scene, int t) {
+  const v1::Period& period = scene.result.periods(t);
   const int branches = period.flow_mw_size();
   if (branches == 0) return "";
   std::vector<const v1::BindingBranch*> bindings(branches);
   std::vector<double> stress(branches);
   for (int index = 0; index < branches; ++index) {
-    const double limit = BranchAt(scene, index).limit_mw();
+    const double limit = LimitMw(BranchAt(scene, index), t).value_or(0);
     stress[index] = limit > 0 ? std::abs(period.flow_mw(index)) / limit : 0;
   }
+  int binding_count = 0;
   for (const v1::BindingBranch& binding : period.binding_branches()) {
+    if (!binding.contingency().empty()) continue;
+    ++binding_count;
     bindings[binding.index()] = &binding;
-    stress[binding.index()] = 2 + binding.shadow_price();
+    stress[binding.index()] = 2 + Severity(binding);
   }
-  const int binding_count = period.binding_branches_size();
   const int shown = scene.Abridges(branches, kMostRowsInFull)
                         ? std::clamp(binding_count, kRowsWhenAbridged, kMostRowsInFull)
                         : branches;
@@ -63,18 +98,64 @@ std::string BranchesView(const Scene& scene, const v1::Period& period) {
                {"Flow", "MW"},
                {"Limit", "MW"},
                {"Loading", "%"},
+               {"Overload", "MW"},
                {"Shadow price", "$/MWh"},
+               {"Jointly", "$/MWh"},
                {"", "", Column::Kind::kText}}};
   for (const int index : TopRows(stress, shown)) {
-    table.rows.push_back(BranchRow(scene, index, period.flow_mw(index), bindings[index]));
+    table.rows.push_back(BranchRow(scene, t, index, bindings[index]));
   }
-  std::string legend = "A positive flow runs From to To.";
+  std::string legend = JointLegend(table) + "A positive flow runs From to To.";
   if (binding_count > 0) legend += " A shadow price is what one more MW of room would save.";
   if (shown < branches) {
     absl::StrAppend(&legend, " The ", shown, " most stressed of ", Fixed(branches, 0),
                     " branches; --all lists every one.");
   }
   return Render(table, scene.screen) + Footnote(scene.screen, legend) + "\n";
+}
+
+std::string ContingenciesView(const Scene& scene, int t) {
+  Table table{{{"Branch", "", Column::Kind::kName},
+               {"After the outage of", "", Column::Kind::kName},
+               {"Flow before", "MW"},
+               {"Flow after", "MW"},
+               {"Emergency limit", "MW"},
+               {"Overload", "MW"},
+               {"Shadow price", "$/MWh"},
+               {"Jointly", "$/MWh"}}};
+  std::vector<double> severities;
+  const v1::Period& period = scene.result.periods(t);
+  for (const v1::BindingBranch& binding : period.binding_branches()) {
+    if (binding.contingency().empty()) continue;
+    const v1::Branch& branch = BranchAt(scene, binding.index());
+    const std::optional<double> limit =
+        branch.has_emergency_limit_mw() ? branch.emergency_limit_mw() : LimitMw(branch, t);
+    table.rows.push_back(
+        {binding.branch(), binding.contingency(), FixedAt(period.flow_mw(), binding.index(), 2),
+         Fixed(binding.flow_mw(), 2), limit ? Fixed(*limit, 2) : "",
+         UnlessZero(binding.overload_mw(), 2), ShadowPrice(binding), JointShadowPrice(binding)});
+    severities.push_back(Severity(binding));
+  }
+  return RenderTop(scene, table, severities, "most stressed", JointLegend(table));
+}
+
+std::string LinksView(const Scene& scene, const v1::Period& period) {
+  Table table{{{"Link", "", Column::Kind::kName},
+               {"From", "", Column::Kind::kName},
+               {"To", "", Column::Kind::kName},
+               {"Flow", "MW"},
+               {"Min", "MW"},
+               {"Max", "MW"}}};
+  std::vector<double> sizes;
+  for (int k = 0; k < period.link_mw_size(); ++k) {
+    const bool known = k < scene.problem.network().links_size();
+    const v1::Link& link = known ? scene.problem.network().links(k) : v1::Link::default_instance();
+    table.rows.push_back({scene.result.link_names(k), link.from_bus(), link.to_bus(),
+                          Fixed(period.link_mw(k), 2), FixedIf(known, link.min_mw(), 2),
+                          FixedIf(known, link.max_mw(), 2)});
+    sizes.push_back(std::abs(period.link_mw(k)));
+  }
+  return RenderTop(scene, table, sizes, "largest flows");
 }
 
 double ValueAt(const google::protobuf::RepeatedField<double>& values, int index) {
@@ -89,8 +170,9 @@ std::vector<int> TellingBuses(const v1::Period& period, int buses) {
   for (int bus = 0; bus < buses; ++bus) {
     shortage_mw[bus] =
         ValueAt(period.bus_unserved_mw(), bus) + ValueAt(period.bus_surplus_mw(), bus);
-    prices[bus] = bus < period.bus_prices_size() ? period.bus_prices(bus).price() : 0;
-    discounts[bus] = -prices[bus];
+    const bool priced = bus < period.bus_prices_size() && !period.bus_prices(bus).no_price();
+    prices[bus] = priced ? period.bus_prices(bus).price() : -HUGE_VAL;
+    discounts[bus] = priced ? -prices[bus] : -HUGE_VAL;
   }
   std::vector<int> rows = TopRows(shortage_mw, kRowsWhenAbridged);
   std::erase_if(rows, [&](int bus) { return shortage_mw[bus] == 0; });
@@ -108,8 +190,29 @@ bool HasOnePrice(const v1::Period& period) {
   const auto& prices = period.bus_prices();
   return prices.size() > 1 &&
          std::all_of(prices.begin(), prices.end(), [&](const v1::BusPrice& bus) {
-           return Fixed(bus.price(), 3) == Fixed(prices[0].price(), 3);
+           return !bus.no_price() && Fixed(bus.price(), 3) == Fixed(prices[0].price(), 3);
          });
+}
+
+std::vector<std::string> BusRow(const Scene& scene, const v1::Period& period, int bus,
+                                bool has_losses) {
+  const auto& names = scene.result.bus_names();
+  const auto& buses = scene.problem.network().buses();
+  const std::string name = bus < names.size()   ? names[bus]
+                           : bus < buses.size() ? buses[bus].name()
+                                                : "";
+  const bool listed = bus < period.bus_prices_size();
+  const v1::BusPrice& price = listed ? period.bus_prices(bus) : v1::BusPrice::default_instance();
+  const bool priced = listed && !price.no_price();
+  return {NameOrPosition(name, bus),
+          price.no_price() ? "none" : FixedIf(priced, price.price(), 3),
+          priced && price.not_unique() ? "*" : "",
+          FixedIf(priced, price.energy(), 3),
+          priced && has_losses ? Signed(price.loss(), 3) : "",
+          priced ? Signed(price.congestion(), 3) : "",
+          FixedAt(period.convex_hull().bus_price(), bus, 3),
+          period.unserved_mw() > 0 ? FixedAt(period.bus_unserved_mw(), bus, 2) : "",
+          period.surplus_mw() > 0 ? FixedAt(period.bus_surplus_mw(), bus, 2) : ""};
 }
 
 std::string BusesView(const Scene& scene, const v1::Period& period) {
@@ -119,30 +222,27 @@ std::string BusesView(const Scene& scene, const v1::Period& period) {
   const int buses = std::max(
       {period.bus_prices_size(), period.bus_unserved_mw_size(), period.bus_surplus_mw_size()});
   const bool abridged = scene.Abridges(buses, kMostRowsInFull);
-  const v1::Network& network = scene.problem.network();
+  const auto any = [&](auto test) { return std::ranges::any_of(period.bus_prices(), test); };
+  const bool has_losses = any([](const v1::BusPrice& bus) { return bus.loss() != 0; });
   Table table{{{"Bus", "", Column::Kind::kName},
                {"Price", "$/MWh"},
+               {"", "", Column::Kind::kText},
                {"Energy", "$/MWh"},
+               {"Loss", "$/MWh"},
                {"Congestion", "$/MWh"},
+               {"Hull price", "$/MWh"},
                {"Unserved", "MW"},
                {"Surplus", "MW"}}};
   for (const int bus :
        abridged ? TellingBuses(period, buses) : TopRows(std::vector<double>(buses), buses)) {
-    std::vector<std::string> row(table.columns.size());
-    row[0] = NameOrPosition(bus < network.buses_size() ? network.buses(bus).name() : "", bus);
-    if (bus < period.bus_prices_size()) {
-      row[1] = Fixed(period.bus_prices(bus).price(), 3);
-      row[2] = Fixed(period.bus_prices(bus).energy(), 3);
-      row[3] = Signed(period.bus_prices(bus).congestion(), 3);
-    }
-    if (period.unserved_mw() > 0) row[4] = FixedAt(period.bus_unserved_mw(), bus, 2);
-    if (period.surplus_mw() > 0) row[5] = FixedAt(period.bus_surplus_mw(), bus, 2);
-    table.rows.push_back(row);
+    table.rows.push_back(BusRow(scene, period, bus, has_losses));
   }
   if (table.rows.empty()) return "";
-  std::string legend =
-      "Price = energy + congestion, which is positive where more load would press on a binding "
-      "branch.";
+  std::string legend = absl::StrCat(
+      "Price = energy + ", has_losses ? "loss + " : "",
+      "congestion, which is positive where more load would press on a binding branch.");
+  if (any(&v1::BusPrice::no_price)) legend += " A bus whose load cannot change has none.";
+  if (any(&v1::BusPrice::not_unique)) legend += " * One MW less would save another amount.";
   if (abridged) {
     absl::StrAppend(&legend, " The dearest and cheapest of ", Fixed(buses, 0),
                     " buses; --all lists every one.");
@@ -152,9 +252,18 @@ std::string BusesView(const Scene& scene, const v1::Period& period) {
 
 }  // namespace
 
+std::vector<double> BusPrices(const v1::Period& period) {
+  std::vector<double> prices;
+  for (const v1::BusPrice& bus : period.bus_prices()) {
+    if (!bus.no_price()) prices.push_back(bus.price());
+  }
+  return prices;
+}
+
 std::string NetworkView(const Scene& scene, int period) {
   const v1::Period& figures = scene.result.periods(period);
-  return BranchesView(scene, figures) + BusesView(scene, figures);
+  return BranchesView(scene, period) + ContingenciesView(scene, period) +
+         LinksView(scene, figures) + BusesView(scene, figures);
 }
 
 std::string CongestionView(const Scene& scene) {
@@ -162,41 +271,36 @@ std::string CongestionView(const Scene& scene) {
     const v1::BindingBranch* worst = nullptr;
     std::vector<int> periods;
   };
-  std::map<int, Congestion> by_branch;
+  std::map<std::pair<int, std::string>, Congestion> by_limit;
   for (int t = 0; t < scene.result.periods_size(); ++t) {
     for (const v1::BindingBranch& binding : scene.result.periods(t).binding_branches()) {
-      Congestion& entry = by_branch[binding.index()];
+      Congestion& entry = by_limit[{binding.index(), binding.contingency()}];
       entry.periods.push_back(t + 1);
-      if (entry.worst == nullptr || binding.shadow_price() > entry.worst->shadow_price()) {
+      if (entry.worst == nullptr || Severity(binding) > Severity(*entry.worst)) {
         entry.worst = &binding;
       }
     }
   }
-  if (by_branch.empty()) return "";
-  std::vector<std::vector<std::string>> rows;
-  std::vector<double> shadow_prices;
-  for (const auto& [index, entry] : by_branch) {
-    const v1::Branch& branch = BranchAt(scene, index);
-    rows.push_back({entry.worst->branch(), branch.from_bus(), branch.to_bus(),
-                    Fixed(entry.worst->flow_mw(), 2), ShadowPrice(*entry.worst),
-                    Ranges(entry.periods)});
-    shadow_prices.push_back(entry.worst->shadow_price());
-  }
   Table table{{{"Binding branch", "", Column::Kind::kName},
                {"From", "", Column::Kind::kName},
                {"To", "", Column::Kind::kName},
+               {"After the outage of", "", Column::Kind::kName},
                {"Flow", "MW"},
+               {"Top overload", "MW"},
                {"Top shadow price", "$/MWh"},
+               {"Jointly", "$/MWh"},
                {"Periods", "", Column::Kind::kName}}};
-  const int count = static_cast<int>(rows.size());
-  const int shown = scene.Abridges(count, kMostRowsInFull) ? kRowsWhenAbridged : count;
-  for (const int row : TopRows(shadow_prices, shown)) table.rows.push_back(rows[row]);
-  const std::string selection = shown < count ? absl::StrCat("The ", shown, " dearest of ", count,
-                                                             "; --all lists every one. ")
-                                              : "";
-  return Render(table, scene.screen) +
-         Footnote(scene.screen, selection + "--period N shows a period's flows and bus prices.") +
-         "\n";
+  std::vector<double> severities;
+  for (const auto& [limit, entry] : by_limit) {
+    const v1::BindingBranch& worst = *entry.worst;
+    const v1::Branch& branch = BranchAt(scene, worst.index());
+    table.rows.push_back({worst.branch(), branch.from_bus(), branch.to_bus(), worst.contingency(),
+                          Fixed(worst.flow_mw(), 2), UnlessZero(worst.overload_mw(), 2),
+                          ShadowPrice(worst), JointShadowPrice(worst), Ranges(entry.periods)});
+    severities.push_back(Severity(worst));
+  }
+  return RenderTop(scene, table, severities, "most stressed",
+                   JointLegend(table) + "--period N shows a period's flows and bus prices.");
 }
 
 }  // namespace merit::cli

@@ -15,8 +15,9 @@ std::string ResultView(const Scene& scene);
 // The status in a few words, with what stopped the solve short of a proof.
 std::string Verdict(const v1::Result& result);
 
-std::string EvaluationView(const v1::Problem& problem, const v1::Evaluation& evaluation, bool all,
-                           const Screen& screen);
+// `exact` is the exact solver's answer to the same problem, or is empty.
+std::string EvaluationView(const v1::Problem& problem, const v1::Evaluation& evaluation,
+                           const v1::Result& exact, bool all, const Screen& screen);
 
 }  // namespace merit::cli
 

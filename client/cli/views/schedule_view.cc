@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
@@ -17,6 +18,10 @@ namespace {
 
 constexpr int kMostUnitsInFull = 200;
 constexpr int kUnitsWhenAbridged = 25;
+constexpr int kMostPeriodsInFull = 300;
+constexpr int kPeriodsWhenAbridged = 48;
+constexpr int kMostRowsInFull = 50;
+constexpr int kRowsWhenAbridged = 16;
 
 std::string HeldBy(v1::Binding binding) {
   switch (binding) {
@@ -46,6 +51,16 @@ std::string Hold(const Scene& scene, const v1::Period& period, int unit) {
   return on_the_way_in ? HeldBy(binding) : "next " + HeldBy(binding);
 }
 
+// What a unit holds of the reserve products of one direction.
+double AwardedMw(const Scene& scene, const v1::Period& period, int unit, bool down) {
+  double mw = 0;
+  for (int k = 0; k < std::min(period.reserves_size(), scene.problem.reserves_size()); ++k) {
+    const bool is_down = scene.problem.reserves(k).direction() == v1::DIRECTION_DOWN;
+    if (is_down == down) mw += period.reserves(k).award_mw(unit);
+  }
+  return mw;
+}
+
 std::vector<Column> UnitColumns(const Scene& scene, const Column& first) {
   const bool hourly = scene.has_problem() && scene.period_minutes() == 60;
   return {first,
@@ -55,7 +70,10 @@ std::vector<Column> UnitColumns(const Scene& scene, const Column& first) {
           {"Min", "MW"},
           {"Max", "MW"},
           {"Reserve", "MW"},
+          {"Res. up", "MW"},
+          {"Res. down", "MW"},
           {"Cost", hourly ? "$/h" : "$"},
+          {"Start, stop", "$"},
           {"Held by", "", Column::Kind::kText}};
 }
 
@@ -86,7 +104,10 @@ std::vector<std::string> UnitRow(const Scene& scene, const std::string& label, i
           low,
           high,
           FixedAt(period.reserve_mw(), unit, 2),
+          UnlessZero(AwardedMw(scene, period, unit, /*down=*/false), 2),
+          UnlessZero(AwardedMw(scene, period, unit, /*down=*/true), 2),
           FixedAt(period.unit_cost(), unit, 2),
+          period.transition_cost().empty() ? "" : UnlessZero(period.transition_cost(unit), 2),
           Hold(scene, period, unit)};
 }
 
@@ -130,6 +151,30 @@ std::string Scene::money_unit() const {
   return has_problem() && result.periods_size() == 1 && period_minutes() == 60 ? "$/h" : "$";
 }
 
+std::string Scene::Label(int period) const {
+  return period < result.period_labels_size() ? result.period_labels(period) : "";
+}
+
+int Scene::PeriodsShown() const {
+  const int periods = result.periods_size();
+  return Abridges(periods, kMostPeriodsInFull) ? kPeriodsWhenAbridged : periods;
+}
+
+std::string RenderTop(const Scene& scene, Table table, const std::vector<double>& scores,
+                      const std::string& which, const std::string& legend) {
+  const int count = static_cast<int>(table.rows.size());
+  if (count == 0) return "";
+  const int shown = scene.Abridges(count, kMostRowsInFull) ? kRowsWhenAbridged : count;
+  const std::vector<std::vector<std::string>> rows = std::exchange(table.rows, {});
+  for (const int row : TopRows(scores, shown)) table.rows.push_back(rows[row]);
+  const std::string selection = shown < count
+                                    ? absl::StrCat("The ", shown, " ", which, ", of ",
+                                                   Fixed(count, 0), "; --all lists every one. ")
+                                    : "";
+  const std::string note = selection + legend;
+  return Render(table, scene.screen) + (note.empty() ? "" : Footnote(scene.screen, note)) + "\n";
+}
+
 std::vector<int> TopRows(const std::vector<double>& scores, size_t keep) {
   std::vector<int> rows(scores.size());
   std::iota(rows.begin(), rows.end(), 0);
@@ -162,7 +207,10 @@ std::string PeriodView(const Scene& scene, int period) {
                  "",
                  "",
                  Sum(figures.reserve_mw(), 2),
+                 "",
+                 "",
                  Sum(figures.unit_cost(), 2),
+                 Sum(figures.transition_cost(), 2),
                  ""};
   std::string text = Render(table, scene.screen);
   if (abridged) {
@@ -178,7 +226,9 @@ std::string UnitView(const Scene& scene, int unit) {
   for (int t = 0; t < scene.result.periods_size(); ++t) {
     if (scene.focus.period.value_or(t + 1) != t + 1) continue;
     table.rows.push_back(UnitRow(scene, absl::StrCat(t + 1), unit, t));
+    table.rows.back().insert(table.rows.back().begin() + 1, scene.Label(t));
   }
+  table.columns.insert(table.columns.begin() + 1, {"Time", "", Column::Kind::kName});
   return Paragraph(scene.screen, "Unit " + scene.result.unit_names(unit)) +
          Render(table, scene.screen) + "\n";
 }

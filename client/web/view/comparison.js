@@ -6,19 +6,20 @@ import { axis, logAxis } from './axes.js';
 import { card, element, note } from './dom.js';
 import { Figure } from './figure.js';
 import { costUnit } from './fleet.js';
-import { MISSING, count, duration, fixed, percent, significant } from './format.js';
+import { MISSING, count, duration, fixed, percent, shorten, significant } from './format.js';
 import { describeGap, gapAxis, gapPosition } from './gap_axis.js';
 import { greatest, least } from './numbers.js';
 import { dots, line } from './series.js';
 import { callout, tile, tiles } from './summary.js';
-import { Table, nameColumn, numberColumn } from './table.js';
+import { Table, minor, nameColumn, numberColumn } from './table.js';
 import { color, seriesColor } from './theme.js';
 import { rankedTrials } from './trials.js';
 
 const DASHES = [[], [7, 4], [2, 3], [10, 3, 2, 3]];
 
 /** @param {Contender} contender */
-const pairing = ({ algorithm, constraints }) => `${algorithm} + ${constraints}`;
+const pairing = ({ algorithm, constraints, external }) =>
+  external ? `${shorten(algorithm)} (external)` : `${algorithm} + ${constraints}`;
 
 /**
  * @typedef {object} Measure How the charts place a cost.
@@ -67,33 +68,39 @@ function lookOf(contender, all) {
 function rankingCard(ran, unit) {
   const costColumn = (/** @type {string} */ title, /** @type {keyof TrialSummary} */ field) =>
     numberColumn(`${title} (${unit})`, (/** @type {Contender} */ { result: { trials } }) =>
-      trials?.feasible ? Number(trials[field]) : undefined,
+      trials?.feasible && field in trials ? Number(trials[field]) : undefined,
     );
   const seconds = (/** @type {number | null | undefined} */ value) =>
-    typeof value === 'number' ? duration(value) : MISSING;
+    value ? duration(value) : MISSING;
   const pValue = (/** @type {number | null | undefined} */ value) => significant(value, 2);
+  const uneven = ran.some((row) => row.cut_short || row.external);
+  const polished = ran.some((row) => row.result.trials?.polished_best !== undefined);
   /** @type {Table<Contender>} */
   const table = new Table(
     [
       numberColumn('Rank', (row) => ran.indexOf(row) + 1, String),
       { ...nameColumn('Optimizer', (row) => row.algorithm), kind: 'strong' },
-      nameColumn('Constraints', (row) => row.constraints),
-      numberColumn('Feasible', (row) => row.result.trials?.feasible ?? 0, String),
-      costColumn('Best', 'best'),
-      costColumn('Mean', 'mean'),
-      costColumn('Std. dev.', 'stddev'),
-      numberColumn('Best gap', (row) => row.best_gap, percent),
+      nameColumn('Constraints', (row) => (row.external ? 'external' : row.constraints)),
+      uneven && minor(numberColumn('Trials', (row) => row.result.trials?.each.length, String)),
+      minor(numberColumn('Feasible', (row) => row.result.trials?.feasible ?? 0, String)),
+      minor(costColumn('Best', 'best')),
+      minor(costColumn('Mean', 'mean')),
+      minor(costColumn('Std. dev.', 'stddev')),
+      minor(numberColumn('Best gap', (row) => row.best_gap, percent)),
       { ...numberColumn('Mean gap', (row) => row.mean_gap, percent), kind: 'number strong' },
-      numberColumn('p', (row) => row.p_value, pValue),
-      numberColumn('Trial time', (row) => row.result.trials?.mean_seconds, seconds),
+      minor(numberColumn('p', (row) => row.p_value, pValue)),
+      minor(numberColumn('Trial time', (row) => row.result.trials?.mean_seconds, seconds)),
+      polished && minor(costColumn('Polished best', 'polished_best')),
+      polished && minor(costColumn('Polished mean', 'polished_mean')),
     ],
     ran,
   );
   const remark = note(
-    'By feasible trials, then by mean cost. p is from a two-sided rank-sum test against the ',
-    'first: below 0.05, the difference is unlikely to be chance.',
+    'By the share of feasible trials, then by mean cost. p is from a two-sided rank-sum test ',
+    'against the first: below 0.05, the difference is unlikely to be chance.',
   );
-  return card('ranking', 'Ranking', remark, table.element);
+  const notes = ran.map((row) => Boolean(row.note) && note(`${pairing(row)}: ${row.note}`));
+  return card('ranking', 'Ranking', remark, table.element, ...notes);
 }
 
 /**
@@ -187,6 +194,8 @@ export function comparisonView(problem, comparison) {
     'div',
     { class: 'stack', id: 'result' },
     exact.status === 'STATUS_INFEASIBLE' && callout(exact.explanation, 'bad'),
+    ran.some((row) => row.cut_short) &&
+      callout('The race was cut short, so the pairings did not all run their trials.', 'warn'),
     tiles(
       tile(reference, fixed(comparison.reference_cost), {
         unit,
@@ -200,7 +209,7 @@ export function comparisonView(problem, comparison) {
       }),
       tile('Its mean gap', percent(leader?.mean_gap)),
       tile('Budget', fixed(comparison.max_evaluations, 0), { remark: 'evaluations a trial' }),
-      tile('Trials', fixed(comparison.trials, 0), { remark: 'of each pairing' }),
+      tile('Trials', fixed(comparison.trials, 0), { remark: 'asked of each pairing' }),
     ),
     ran.length > 0 && rankingCard(ran, unit),
     leader && spreadCard(ran, measure),

@@ -1,5 +1,7 @@
 // Numbers and enum values as people read them.
 
+import { greatest, least } from './numbers.js';
+
 export const MISSING = '–';
 
 /** @type {Map<string, Intl.NumberFormat>} */
@@ -28,6 +30,15 @@ export function fixed(value, decimals = 2) {
 }
 
 /**
+ * One value, or the range of several.
+ * @param {number[]} values
+ */
+export function span(values) {
+  if (!values.length) return MISSING;
+  return [...new Set([fixed(least(values)), fixed(greatest(values))])].join(' to ');
+}
+
+/**
  * @param {number | null | undefined} value
  * @param {number} digits
  */
@@ -42,9 +53,10 @@ export function significant(value, digits = 3) {
 /**
  * A round value, such as a tick's, without an exponent: 0.00001, 20, 500K.
  * @param {number} value
+ * @param {'compact' | 'standard'} notation
  */
-export function decimal(value) {
-  return format(value, { maximumSignificantDigits: 3, notation: 'compact' });
+export function decimal(value, notation = 'compact') {
+  return format(value, { maximumSignificantDigits: 3, notation });
 }
 
 // The solver's default tolerance, below which a gap is rounding.

@@ -1,13 +1,16 @@
 // The network in one period: the lines that bind, and the price at each bus.
 
+/** @import { BindingLimit } from './congestion.js' */
 /** @import { Network, Period, Solved } from './types.js' */
 import { axis, rankAxis } from './axes.js';
+import { bindingLimit, bySeverity, severityColumns } from './congestion.js';
 import { card, columns, element, fill, note } from './dom.js';
 import { Figure } from './figure.js';
-import { count, fixed, shorten } from './format.js';
+import { branchLimitMw, inPeriod } from './fleet.js';
+import { MISSING, count, fixed, shorten } from './format.js';
 import { line } from './series.js';
 import { badge } from './summary.js';
-import { Table, nameColumn, numberColumn } from './table.js';
+import { Table, minor, nameColumn, numberColumn } from './table.js';
 import { color } from './theme.js';
 
 const MAX_NAMES_ON_AXIS = 15;
@@ -16,46 +19,52 @@ const MAX_NAMES_ON_AXIS = 15;
 /** @typedef {ReturnType<typeof busRows>[number]} BusRow */
 
 /**
- * The binding branches first, dearest first, and then the rest by loading.
+ * In the intact network: the binding branches first, worst first, and then the rest by loading.
  * @param {Network} network
- * @param {Period} period
+ * @param {Period} figures
+ * @param {number} period
  */
-function branchRows(network, period) {
-  const binding = new Map(period.binding_branches.map((branch) => [branch.index, branch]));
-  const rows = network.branches.map(({ name, from_bus, to_bus, limit_mw: limitMw }, index) => {
-    const flowMw = period.flow_mw[index];
+function branchRows(network, figures, period) {
+  const intact = figures.binding_branches.filter(({ contingency }) => !contingency);
+  const binding = new Map(intact.map((branch) => [branch.index, branch]));
+  const rows = network.branches.map((branch, index) => {
+    const [flowMw, limitMw] = [figures.flow_mw[index], branchLimitMw(branch, period)];
+    const state = binding.get(index)?.overload_mw ? 'Overloaded' : 'Binding';
     return {
-      name: name || `#${index + 1}`,
-      from: from_bus,
-      to: to_bus,
+      ...binding.get(index),
+      name: branch.name || `#${index + 1}`,
+      from: branch.from_bus,
+      to: branch.to_bus,
       flowMw,
       limitMw,
       loading: limitMw ? Math.abs(flowMw) / limitMw : undefined,
       binds: binding.has(index),
-      shadowPrice: binding.get(index)?.shadow_price,
+      state: binding.has(index) ? state : inPeriod(branch.online, period) === false && 'Out',
     };
   });
+  const urgency = (/** @type {(typeof rows)[number]} */ row) =>
+    Number(row.binds) + Number(Boolean(row.state));
   return rows.sort(
-    (a, b) =>
-      Number(b.binds) - Number(a.binds) ||
-      (b.shadowPrice ?? 0) - (a.shadowPrice ?? 0) ||
-      (b.loading ?? 0) - (a.loading ?? 0),
+    (a, b) => urgency(b) - urgency(a) || bySeverity(a, b) || (b.loading ?? 0) - (a.loading ?? 0),
   );
 }
 
 /**
- * Dearest first.
+ * Dearest first, and last those without a price.
  * @param {Network} network
  * @param {Period} period
  */
 function busRows(network, period) {
   const rows = network.buses.map(({ name }, index) => ({
     name,
-    price: period.bus_prices.at(index),
+    price: period.bus_prices.at(index)?.no_price ? undefined : period.bus_prices.at(index),
+    hullPrice: period.convex_hull?.bus_price.at(index),
     unservedMw: period.bus_unserved_mw.at(index),
     surplusMw: period.bus_surplus_mw.at(index),
   }));
-  return rows.sort((a, b) => (b.price?.price ?? 0) - (a.price?.price ?? 0));
+  return rows.sort(
+    (a, b) => Number(!a.price) - Number(!b.price) || (b.price?.price ?? 0) - (a.price?.price ?? 0),
+  );
 }
 
 /** @param {BranchRow} row */
@@ -66,31 +75,38 @@ function loadingBar({ loading, binds }) {
   return element('div', { class: 'range' }, element('span', { class: 'track' }), bar);
 }
 
-/** @param {Network} network */
-function branchesCard(network) {
+/**
+ * @param {Network} network
+ * @param {Period[]} periods
+ */
+function branchesCard(network, periods) {
+  if (!network.branches.length) return undefined;
   const remark = note();
   /** @type {Table<BranchRow>} */
   const table = new Table([
     nameColumn('Branch', (row) => row.name),
-    nameColumn('From', (row) => row.from),
-    nameColumn('To', (row) => row.to),
+    minor(nameColumn('From', (row) => row.from)),
+    minor(nameColumn('To', (row) => row.to)),
     { ...numberColumn('Flow (MW)', (row) => row.flowMw), kind: 'number strong' },
-    numberColumn('Limit (MW)', (row) => row.limitMw),
-    { title: 'Loading', value: (row) => row.loading, cell: loadingBar, kind: 'gauge' },
+    minor(numberColumn('Limit (MW)', (row) => row.limitMw)),
+    minor({ title: 'Loading', value: (row) => row.loading, cell: loadingBar, kind: 'gauge' }),
     {
       title: 'State',
-      value: (row) => (row.binds ? 'Binding' : undefined),
-      cell: ({ binds, loading }) =>
-        binds ? badge('Binding', 'bad') : loading !== undefined && `${fixed(100 * loading, 1)}%`,
+      value: (row) => row.state || undefined,
+      cell: ({ state, binds, loading }) =>
+        state
+          ? badge(state, binds ? 'bad' : 'idle')
+          : loading !== undefined && `${fixed(100 * loading, 1)}%`,
     },
-    numberColumn('Shadow price ($/MWh)', (row) => row.shadowPrice),
+    ...severityColumns(periods),
   ]);
   return {
     element: card('branches', 'Lines', remark, table.element),
-    /** @param {Period} period */
-    show(period) {
-      table.show(branchRows(network, period));
-      const binding = fixed(period.binding_branches.length, 0);
+    /** @param {number} period */
+    showPeriod(period) {
+      const rows = branchRows(network, periods[period], period);
+      table.show(rows);
+      const binding = fixed(rows.filter((row) => row.binds).length, 0);
       fill(
         remark,
         `At a flow or angle limit: ${binding} of ${count(network.branches.length, 'branch')}. `,
@@ -100,10 +116,72 @@ function branchesCard(network) {
   };
 }
 
+/** @param {Solved} solved */
+function contingenciesCard(solved) {
+  const { periods } = solved.result;
+  const network = solved.problem?.network;
+  if (!network?.all_branch_outages && !network?.contingencies.length) return undefined;
+  const remark = note();
+  /** @type {Table<BindingLimit & { beforeMw: number }>} */
+  const table = new Table([
+    nameColumn('Branch', (row) => row.branch),
+    nameColumn('After the outage of', (row) => row.contingency),
+    minor(numberColumn('Flow before (MW)', (row) => row.beforeMw)),
+    { ...numberColumn('Flow after (MW)', (row) => row.flow_mw), kind: 'number strong' },
+    minor(numberColumn('Emergency limit (MW)', (row) => row.limitMw)),
+    ...severityColumns(periods),
+  ]);
+  return {
+    element: card('contingencies', 'After an outage', remark, table.element),
+    /** @param {number} period */
+    showPeriod(period) {
+      const { binding_branches: bindings, flow_mw: flowsMw } = periods[period];
+      const rows = bindings
+        .filter(({ contingency }) => contingency)
+        .map((one) => ({ ...bindingLimit(solved, one, period), beforeMw: flowsMw[one.index] }));
+      table.show(rows.sort(bySeverity));
+      table.element.hidden = !rows.length;
+      fill(
+        remark,
+        rows.length
+          ? 'The lines that an outage would take to their emergency limit, each with its worst outage.'
+          : 'No outage that was studied takes a line to its emergency limit in this period.',
+      );
+    },
+  };
+}
+
+/**
+ * @param {Network} network
+ * @param {Solved} solved
+ */
+function linksCard({ links }, { result }) {
+  if (!links.length) return undefined;
+  /** @type {Table<Network['links'][number] & { name: string, flowMw: number }>} */
+  const table = new Table([
+    nameColumn('Link', (row) => row.name),
+    nameColumn('From', (row) => row.from_bus),
+    nameColumn('To', (row) => row.to_bus),
+    { ...numberColumn('Flow (MW)', (row) => row.flowMw), kind: 'number strong' },
+    minor(numberColumn('Min (MW)', (row) => row.min_mw)),
+    minor(numberColumn('Max (MW)', (row) => row.max_mw)),
+  ]);
+  return {
+    element: card('links', 'Links', table.element),
+    /** @param {number} period */
+    showPeriod(period) {
+      const flowsMw = result.periods[period].link_mw;
+      table.show(
+        links.map((link, k) => ({ ...link, name: result.link_names[k], flowMw: flowsMw[k] })),
+      );
+    },
+  };
+}
+
 /** @param {() => BusRow[]} rows */
 function busPriceFigure(rows) {
   return new Figure('The price at each bus, dearest first', () => {
-    const buses = rows();
+    const buses = rows().filter(({ price }) => price);
     const names = buses.map(({ name }) => name);
     const ends = [0, buses.length - 1];
     const pointRadius = buses.map((_, rank) =>
@@ -136,25 +214,39 @@ function busesCard(network, periods) {
   const sheds = periods.some((period) => period.bus_unserved_mw.some(Boolean));
   const spills = periods.some((period) => period.bus_surplus_mw.some(Boolean));
   if (!priced && !sheds && !spills) return undefined;
+  const ever = (/** @type {'loss' | 'no_price' | 'not_unique'} */ field) =>
+    periods.some((period) => period.bus_prices.some((bus) => bus[field]));
+  const lossy = ever('loss');
   /** @type {BusRow[]} */
   let rows = [];
   /** @type {Table<BusRow>} */
   const table = new Table([
     nameColumn('Bus', (row) => row.name),
-    { ...numberColumn('Price ($/MWh)', (row) => row.price?.price), kind: 'number strong' },
+    {
+      ...numberColumn('Price ($/MWh)', (row) => row.price?.price),
+      cell: ({ price }) =>
+        price ? `${fixed(price.price)}${price.not_unique ? ' *' : ''}` : MISSING,
+      kind: 'number strong',
+    },
+    minor(numberColumn('Energy ($/MWh)', (row) => row.price?.energy)),
+    lossy && minor(numberColumn('Loss ($/MWh)', (row) => row.price?.loss)),
     numberColumn('Congestion ($/MWh)', (row) => row.price?.congestion),
+    Boolean(periods[0].convex_hull) &&
+      minor(numberColumn('Convex hull ($/MWh)', (row) => row.hullPrice)),
     sheds && numberColumn('Unserved (MW)', (row) => row.unservedMw),
     spills && numberColumn('Surplus (MW)', (row) => row.surplusMw),
   ]);
   const figure = busPriceFigure(() => rows);
   const remark = note(
-    'Price = energy + congestion, which is positive where more load would press on a binding line.',
+    `Price = energy + ${lossy ? 'loss + ' : ''}congestion, which is positive where more load would press on a binding line.`,
+    ever('no_price') && ' A bus whose load can neither rise nor fall has no price.',
+    ever('not_unique') && ' * One MW less would save another amount.',
   );
   return {
     element: card('buses', 'Bus prices', remark, columns(figure.element, table.element)),
-    /** @param {Period} period */
-    show(period) {
-      rows = busRows(network, period);
+    /** @param {number} period */
+    showPeriod(period) {
+      rows = busRows(network, periods[period]);
       table.show(rows);
       figure.draw();
     },
@@ -162,13 +254,14 @@ function busesCard(network, periods) {
 }
 
 /** @param {Solved} solved */
-export function gridCards({ problem, result: { periods } }) {
-  const network = problem?.network;
+export function gridCards(solved) {
+  const network = solved.problem?.network;
+  const { periods } = solved.result;
   if (!network || !periods.length) return [];
-  return [network.branches.length ? branchesCard(network) : undefined, busesCard(network, periods)]
-    .filter((part) => part !== undefined)
-    .map((part) => ({
-      element: part.element,
-      showPeriod: (/** @type {number} */ period) => part.show(periods[period]),
-    }));
+  return [
+    contingenciesCard(solved),
+    branchesCard(network, periods),
+    linksCard(network, solved),
+    busesCard(network, periods),
+  ].filter((part) => part !== undefined);
 }

@@ -5,8 +5,8 @@
 import { axis, categoryAxis } from './axes.js';
 import { card, note } from './dom.js';
 import { Figure } from './figure.js';
-import { periodAxisTitle } from './fleet.js';
-import { fixed } from './format.js';
+import { busPrices, periodAxisTitle, periodName, periodTicks } from './fleet.js';
+import { fixed, ranges, shorten } from './format.js';
 import { greatest, indices, least, sum } from './numbers.js';
 import { bars, line } from './series.js';
 import { stackLayers } from './stack_layers.js';
@@ -36,11 +36,12 @@ export function scheduleCard(solved, onPick) {
   const starts = indices(Math.ceil(periods.length / stride)).map((bar) => bar * stride);
   const means = (/** @type {number[]} */ mw) =>
     starts.map((start) => mw.slice(start, start + stride)).map((part) => sum(part) / part.length);
+  const ticks = periodTicks(solved);
   const demand = means(periods.map((period) => period.demand_mw));
 
   /** @returns {Plot} */
   const plot = () => ({
-    labels: starts.map((start) => String(start + 1)),
+    labels: starts.map((start) => ticks[start]),
     series: [
       line('Demand', demand, color('ink'), {
         stack: 'demand',
@@ -51,7 +52,8 @@ export function scheduleCard(solved, onPick) {
     x: categoryAxis(periodAxisTitle(solved.problem), { stacked: true }),
     y: axis('Output (MW)', { stacked: true, beginAtZero: true }),
     wholeColumn: true,
-    title: (item) => `${stride > 1 ? `Mean of ${stride} from period` : 'Period'} ${item.label}`,
+    title: ({ dataIndex }) =>
+      `${periodName(solved, starts[dataIndex])}${stride > 1 ? `, mean of ${stride}` : ''}`,
     describe: describeIn('MW'),
     onPick: (bar) => onPick(starts[bar]),
   });
@@ -62,7 +64,9 @@ export function scheduleCard(solved, onPick) {
       ? 'Units are grouped by their mean cost, cheapest at the bottom.'
       : 'The unit with the lowest mean cost is at the bottom.',
     periods.some((period) => period.loss_mw > 0) && 'Output above the line covers the losses.',
-    periods.some((period) => period.surplus_mw > 0) && 'A bar that overshoots the demand holds a surplus.',
+    periods.some((period) => period.surplus_mw > 0) &&
+      'A bar that overshoots the demand holds a surplus.',
+    solved.result.storage_names.length > 0 && 'What storage draws stands below zero.',
     stride > 1 && `Each bar is the mean of ${stride} periods.`,
     'Click a period to see it below.',
   ];
@@ -70,45 +74,84 @@ export function scheduleCard(solved, onPick) {
 }
 
 /**
+ * @typedef {object} Course One line of a chart over the periods.
+ * @property {string} label
+ * @property {string} ink The name of a colour.
+ * @property {(period: Period) => number | undefined} value
+ * @property {number[]} [dash]
+ */
+
+/**
+ * Leaves out a course without values, and gives false if that leaves none.
+ * @param {Solved} solved
+ * @param {Course[]} courses
+ * @param {{ quantity: string, unit: string, onPick: (period: number) => void, stepped?: boolean }} chart
+ */
+export function courseFigure(solved, courses, { quantity, unit, onPick, stepped = true }) {
+  const known = courses
+    .map((course) => ({
+      ...course,
+      points: solved.result.periods.map((one) => course.value(one) ?? null),
+    }))
+    .filter(({ points }) => points.some((point) => point !== null));
+  if (!known.length) return false;
+  const labels = periodTicks(solved);
+  const plot = () => ({
+    labels,
+    series: known.map(({ label, ink, dash = [], points }) => {
+      // A value between two periods without one would otherwise not show.
+      const pointRadius = points.length <= MAX_DOTS || points.includes(null) ? 2 : 0;
+      return line(label, points, color(ink), {
+        stepped: stepped && 'middle',
+        borderDash: dash,
+        pointRadius,
+      });
+    }),
+    x: categoryAxis(periodAxisTitle(solved.problem)),
+    y: axis(`${quantity} (${unit})`, { beginAtZero: true, grace: '3%' }),
+    wholeColumn: true,
+    title: (/** @type {Hovered} */ item) => periodName(solved, item.dataIndex),
+    describe: describeIn(unit),
+    onPick,
+  });
+  return new Figure(`${quantity} in each period`, plot).element;
+}
+
+/**
  * @param {Solved} solved
  * @param {(period: number) => void} onPick
  */
-export function pricesCard({ problem, result: { periods } }, onPick) {
+export function pricesCard(solved, onPick) {
+  const { periods } = solved.result;
   /**
    * @param {(prices: number[]) => number} pick
-   * @returns {(period: Period) => number | undefined}
+   * @returns {Course['value']}
    */
-  const ofBuses = (pick) => (period) =>
-    period.bus_prices.length ? pick(period.bus_prices.map(({ price }) => price)) : undefined;
-  /** @type {[string, string, number[], (period: Period) => number | undefined][]} */
-  const kinds = [
-    ['Energy', 'cost', [], (period) => period.price],
-    ['Reserve', 'bound', [6, 4], (period) => period.reserve_price],
-    ['Dearest bus', 'series-3', [2, 2], ofBuses(greatest)],
-    ['Cheapest bus', 'series-2', [8, 3, 2, 3], ofBuses(least)],
+  const ofBuses = (pick) => (period) => {
+    const prices = busPrices(period);
+    return prices.length ? pick(prices) : undefined;
+  };
+  /** @type {Course[]} */
+  const courses = [
+    { label: 'Energy', ink: 'cost', value: (period) => period.price },
+    {
+      label: 'Convex hull',
+      ink: 'series-1',
+      dash: [6, 4],
+      value: (period) => period.convex_hull?.price,
+    },
+    { label: 'Reserve', ink: 'bound', dash: [6, 4], value: (period) => period.reserve_price },
+    { label: 'Dearest bus', ink: 'series-3', dash: [2, 2], value: ofBuses(greatest) },
+    { label: 'Cheapest bus', ink: 'series-2', dash: [8, 3, 2, 3], value: ofBuses(least) },
   ];
-  const known = kinds
-    .map(([label, ink, dash, price]) => ({ label, ink, dash, prices: periods.map(price) }))
-    .filter(({ prices }) => prices.some((price) => price !== undefined));
-  if (!known.length) return false;
-
-  const figure = new Figure('Prices in each period', () => ({
-    labels: periods.map((_, period) => String(period + 1)),
-    series: known.map(({ label, ink, dash, prices }) => {
-      const points = prices.map((price) => price ?? null);
-      // A price between two periods without one would otherwise not show.
-      const pointRadius = points.length <= MAX_DOTS || points.includes(null) ? 2 : 0;
-      return line(label, points, color(ink), { stepped: 'middle', borderDash: dash, pointRadius });
-    }),
-    x: categoryAxis(periodAxisTitle(problem)),
-    y: axis('Price ($/MWh)', { beginAtZero: true, grace: '3%' }),
-    wholeColumn: true,
-    title: (item) => `Period ${item.label}`,
-    describe: describeIn('$/MWh'),
-    onPick,
-  }));
-  const remark =
+  const figure = courseFigure(solved, courses, { quantity: 'Price', unit: '$/MWh', onPick });
+  const unsure = periods.flatMap((period, index) => (period.price_not_unique ? index + 1 : []));
+  const remarks = [
     periods.some((period) => period.binding.includes('BINDING_VALVE_POINT')) &&
-    note('Each price holds the units between their present valve points, so it can swing widely.');
-  return card('prices', 'Prices', remark, figure.element);
+      'Each price holds the units between their present valve points, so it can swing widely.',
+    periods[0].convex_hull &&
+      'The energy price holds the on/off plan fixed; the convex hull price also reflects starts and minimum outputs.',
+    unsure.length > 0 && `Periods in which a price is not unique: ${shorten(ranges(unsure), 80)}.`,
+  ].filter(Boolean);
+  return figure && card('prices', 'Prices', remarks.length > 0 && note(remarks.join(' ')), figure);
 }

@@ -6,36 +6,56 @@
 import { axis, categoryAxis } from './axes.js';
 import { card, element, note } from './dom.js';
 import { Figure } from './figure.js';
-import { demandMw, fleetChange, limits, periodAxisTitle, reachableRanges } from './fleet.js';
+import {
+  capability,
+  demandMw,
+  fleetChange,
+  periodAxisTitle,
+  periodName,
+  periodTicks,
+  reachableRanges,
+} from './fleet.js';
 import { MISSING, enumWords, fixed } from './format.js';
 import { sum } from './numbers.js';
 import { bars, dots } from './series.js';
 import { badge } from './summary.js';
-import { Table, nameColumn, numberColumn } from './table.js';
+import { Table, minor, nameColumn, numberColumn } from './table.js';
 import { color } from './theme.js';
 
 // So few upright bars would stand lost in a wide chart.
 const MAX_PERIODS_SIDEWAYS = 4;
 
 /** @param {Result} result */
-export function causesCard({ infeasibility: causes }) {
+const causesArePartial = ({ warnings }) =>
+  warnings.some(({ kind }) => kind === 'WARNING_KIND_CAUSES_PARTIAL');
+
+/** @param {Result} result */
+export function causesCard(result) {
+  const causes = result.infeasibility;
   if (!causes.length) return false;
   const kind = (/** @type {Cause} */ cause) => enumWords(cause.kind, 'CAUSE_KIND_');
   const wholeNumber = (/** @type {number | null | undefined} */ value) => fixed(value, 0);
+  // For lines at fault, the other two fields repeat the overload.
+  const ofBalance = (/** @type {Cause} */ cause) => cause.kind !== 'CAUSE_KIND_BRANCH_LIMIT';
   /**
    * @param {string} title
-   * @param {'shortfall_mw' | 'surplus_mw'} field
+   * @param {(cause: Cause) => number | false} amount
    */
-  const amountColumn = (title, field) =>
-    causes.some((cause) => cause[field]) &&
-    numberColumn(title, (/** @type {Cause} */ cause) => cause[field] || undefined);
+  const amountColumn = (title, amount) =>
+    causes.some(amount) &&
+    numberColumn(title, (/** @type {Cause} */ cause) => amount(cause) || undefined);
   /** @type {Table<Cause>} */
   const table = new Table(
     [
       numberColumn('Period', (cause) => cause.period || undefined, wholeNumber),
-      { title: 'Cause', value: kind, cell: (cause) => badge(kind(cause), 'bad') },
-      amountColumn('Short (MW)', 'shortfall_mw'),
-      amountColumn('Over (MW)', 'surplus_mw'),
+      minor({ title: 'Cause', value: kind, cell: (cause) => badge(kind(cause), 'bad') }),
+      amountColumn('Short (MW)', (cause) => ofBalance(cause) && cause.shortfall_mw),
+      amountColumn('Over (MW)', (cause) => ofBalance(cause) && cause.surplus_mw),
+      amountColumn(
+        'Overload (MW)',
+        (cause) =>
+          !ofBalance(cause) && (cause.overload_mw || cause.shortfall_mw || cause.surplus_mw),
+      ),
       {
         title: 'Explanation',
         value: (cause) => cause.text,
@@ -45,12 +65,20 @@ export function causesCard({ infeasibility: causes }) {
     ],
     causes,
   );
-  return card('causes', 'Why no schedule exists', table.element);
+  const remark =
+    causesArePartial(result) && note('This list is partial: other periods may be infeasible too.');
+  return card('causes', 'Why no schedule exists', remark, table.element);
 }
 
 /** @param {Solved} solved */
 export function faultyLinesCard({ problem, result }) {
-  const blamed = new Set(result.infeasibility.flatMap((cause) => cause.branches));
+  /** @type {Map<string, Set<string>>} The outages that the causes name beside each branch. */
+  const blamed = new Map();
+  for (const { branches, contingencies } of result.infeasibility) {
+    for (const name of branches)
+      blamed.set(name, new Set([...(blamed.get(name) ?? []), ...contingencies]));
+  }
+  const outages = (/** @type {string} */ name) => [...(blamed.get(name) ?? [])].join(', ');
   const lines = (problem?.network?.branches ?? [])
     .map((branch, index) => ({ ...branch, name: branch.name || `#${index + 1}` }))
     .filter(({ name }) => blamed.has(name));
@@ -62,6 +90,10 @@ export function faultyLinesCard({ problem, result }) {
       nameColumn('From', (row) => row.from_bus),
       nameColumn('To', (row) => row.to_bus),
       numberColumn('Limit (MW)', (row) => row.limit_mw),
+      lines.some((line) => outages(line.name) && line.emergency_limit_mw !== undefined) &&
+        numberColumn('Emergency limit (MW)', (row) => row.emergency_limit_mw),
+      lines.some((line) => outages(line.name)) &&
+        nameColumn('Outages at fault', (row) => outages(row.name)),
     ],
     lines,
   );
@@ -70,12 +102,15 @@ export function faultyLinesCard({ problem, result }) {
 
 /**
  * The fleet's least and greatest output in each period.
+ * @param {Problem} problem
  * @param {(Range | undefined)[][]} byUnit
  */
-function totals(byUnit) {
+function totals({ storage }, byUnit) {
   return byUnit[0].map((_, period) => [
-    sum(byUnit.map((ranges) => ranges[period]?.low ?? 0)),
-    sum(byUnit.map((ranges) => ranges[period]?.high ?? 0)),
+    sum(byUnit.map((ranges) => ranges[period]?.low ?? 0)) -
+      sum(storage.map((one) => one.max_charge_mw)),
+    sum(byUnit.map((ranges) => ranges[period]?.high ?? 0)) +
+      sum(storage.map((one) => one.max_discharge_mw)),
   ]);
 }
 
@@ -87,7 +122,10 @@ function totals(byUnit) {
 function withinRamps(problem, demand) {
   const clamp = (/** @type {number} */ mw, /** @type {number[]} */ [low, high]) =>
     Math.min(high, Math.max(low, mw));
-  const ranges = totals(problem.units.map((unit) => reachableRanges(problem, unit, demand.length)));
+  const ranges = totals(
+    problem,
+    problem.units.map((unit) => reachableRanges(problem, unit, demand.length)),
+  );
   for (let period = 1; period < demand.length; period++) {
     const before = clamp(demand[period - 1], ranges[period - 1]);
     const { low, high } = fleetChange(problem, period);
@@ -104,7 +142,10 @@ function withinRamps(problem, demand) {
 export function capabilityCard(problem, result, onPick) {
   const { units } = problem;
   const demand = demandMw(problem);
-  const allowed = totals(units.map((unit) => demand.map((_, period) => limits(unit, period))));
+  const allowed = totals(
+    problem,
+    units.map((unit) => demand.map((_, period) => capability(unit, period))),
+  );
   const reachable = withinRamps(problem, demand);
   const ends = allowed.flat();
   const rampsMatter = reachable.flat().some((mw, end) => Math.abs(mw - ends[end]) > 1e-6);
@@ -119,14 +160,18 @@ export function capabilityCard(problem, result, onPick) {
 
   /** @returns {Plot} */
   const plot = () => ({
-    labels: demand.map((_, period) => String(period + 1)),
+    labels: periodTicks({ problem, result }, demand.length),
     series: [
       dots('Demand in a period at fault', demandWhere(true), color('shortage'), {
         pointStyle: 'crossRot',
         pointRadius: 8,
         borderWidth: 3,
       }),
-      dots('Demand', demandWhere(false), color('ink')),
+      causesArePartial(result) || faulty.has(-1)
+        ? dots('Demand, not known to be feasible', demandWhere(false), color('warn'), {
+            pointRadius: 5,
+          })
+        : dots('Demand', demandWhere(false), color('ink')),
       bars('Within reach of the ramps', rampsMatter ? reachable : [], color('cost-soft'), {
         ...overlaid,
         barPercentage: 0.5,
@@ -137,7 +182,7 @@ export function capabilityCard(problem, result, onPick) {
     y: sideways ? periodAxis() : powerAxis(),
     sideways,
     wholeColumn: true,
-    title: (item) => `Period ${item.label}`,
+    title: (item) => periodName({ problem, result }, item.dataIndex),
     describe: ({ dataset, raw }) => {
       const amounts = /** @type {number[]} */ ([raw].flat()).map((mw) => fixed(mw));
       return raw === null ? '' : `${dataset.label}: ${amounts.join(' to ')} MW`;
@@ -146,6 +191,9 @@ export function capabilityCard(problem, result, onPick) {
   });
   const height = sideways ? 70 + 44 * demand.length : 300;
   const figure = new Figure('Demand against the range of output of the fleet', plot, height);
-  const remark = note('Losses, zones, reserve and line limits narrow these ranges further.');
+  const remark = note(
+    'Losses, zones, reserve and line limits narrow these ranges further.',
+    problem.storage.length > 0 && ' Storage counts at full power, whatever its level.',
+  );
   return card('capability', 'Demand and what the fleet can produce', remark, figure.element);
 }

@@ -22,7 +22,7 @@ export function jobBadge(job) {
   if (job.state === 'JOB_STATE_QUEUED') return badge('Queued', 'idle');
   if (job.state === 'JOB_STATE_RUNNING') return badge('Running', 'busy');
   if (job.state === 'JOB_STATE_FAILED') return badge('Failed', 'bad');
-  return statusBadge(job.status);
+  return statusBadge(job);
 }
 
 /**
@@ -51,6 +51,7 @@ function entryLines(job) {
     job.state !== 'JOB_STATE_QUEUED' && duration(job.elapsed_seconds),
     gap !== undefined && job.status !== 'STATUS_OPTIMAL' && `gap ${percent(gap)}`,
     job.stop_reason === 'STOP_REASON_CANCELLED' && 'cancelled',
+    job.warnings > 0 && count(job.warnings, 'warning'),
   ];
   const row = (/** @type {(Node | string)[]} */ ...parts) =>
     element('span', { class: 'row' }, ...parts.map((part) => element('span', {}, part)));

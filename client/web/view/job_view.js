@@ -11,9 +11,14 @@ import { algorithmOf, isActive, jobBadge, submitTime } from './job_list.js';
 import { cancelJob, watchJob } from './monitor_api.js';
 import { least, relativeGap } from './numbers.js';
 import { resultView } from './result_view.js';
-import { badge, callout, heading, statusBadge, tile, tiles } from './summary.js';
+import { badge, callout, heading, resultBadge, tile, tiles } from './summary.js';
 
 const REDRAW_MILLISECONDS = 200;
+// A job that was seen running stays this long after it ends, so that its result can be read, and
+// a click meant for it cannot cancel the next.
+const LINGER_MILLISECONDS = 5000;
+// A server sends a heartbeat every 5 s.
+const SILENCE_MILLISECONDS = 7000;
 
 export class JobView {
   #job;
@@ -28,6 +33,12 @@ export class JobView {
   #redraw;
   /** Whether there is nothing more to learn of the job. */
   #ended = false;
+  /** When the job's stream last brought something, by `performance.now`. */
+  #heardAt = -Infinity;
+  /** When the job was last known to be queued or running. */
+  #activeAt = -Infinity;
+  /** Whether the notice says that the replica does not answer. */
+  #outOfTouch = false;
 
   #state = element('span', { id: 'state', role: 'status' });
   #cancel = button('Cancel job', () => this.#requestCancel(), { id: 'cancel', class: 'danger' });
@@ -58,6 +69,11 @@ export class JobView {
     return this.#job.replica;
   }
 
+  /** Whether it is too soon to put a newer job in this one's place. */
+  get holdsItsPlace() {
+    return performance.now() - this.#activeAt < LINGER_MILLISECONDS;
+  }
+
   /**
    * Takes the latest listing, and watches the job if that has not begun or was cut off.
    * @param {PlacedJob} job
@@ -65,12 +81,16 @@ export class JobView {
   update(job) {
     if (this.#ended) return;
     this.#job = job;
+    if (isActive(job)) this.#activeAt = performance.now();
+    if (this.#outOfTouch) fill(this.#notice);
+    this.#outOfTouch = false;
     fill(this.#state, jobBadge(job));
     this.#cancel.hidden = !isActive(job);
     this.#drawSoon();
     this.#stream ??= watchJob(job, {
       accepted: ({ problem }) => this.#start(problem),
       progress: (progress) => {
+        this.#heardAt = performance.now();
         this.#curve.add(progress);
         this.#drawSoon();
       },
@@ -86,12 +106,22 @@ export class JobView {
     this.#interrupt('Lost', text);
   }
 
+  /**
+   * The job's replica lists nothing. One that is shutting down refuses new calls but finishes its
+   * jobs, so the stream stays open.
+   */
   markUnreachable() {
     if (this.#ended) return;
-    this.#interrupt(
-      'No contact',
-      'These figures are no longer live. They resume when contact does.',
-    );
+    this.#outOfTouch = this.#cancel.hidden = true;
+    if (this.#stream && performance.now() - this.#heardAt < SILENCE_MILLISECONDS) {
+      this.#activeAt = performance.now();
+      return this.#notify(
+        'The server takes no new calls. This job is still being watched.',
+        'warn',
+      );
+    }
+    fill(this.#state, badge('No contact', 'bad'));
+    this.#notify('These figures are no longer live. They resume when contact does.', 'bad');
   }
 
   /** Stops watching until the next `update`. */
@@ -109,12 +139,21 @@ export class JobView {
     this.pause();
     this.#cancel.hidden = true;
     fill(this.#state, badge(state, 'bad'));
+    this.#notify(text, 'bad');
+  }
+
+  /**
+   * @param {string} text
+   * @param {string} tone
+   */
+  #notify(text, tone) {
     // A screen reader would read an alert out again at every poll.
-    if (this.#notice.textContent !== text) fill(this.#notice, callout(text, 'bad'));
+    if (this.#notice.textContent !== text) fill(this.#notice, callout(text, tone));
   }
 
   /** @param {Problem | undefined} problem */
   #start(problem) {
+    this.#heardAt = performance.now();
     this.#problem = problem;
     this.#curve = new Curve();
     const solve = { isSearch: algorithmOf(this.#job) !== 'exact', costUnit: costUnit(problem) };
@@ -155,7 +194,8 @@ export class JobView {
   #finish(result) {
     this.pause();
     this.#ended = this.#cancel.hidden = true;
-    fill(this.#state, statusBadge(result.status));
+    if (this.holdsItsPlace) this.#activeAt = performance.now();
+    fill(this.#state, resultBadge(result));
     const text = 'The server no longer holds this problem, so limits and the grid are not shown.';
     fill(this.#notice, !this.#problem && callout(text, 'fair'));
     fill(this.#body, resultView({ problem: this.#problem, result }, this.#curve));
@@ -166,6 +206,7 @@ export class JobView {
   #fail({ code, message }) {
     // The stream ends before the listing says why, so only a listed failure is final.
     const failed = this.#job.state === 'JOB_STATE_FAILED';
+    this.pause();
     if (code === 'UNAVAILABLE' && !failed) return this.markUnreachable();
     this.#interrupt(failed ? 'Failed' : 'No result', failed ? this.#job.error : message);
     this.#ended = !isActive(this.#job);

@@ -1,6 +1,7 @@
 // The entry of the monitor. It polls the replicas' jobs and shows the one that the address's
 // fragment names; without a fragment it follows the newest.
 
+/** @import { Child } from './dom.js' */
 /** @import { PlacedJob, Replica } from './types.js' */
 import { element, fill, note } from './dom.js';
 import { drawFigures } from './figure.js';
@@ -32,7 +33,15 @@ const pinnedId = () => location.hash.slice(1);
  */
 function chooseJob(jobs) {
   if (pinnedId()) return jobs.find((job) => encodeURIComponent(job.job_id) === pinnedId());
-  return jobs.find((job) => job.job_id === view?.jobId && isActive(job)) ?? jobs.at(0);
+  const shown = jobs.find((job) => job.job_id === view?.jobId);
+  return view?.holdsItsPlace || (shown && isActive(shown)) ? shown : jobs.at(0);
+}
+
+/** Whoever touches a job means to stay with it. */
+function pin() {
+  if (!view || pinnedId()) return;
+  history.replaceState(null, '', `#${encodeURIComponent(view.jobId)}`);
+  follow.checked = false;
 }
 
 /** @param {JobView | undefined} next */
@@ -41,12 +50,24 @@ function replaceView(next) {
   stage.style.minHeight = pinnedId() || !window.scrollY ? '' : `${stage.offsetHeight}px`;
   view?.pause();
   view = next;
-  const [title, hint] = pinnedId()
-    ? ['No such job', 'No replica that answers lists the job in this address.']
-    : ['No jobs yet', 'Solves sent to the server appear here as they come.'];
-  const empty = element('div', { class: 'empty' }, element('h1', {}, title), note(hint));
-  fill(stage, view?.element ?? empty);
+  const content = view?.element ?? emptyStage();
+  // Putting the same text back would undo the reader's selection of the command.
+  if (view || stage.textContent !== content.textContent) fill(stage, content);
   drawFigures();
+}
+
+function emptyStage() {
+  const empty = (/** @type {string} */ title, /** @type {Child[]} */ ...parts) =>
+    element('div', { class: 'empty' }, element('h1', {}, title), ...parts);
+  const answering = replicas?.find(({ up }) => up);
+  if (!answering) return empty('No contact', note('Jobs appear here once a server answers.'));
+  if (pinnedId())
+    return empty('No such job', note('No replica that answers lists the job in this address.'));
+  return empty(
+    'No jobs yet',
+    note('Solves sent to the server appear here as they come. To see one, run:'),
+    element('code', {}, `merit solve ded-10 --time-limit 30s --server ${answering.address}`),
+  );
 }
 
 /**
@@ -75,6 +96,7 @@ function render() {
     if (job.job_id !== view?.jobId) replaceView(new JobView(job));
     view?.update(job);
   } else if (view && viewIsWanted) {
+    if (!replicas) view.pause();
     if (replicas?.[view.replica]?.up) view.markUnlisted();
     else view.markUnreachable();
   } else {
@@ -101,6 +123,7 @@ follow.addEventListener('change', () => {
   follow.checked = !pinnedId();
 });
 window.addEventListener('hashchange', render);
+for (const touch of ['pointerdown', 'click', 'input']) stage.addEventListener(touch, pin, true);
 
 const sideHead = element(
   'div',
@@ -114,8 +137,8 @@ document.body.append(
   element(
     'div',
     { class: 'monitor' },
-    element('aside', {}, sideHead, list.element),
     element('main', { class: 'stack' }, outages, stage),
+    element('aside', {}, sideHead, list.element),
   ),
 );
 poll();

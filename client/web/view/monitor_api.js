@@ -2,13 +2,17 @@
 
 /** @import { Failure, PlacedJob, Problem, Progress, Replica, Result } from './types.js' */
 
+// A frozen monitor still accepts connections. These exceed its own limits on a server's answer.
+const LIST_MILLISECONDS = 5000;
+const CANCEL_MILLISECONDS = 15_000;
+
 /** @param {PlacedJob} job */
 const query = (job) => new URLSearchParams({ replica: String(job.replica), job: job.job_id });
 
 /** @returns {Promise<Replica[] | undefined>} Nothing if the monitor itself does not answer. */
 export async function listReplicas() {
   try {
-    const response = await fetch('api/jobs');
+    const response = await fetch('api/jobs', { signal: AbortSignal.timeout(LIST_MILLISECONDS) });
     return response.ok ? await response.json() : undefined;
   } catch {
     return undefined;
@@ -21,7 +25,10 @@ export async function listReplicas() {
  */
 export async function cancelJob(job) {
   try {
-    const response = await fetch(`api/cancel?${query(job)}`, { method: 'POST' });
+    const response = await fetch(`api/cancel?${query(job)}`, {
+      method: 'POST',
+      signal: AbortSignal.timeout(CANCEL_MILLISECONDS),
+    });
     return response.ok ? undefined : /** @type {Failure} */ (await response.json()).message;
   } catch {
     return 'the monitor does not answer';

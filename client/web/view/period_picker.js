@@ -17,7 +17,9 @@ function periodFacts({ problem, result }, period) {
   const held = figures ? `, ${fixed(sum(figures.reserve_mw), 1)} MW held` : '';
   const facts = [
     figures?.loss_mw && `losses ${fixed(figures.loss_mw)} MW`,
-    figures?.price !== undefined && `price ${fixed(figures.price)} $/MWh`,
+    figures?.price !== undefined &&
+      `price ${fixed(figures.price)} $/MWh${figures.price_not_unique ? ', not unique' : ''}`,
+    figures?.convex_hull && `convex hull price ${fixed(figures.convex_hull.price)} $/MWh`,
     requiredMw !== undefined && `reserve ${fixed(requiredMw, 1)} MW required${held}`,
   ];
   const shortages = SHORTAGES.filter(([, field]) => figures?.[field]).map(
@@ -53,7 +55,14 @@ export function periodPicker(solved, demandMw, onChange) {
     later.disabled = period === demandMw.length - 1;
     const title = element('b', {}, `Period ${period + 1} of ${demandMw.length}`);
     const demand = element('span', {}, `demand ${fixed(demandMw[period], 1)} MW`);
-    fill(label, title, demand, ...periodFacts(solved, period));
+    const time = (solved.problem?.demand?.period_labels ?? solved.result.period_labels).at(period);
+    fill(
+      label,
+      title,
+      Boolean(time) && element('bdi', {}, time),
+      demand,
+      ...periodFacts(solved, period),
+    );
     onChange(period);
   }
 

@@ -2,7 +2,9 @@
 
 /** @import { Curve } from './curve.js' */
 /** @import { Solved } from './types.js' */
+import { planCard, settlementCard } from './commitment.js';
 import { congestionCard } from './congestion.js';
+import { constraintsCard, pollutantsCard } from './constraints.js';
 import { convergenceCard, gapNarrowed } from './convergence.js';
 import { element } from './dom.js';
 import { costUnit, demandMw } from './fleet.js';
@@ -11,7 +13,9 @@ import { pricesCard, scheduleCard } from './horizon.js';
 import { capabilityCard, causesCard, faultyLinesCard } from './infeasible.js';
 import { greatest } from './numbers.js';
 import { periodPicker } from './period_picker.js';
-import { callout, resultTiles, shortageTiles } from './summary.js';
+import { reserveCards, reservePricesCard } from './reserves.js';
+import { storageCards, storageLevelsCard } from './storage.js';
+import { callout, costPartsCard, resultTiles, shortageTiles, warningList } from './summary.js';
 import { trialsCard } from './trials.js';
 import { unitsCard } from './units.js';
 
@@ -23,12 +27,19 @@ function periodDetails(solved) {
   const { problem, result } = solved;
   const demand = problem ? demandMw(problem) : result.periods.map((period) => period.demand_mw);
   if (!demand.length) return undefined;
-  const cards = [...gridCards(solved), unitsCard(solved)];
+  const cards = [
+    ...gridCards(solved),
+    ...storageCards(solved),
+    ...reserveCards(solved),
+    unitsCard(solved),
+  ];
   const picker = periodPicker(solved, demand, (period) => {
     for (const card of cards) card.showPeriod(period);
   });
   const faulty = result.infeasibility.find((cause) => cause.period > 0);
-  const shedding = result.periods.findIndex((period) => period.unserved_mw > 0);
+  const shedding = result.periods.findIndex(
+    (period) => period.unserved_mw + period.overload_mw > 0,
+  );
   if (faulty) picker.pick(faulty.period - 1);
   else picker.pick(shedding >= 0 ? shedding : demand.indexOf(greatest(demand)));
   const parts = [demand.length > 1 && picker.element, ...cards.map((card) => card.element)];
@@ -52,6 +63,7 @@ export function resultView(solved, curve) {
   curve.finish(result);
   const solve = { isSearch: result.trials !== undefined, costUnit: costUnit(problem) };
   const progressed = scheduled && (solve.isSearch || gapNarrowed(curve));
+  const convergence = progressed && convergenceCard(curve, solve).element;
 
   return element(
     'div',
@@ -59,14 +71,23 @@ export function resultView(solved, curve) {
     saysMore && callout(explanation, scheduled && !result.shortage_cost ? 'fair' : 'bad'),
     scheduled && resultTiles(solved),
     shortageTiles(solved),
+    warningList(result),
     causesCard(result),
     faultyLinesCard(solved),
     !scheduled && problem && capabilityCard(problem, result, pick),
-    progressed && convergenceCard(curve, solve).element,
+    periods.length === 1 && convergence,
     trialsCard(solved),
     periods.length > 1 && scheduleCard(solved, pick),
+    planCard(solved),
+    periods.length > 1 && storageLevelsCard(solved, pick),
     periods.length > 1 && pricesCard(solved, pick),
+    periods.length > 1 && reservePricesCard(solved, pick),
     periods.length > 1 && congestionCard(solved),
+    constraintsCard(solved),
+    pollutantsCard(solved),
+    costPartsCard(solved),
+    settlementCard(solved),
+    periods.length > 1 && convergence,
     details?.element,
   );
 }

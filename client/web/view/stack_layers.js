@@ -84,7 +84,11 @@ export function stackLayers(solved) {
         mw: output([unit]),
       }));
   const consumption = periods.map((period) => sum(period.output_mw.filter((mw) => mw < 0)));
+  const stored = (/** @type {'charge_mw' | 'discharge_mw'} */ field, /** @type {number} */ sign) =>
+    periods.map((period) => sum(period.storage.map((state) => sign * state[field])));
   const others = [
+    { label: 'Storage discharging', colorName: 'storage', mw: stored('discharge_mw', 1) },
+    { label: 'Storage charging', colorName: 'storage-soft', mw: stored('charge_mw', -1) },
     { label: 'Consuming units', colorName: 'muted', mw: consumption },
     { label: 'Unserved', colorName: 'shortage', mw: periods.map((period) => period.unserved_mw) },
   ];

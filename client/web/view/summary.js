@@ -2,19 +2,22 @@
 
 /** @import { Child } from './dom.js' */
 /** @import { Period, Problem, Result, Solved } from './types.js' */
-import { element, userName } from './dom.js';
-import { costUnit, demandMw, periodMinutes } from './fleet.js';
+import { card, element, userName } from './dom.js';
+import { busPrices, costUnit, demandMw, periodMinutes, periodName } from './fleet.js';
 import {
   MISSING,
   count,
+  decimal,
   duration,
   enumWords,
   fixed,
   flagSpelling,
   percent,
   ranges,
+  shorten,
+  span,
 } from './format.js';
-import { greatest, least, sum } from './numbers.js';
+import { greatest, sum } from './numbers.js';
 
 /** @type {Record<string, string>} */
 const STATUS_TONES = {
@@ -31,29 +34,45 @@ const STOP_REASONS = {
   STOP_REASON_TIME_LIMIT: 'time limit reached',
   STOP_REASON_CANCELLED: 'cancelled',
   STOP_REASON_STALLED: 'no further progress',
+  STOP_REASON_MEMORY_LIMIT: 'memory limit reached',
 };
 
 export const SHORTAGES = /** @type {const} */ ([
   ['Unserved demand', 'unserved_mw'],
   ['Surplus output', 'surplus_mw'],
   ['Missing reserve', 'missing_reserve_mw'],
+  ['Line overload', 'overload_mw'],
 ]);
 
 // A longer list of periods would crowd a tile.
 const MAX_RANGES_LENGTH = 24;
+const MAX_WARNINGS_OF_A_KIND = 3;
 
 /**
  * Each tone has a sign as well as a colour.
  * @param {string} text
- * @param {string} tone good, fair, bad, busy or idle.
+ * @param {string} tone good, fair, warn, bad, busy or idle.
  */
 export function badge(text, tone) {
   return element('span', { class: `badge ${tone}` }, text);
 }
 
-/** @param {string} status */
-export function statusBadge(status) {
-  return badge(enumWords(status, 'STATUS_'), STATUS_TONES[status] ?? 'idle');
+/**
+ * A schedule that sheds load can still be optimal, and must not pass for a healthy one.
+ * @param {{ status: string, unserved_mw: number, shortage_cost: number }} outcome
+ */
+export function statusBadge({ status, unserved_mw: unservedMw, shortage_cost: shortageCost }) {
+  const words = enumWords(status, 'STATUS_');
+  if (unservedMw > 1e-6)
+    return badge(`${words}, sheds ${decimal(unservedMw, 'standard')} MW`, 'bad');
+  if (shortageCost > 0) return badge(`${words}, misses a limit`, 'bad');
+  return badge(words, STATUS_TONES[status] ?? 'idle');
+}
+
+/** @param {Result} result */
+export function resultBadge(result) {
+  const unservedMw = greatest(result.periods.map((period) => period.unserved_mw));
+  return statusBadge({ ...result, unserved_mw: unservedMw });
 }
 
 /** @param {string} name */
@@ -82,9 +101,14 @@ export function problemFacts(problem) {
   const periods = count(demandMw(problem).length, 'period');
   return [
     count(units.length, 'unit'),
+    ...(problem.storage.length ? [count(problem.storage.length, 'store')] : []),
     `${periods} of ${periodMinutes(problem)} min`,
     ...(network ? [count(network.buses.length, 'bus')] : []),
     ...(network ? [count(network.branches.length, 'branch')] : []),
+    ...(network?.all_branch_outages ? ['N-1'] : []),
+    ...(network?.contingencies.length
+      ? [count(network.contingencies.length, 'listed outage')]
+      : []),
   ];
 }
 
@@ -127,6 +151,38 @@ export function callout(text, tone) {
 }
 
 /**
+ * The first few of each kind stand open, so that many of one kind cannot bury another.
+ * @param {Result} result
+ */
+export function warningList({ warnings }) {
+  if (!warnings.length) return false;
+  /** @type {Map<string, number>} */
+  const seen = new Map();
+  /** @type {HTMLElement[][]} */
+  const [open, folded] = [[], []];
+  for (const { kind, text } of warnings) {
+    const place = seen.get(kind) ?? 0;
+    seen.set(kind, place + 1);
+    (place < MAX_WARNINGS_OF_A_KIND ? open : folded).push(callout(text, 'warn'));
+  }
+  const title = element('summary', {}, `${fixed(folded.length, 0)} more like these`);
+  const rest = folded.length > 0 && element('details', {}, title, ...folded);
+  return element('div', { class: 'stack', id: 'warnings' }, ...open, rest);
+}
+
+/** @param {Solved} solved */
+export function costPartsCard({ problem, result }) {
+  const parts = Object.entries(result.cost_parts ?? {})
+    .filter(([, cost]) => cost !== 0)
+    .sort(([, a], [, b]) => b - a);
+  const unit = costUnit(problem);
+  const shown = parts.map(([name, cost]) =>
+    tile(enumWords(name === 'unserved' ? 'unserved_load' : name, ''), fixed(cost), { unit }),
+  );
+  return parts.length > 1 && card('cost-parts', 'The cost in its parts', tiles(...shown));
+}
+
+/**
  * Over several periods the price is their mean, weighted by demand.
  * @param {Period[]} periods
  */
@@ -136,11 +192,14 @@ function priceTile(periods) {
   );
   if (!priced.length) return false;
   const unit = '$/MWh';
-  const span = (/** @type {number[]} */ prices) =>
-    [...new Set([fixed(least(prices)), fixed(greatest(prices))])].join(' to ');
   if (periods.length === 1) {
-    const nodal = periods[0].bus_prices.map(({ price }) => price);
-    const remark = nodal.length > 1 ? `at the buses ${span(nodal)}` : '';
+    const nodal = busPrices(periods[0]);
+    const remarks = [
+      nodal.length > 1 && `at the buses ${span(nodal)}`,
+      periods[0].price_not_unique && 'not unique',
+      periods[0].convex_hull && `convex hull ${fixed(periods[0].convex_hull.price)}`,
+    ];
+    const remark = remarks.filter(Boolean).join('; ');
     return tile('Energy price', fixed(priced[0].price), { unit, remark });
   }
   const totalMw = sum(priced.map(({ mw }) => mw));
@@ -192,7 +251,7 @@ export function resultTiles(solved) {
     }),
     tile(single ? 'Demand' : 'Peak demand', fixed(peakMw, 1), {
       unit: 'MW',
-      remark: single ? losses : `in period ${peak + 1}`,
+      remark: single ? losses : `in p${periodName(solved, peak).slice(1)}`,
     }),
     priceTile(periods),
     reserveTile(solved),
@@ -210,10 +269,7 @@ function whenShort(periods) {
   return `at worst, in ${fits ? `periods ${listed}` : count(periods.length, 'period')}`;
 }
 
-/**
- * A schedule that sheds load can still be optimal, and must not pass for a healthy one.
- * @param {Solved} solved
- */
+/** @param {Solved} solved */
 export function shortageTiles({ problem, result }) {
   const alarms = SHORTAGES.flatMap(([label, field]) => {
     const amounts = result.periods.map((period) => period[field]);
@@ -222,6 +278,11 @@ export function shortageTiles({ problem, result }) {
     const remark = amounts.length > 1 ? whenShort(short) : '';
     return tile(label, fixed(greatest(amounts)), { unit: 'MW', remark, alarm: true });
   });
+  const broken = result.constraints.filter(({ violation }) => greatest(violation) > 1e-6);
+  if (broken.length) {
+    const remark = shorten(broken.map(({ name }) => name).join(', '), 40);
+    alarms.push(tile('Constraints broken', fixed(broken.length, 0), { remark, alarm: true }));
+  }
   const cost = { unit: costUnit(problem), remark: 'included in the cost', alarm: true };
   return (
     alarms.length > 0 && tiles(...alarms, tile('Shortage cost', fixed(result.shortage_cost), cost))

@@ -3,6 +3,7 @@
 /** @import { Child } from './dom.js' */
 import { button, element, fill, userName } from './dom.js';
 import { fixed } from './format.js';
+import { least } from './numbers.js';
 
 export const MAX_ROWS_UNPAGED = 40;
 const PAGE_ROWS = 15;
@@ -14,6 +15,7 @@ const PAGE_ROWS = 15;
  * @property {(row: Row) => string | number | null | undefined} value To sort and search by.
  * @property {(row: Row) => Child} cell
  * @property {string} [kind] The cells' class.
+ * @property {Node} [scale] Stands under the title.
  */
 
 /**
@@ -37,11 +39,33 @@ export function nameColumn(title, value) {
   return { title, value, cell: (row) => userName(value(row)) };
 }
 
+/**
+ * A column that a narrow window leaves out until asked, so that the key ones stay in view.
+ * @template Row
+ * @param {Column<Row>} column
+ * @returns {Column<Row>}
+ */
+export function minor(column) {
+  return { ...column, kind: `${column.kind ?? ''} minor` };
+}
+
+/**
+ * 0 for the very text that is wanted, 1 for one that begins with it, and 2 for one that holds it.
+ * @param {unknown} value
+ * @param {string} wanted In lower case.
+ */
+function matchRank(value, wanted) {
+  const text = typeof value === 'string' ? value.toLowerCase() : '';
+  if (text.startsWith(wanted)) return text === wanted ? 0 : 1;
+  return text.includes(wanted) ? 2 : Infinity;
+}
+
 const collator = new Intl.Collator('en', { numeric: true });
 
 /** @template Row */
 export class Table {
   #columns;
+  #sizes;
   /** @type {Row[]} */
   #rows = [];
   #page = 0;
@@ -58,27 +82,36 @@ export class Table {
   /**
    * @param {(Column<Row> | false)[]} columns False for one that does not apply.
    * @param {Row[]} rows
+   * @param {{ unpaged: number, page: number }} sizes The most rows without pages, and on one.
    */
-  constructor(columns, rows = []) {
+  constructor(columns, rows = [], sizes = { unpaged: MAX_ROWS_UNPAGED, page: PAGE_ROWS }) {
+    this.#sizes = sizes;
     this.#columns = columns.filter((column) => column !== false);
     this.#headers = this.#columns.map((column) => {
       const sort = button(column.title, () => this.#sortBy(column));
-      return element('th', { scope: 'col', class: column.kind ?? '' }, sort);
+      return element('th', { scope: 'col', class: column.kind ?? '' }, sort, column.scale);
     });
     this.#search.addEventListener('input', () => this.#turn(-this.#page));
     fill(this.#controls, this.#search, this.#position, this.#previous, this.#next);
     const head = element('thead', {}, element('tr', {}, ...this.#headers));
     const table = element('div', { class: 'scroll' }, element('table', {}, head, this.#body));
-    this.element = element('div', { class: 'table' }, this.#controls, table);
+    const widen = button(
+      'All columns',
+      () => widen.setAttribute('aria-pressed', String(this.element.classList.toggle('whole'))),
+      { class: 'widen', 'aria-pressed': 'false' },
+    );
+    const hasMinor = this.#columns.some(({ kind }) => kind?.includes('minor'));
+    this.element = element('div', { class: 'table' }, this.#controls, table, hasMinor && widen);
     this.show(rows);
   }
 
   /**
-   * Keeps the reader's search, order and page.
+   * Keeps the reader's search and order. New rows start on the first page, which has the worst.
    * @param {Row[]} rows
    */
   show(rows) {
     this.#rows = rows;
+    this.#page = 0;
     this.#render();
   }
 
@@ -102,11 +135,19 @@ export class Table {
 
   #matchingRows() {
     const wanted = this.#search.value.trim().toLowerCase();
-    const matches = (/** @type {unknown} */ value) =>
-      typeof value === 'string' && value.toLowerCase().includes(wanted);
-    const rows = this.#rows.filter(
-      (row) => !wanted || this.#columns.some((column) => matches(column.value(row))),
-    );
+    const rows = this.#sorted([...this.#rows]);
+    if (!wanted) return rows;
+    const rankOf = (/** @type {Row} */ row) =>
+      least(this.#columns.map((column) => matchRank(column.value(row), wanted)));
+    return rows
+      .map((row) => ({ row, rank: rankOf(row) }))
+      .filter(({ rank }) => rank < Infinity)
+      .sort((a, b) => a.rank - b.rank)
+      .map(({ row }) => row);
+  }
+
+  /** @param {Row[]} rows */
+  #sorted(rows) {
     if (!this.#order) return rows;
     const { column, direction } = this.#order;
     return rows.sort((first, second) => {
@@ -119,8 +160,8 @@ export class Table {
 
   #render() {
     // The search box stays for as long as it holds rows back.
-    const paged = this.#rows.length > MAX_ROWS_UNPAGED || this.#search.value !== '';
-    const size = paged ? PAGE_ROWS : MAX_ROWS_UNPAGED;
+    const paged = this.#rows.length > this.#sizes.unpaged || this.#search.value !== '';
+    const size = paged ? this.#sizes.page : this.#sizes.unpaged;
     const rows = this.#matchingRows();
     const lastPage = Math.max(0, Math.ceil(rows.length / size) - 1);
     this.#page = Math.min(this.#page, lastPage);

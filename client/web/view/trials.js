@@ -5,9 +5,9 @@ import { axis } from './axes.js';
 import { card } from './dom.js';
 import { Figure } from './figure.js';
 import { costUnit } from './fleet.js';
-import { duration, fixed } from './format.js';
+import { count, duration, fixed } from './format.js';
 import { boundLine, dots } from './series.js';
-import { tile, tiles } from './summary.js';
+import { callout, tile, tiles } from './summary.js';
 import { color } from './theme.js';
 
 /**
@@ -22,7 +22,11 @@ export function rankedTrials(summary) {
 
 /** @param {Solved} solved */
 export function trialsCard({ problem, result: { trials: summary, lower_bound: bound } }) {
-  if (!summary || summary.each.length < 2 || !summary.feasible) return false;
+  if (!summary?.feasible) return false;
+  const cut = summary.each.filter((trial) => trial.cut_short).length;
+  const notBegun = Math.max(0, summary.requested - summary.each.length);
+  const polished = summary.polished_best !== undefined;
+  if (summary.each.length + notBegun < 2 && !polished) return false;
   const unit = costUnit(problem);
   const ranked = rankedTrials(summary);
   const costs = ranked.map(({ cost }, rank) => ({ x: rank + 1, y: cost }));
@@ -48,12 +52,19 @@ export function trialsCard({ problem, result: { trials: summary, lower_bound: bo
   return card(
     'trials',
     'Spread of trials',
+    cut + notBegun > 0 &&
+      callout(
+        `Of ${count(summary.requested, 'trial')}, ${cut} cut short and ${notBegun} not begun.`,
+        'warn',
+      ),
     tiles(
       tile('Best', fixed(summary.best), { unit }),
       tile('Mean', fixed(summary.mean), { unit }),
       tile('Worst', fixed(summary.worst), { unit }),
       tile('Standard deviation', fixed(summary.stddev), { unit }),
       tile('Feasible', `${fixed(summary.feasible, 0)} of ${fixed(summary.each.length, 0)}`),
+      polished && tile('Polished best', fixed(summary.polished_best), { unit }),
+      polished && tile('Polished mean', fixed(summary.polished_mean), { unit }),
       tile('Mean time', duration(summary.mean_seconds)),
     ),
     figure.element,

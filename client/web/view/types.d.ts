@@ -4,8 +4,22 @@
 export interface Problem {
   name: string;
   units: Unit[];
-  demand?: { mw: number[]; reserve_mw: number[]; period_minutes: number };
+  demand?: { mw: number[]; reserve_mw: number[]; period_minutes: number; period_labels: string[] };
   network?: Network;
+  storage: Storage[];
+  reserves: { name: string; direction: string; required_mw: number[]; also_met_by: string[] }[];
+  constraints: { name: string; min: number[]; max: number[]; over_horizon: boolean }[];
+  pollutants: { name: string; max_tonnes?: number }[];
+}
+
+export interface Storage {
+  name: string;
+  bus: string;
+  max_charge_mw: number;
+  max_discharge_mw: number;
+  min_mwh: number;
+  max_mwh: number;
+  initial_mwh?: number;
 }
 
 export interface Unit {
@@ -18,11 +32,26 @@ export interface Unit {
   ramp_down_mw_per_hour?: number;
   availability?: { min_mw: number[]; max_mw: number[]; online: boolean[] };
   bus: string;
+  initially_online?: boolean;
+  commitment?: object;
 }
 
 export interface Network {
   buses: { name: string; load_mw: number[] }[];
-  branches: { name: string; from_bus: string; to_bus: string; limit_mw?: number }[];
+  branches: Branch[];
+  links: { from_bus: string; to_bus: string; min_mw: number; max_mw: number }[];
+  contingencies: object[];
+  all_branch_outages: boolean;
+}
+
+export interface Branch {
+  name: string;
+  from_bus: string;
+  to_bus: string;
+  limit_mw?: number;
+  limit_by_period_mw: number[];
+  emergency_limit_mw?: number;
+  online: boolean[];
 }
 
 export interface Result {
@@ -39,6 +68,22 @@ export interface Result {
   infeasibility: Cause[];
   trials?: TrialSummary;
   options?: { algorithm: string; constraint_handling: string; seed?: string };
+  warnings: { kind: string; text: string }[];
+  storage_names: string[];
+  link_names: string[];
+  reserve_names: string[];
+  period_labels: string[];
+  constraints: { name: string; value: number[]; violation: number[]; shadow_price: number[] }[];
+  pollutants: { name: string; tonnes: number; price?: number; shadow_price?: number }[];
+  cost_parts?: Record<string, number>;
+  settlements: Settlement[];
+}
+
+export interface Settlement {
+  unit: string;
+  revenue: number;
+  cost: number;
+  make_whole: number;
 }
 
 export interface Period {
@@ -55,10 +100,46 @@ export interface Period {
   price?: number;
   reserve_price?: number;
   flow_mw: number[];
-  binding_branches: { index: number; shadow_price?: number }[];
-  bus_prices: { price: number; energy: number; congestion: number }[];
+  binding_branches: BindingBranch[];
+  bus_prices: BusPrice[];
   bus_unserved_mw: number[];
   bus_surplus_mw: number[];
+  online: boolean[];
+  transition_cost: number[];
+  storage: StorageState[];
+  link_mw: number[];
+  reserves: { award_mw: number[]; missing_mw: number; price?: number; award_price?: number }[];
+  participation: number[];
+  price_not_unique: boolean;
+  convex_hull?: { price: number; bus_price: number[]; reserve_price: number[] };
+  overload_mw: number;
+}
+
+export interface BindingBranch {
+  branch: string;
+  index: number;
+  contingency: string;
+  flow_mw: number;
+  overload_mw: number;
+  shadow_price?: number;
+  joint_shadow_price?: number;
+}
+
+export interface BusPrice {
+  price: number;
+  energy: number;
+  loss: number;
+  congestion: number;
+  no_price: boolean;
+  not_unique: boolean;
+}
+
+export interface StorageState {
+  charge_mw: number;
+  discharge_mw: number;
+  spill_mw: number;
+  energy_mwh: number;
+  value?: number;
 }
 
 export interface Cause {
@@ -69,6 +150,8 @@ export interface Cause {
   units: string[];
   branches: string[];
   buses: string[];
+  overload_mw: number;
+  contingencies: string[];
   text: string;
 }
 
@@ -79,7 +162,10 @@ export interface TrialSummary {
   stddev: number;
   feasible: number;
   mean_seconds: number;
-  each: { trial: number; cost?: number; evaluations: string }[];
+  requested: number;
+  polished_best?: number;
+  polished_mean?: number;
+  each: { trial: number; cost?: number; evaluations: string; cut_short: boolean }[];
 }
 
 export interface Progress {
@@ -95,6 +181,9 @@ export interface Contender {
   constraints: string;
   result: Result;
   refusal: string;
+  cut_short: boolean;
+  external: boolean;
+  note: string;
   best_gap: number | null;
   mean_gap: number | null;
   p_value: number | null;
@@ -130,6 +219,9 @@ export interface Job {
   status: string;
   stop_reason: string;
   error: string;
+  unserved_mw: number;
+  shortage_cost: number;
+  warnings: number;
 }
 
 export interface Replica {

@@ -4,14 +4,15 @@
 /** @import { Column } from './table.js' */
 /** @import { Solved } from './types.js' */
 import { button, card, element, fill } from './dom.js';
-import { limits, periodMinutes, rampFrom } from './fleet.js';
+import { isInitiallyOnline, limits, periodMinutes, rampFrom } from './fleet.js';
 import { fleetOverview } from './fleet_overview.js';
-import { enumWords, fixed } from './format.js';
+import { MISSING, enumWords, fixed } from './format.js';
 import { indices, sum } from './numbers.js';
 import { rangeBar, rangeLegend, visibleRamp } from './range_bar.js';
+import { isDownward } from './reserves.js';
 import { sparkline } from './sparkline.js';
 import { badge } from './summary.js';
-import { MAX_ROWS_UNPAGED, Table, nameColumn, numberColumn } from './table.js';
+import { MAX_ROWS_UNPAGED, Table, minor, nameColumn, numberColumn } from './table.js';
 
 // The table alone shows a smaller fleet at a glance.
 const MIN_UNITS_FOR_OVERVIEW = 16;
@@ -37,6 +38,9 @@ const HOLDS = {
  * @property {number} [outputMw]
  * @property {number} [reserveMw]
  * @property {number} [cost]
+ * @property {number} upMw Its awards in the upward reserve products.
+ * @property {number} downMw
+ * @property {number} [share] Of a small rise in demand.
  */
 
 /**
@@ -47,10 +51,12 @@ const HOLDS = {
  */
 function unitRoom({ problem, result }, index, period) {
   const unit = problem?.units[index];
-  const allowed = unit && limits(unit, period);
+  const runs = (/** @type {number} */ when) => result.periods[when]?.online[index] !== false;
+  const allowed = unit && runs(period) && limits(unit, period);
   if (!problem || !unit || !allowed) return undefined;
-  const earlier = limits(unit, period - 1) && result.periods[period - 1]?.output_mw[index];
-  const before = period === 0 ? unit.initial_mw : earlier;
+  const ran = period === 0 ? isInitiallyOnline(unit) : runs(period - 1) && limits(unit, period - 1);
+  const earlier = period === 0 ? unit.initial_mw : result.periods[period - 1]?.output_mw[index];
+  const before = ran ? earlier : undefined;
   const ramps = (unit.ramp_up_mw_per_hour ?? unit.ramp_down_mw_per_hour) !== undefined;
   return {
     limits: allowed,
@@ -89,6 +95,12 @@ function unitRows(solved, period) {
     const room = unitRoom(solved, index, period);
     const binding = figures?.binding[index];
     const unsolvedState = blamed.has(name) ? AT_FAULT : room ? 'Online' : 'Offline';
+    const awardedMw = (/** @type {boolean} */ down) =>
+      sum(
+        (figures?.reserves ?? []).map((state, k) =>
+          isDownward(solved, k) === down ? state.award_mw[index] : 0,
+        ),
+      );
     return {
       index,
       name,
@@ -98,6 +110,9 @@ function unitRows(solved, period) {
       outputMw: figures?.output_mw[index],
       reserveMw: figures?.reserve_mw[index],
       cost: figures?.unit_cost[index],
+      upMw: awardedMw(false),
+      downMw: awardedMw(true),
+      share: figures?.participation[index],
     };
   });
 }
@@ -110,10 +125,15 @@ function loading({ room, outputMw }) {
 }
 
 /**
- * @param {Solved} solved
+ * @param {Solved} solution
  * @returns {(Column<UnitRow> | false)[]}
  */
-function unitColumns({ problem, result }) {
+function unitColumns(solution) {
+  const { problem, result } = solution;
+  const hasProducts = (/** @type {boolean} */ down) =>
+    known && solved && result.reserve_names.some((_, k) => isDownward(solution, k) === down);
+  const percentage = (/** @type {number | null | undefined} */ share) =>
+    share ? `${fixed(100 * share, 1)}%` : MISSING;
   const figures = result.periods.at(0);
   const [known, solved] = [problem !== undefined, figures !== undefined];
   const costUnit = problem && periodMinutes(problem) === 60 ? '$/h' : '$';
@@ -121,18 +141,21 @@ function unitColumns({ problem, result }) {
     result.periods.map((period) => period.output_mw[index]);
   return [
     nameColumn('Unit', (row) => row.name),
-    Boolean(problem?.network) && nameColumn('Bus', (row) => row.bus),
+    Boolean(problem?.network) && minor(nameColumn('Bus', (row) => row.bus)),
     solved && { ...numberColumn('Output (MW)', (row) => row.outputMw), kind: 'number strong' },
-    known && numberColumn('Min (MW)', (row) => row.room?.limits.low),
+    known && {
+      ...numberColumn('Min (MW)', (row) => row.room?.limits.low),
+      kind: solved ? 'number minor' : 'number',
+    },
     known && {
       title: 'Range',
       value: loading,
       cell: ({ room }) => room && rangeBar(room),
-      kind: 'wide',
+      kind: 'wide minor',
     },
     known && {
       ...numberColumn('Max (MW)', (row) => row.room?.limits.high),
-      kind: 'number after-bar',
+      kind: `number after-bar${solved ? ' minor' : ''}`,
     },
     {
       title: 'State',
@@ -140,11 +163,16 @@ function unitColumns({ problem, result }) {
       cell: ({ state }) => (state === AT_FAULT ? badge(state, 'bad') : state),
     },
     Boolean(figures?.reserve_mw.length) && numberColumn('Reserve (MW)', (row) => row.reserveMw),
-    solved && numberColumn(`Cost (${costUnit})`, (row) => row.cost),
+    hasProducts(false) && minor(numberColumn('Up (MW)', (row) => row.upMw || undefined)),
+    hasProducts(true) && minor(numberColumn('Down (MW)', (row) => row.downMw || undefined)),
+    result.periods.some((period) => period.participation.length) &&
+      minor(numberColumn('AGC share', (row) => row.share, percentage)),
+    solved && minor(numberColumn(`Cost (${costUnit})`, (row) => row.cost)),
     result.periods.length > 1 && {
       title: 'All periods',
       value: (row) => sum(course(row)),
       cell: (row) => sparkline(course(row), problem?.units[row.index]),
+      kind: 'minor',
     },
   ];
 }

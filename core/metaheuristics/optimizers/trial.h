@@ -41,7 +41,7 @@ struct Population {
 
 struct TrialOutcome {
   Dispatch dispatch;
-  std::optional<double> cost;  // Audited. Absent if `dispatch` is not feasible.
+  std::optional<double> cost;           // Audited. Absent if `dispatch` is not feasible.
   std::optional<double> polished_cost;  // Audited. If present, it is the cost of `dispatch`.
   std::optional<double> final_repair_mw;
   int64_t iterations = 0;
