@@ -47,6 +47,10 @@ struct Control {
 
   // Solvers ask at least every few milliseconds.
   bool ShouldStop() const { return stop.stop_requested() || Clock::now() >= deadline; }
+  // For a loop over periods of `width` cells each: asks about once in 65,536 cells.
+  bool ShouldStopAt(int period, int width) const {
+    return (period + 1) % (1 + 65'536 / (width + 1)) == 0 && ShouldStop();
+  }
   // How far below `cost` a bound may lie and still prove it optimal.
   double AllowedGap(double cost) const { return relative_gap * std::max(1.0, std::abs(cost)); }
 };

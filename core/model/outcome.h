@@ -64,6 +64,8 @@ struct Outcome {
   // In $ over the horizon. Valid however the solve ended.
   double lower_bound = -kInfinity;
   std::vector<PeriodPrices> prices;  // Empty, or one a period.
+  // Whether the solve ended before it had priced `dispatch`, so that they come from a relaxation.
+  bool prices_are_estimates = false;
   // Not empty only if infeasibility is proven.
   std::vector<Cause> infeasibility;
   int64_t evaluations = 0;

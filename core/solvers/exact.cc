@@ -28,6 +28,7 @@ Outcome SolveConvexFirst(const Model& model, const Control& control) {
       (second.dispatch.empty() || control.audit(second.dispatch).value_or(kInfinity) >= cost)) {
     second.dispatch = std::move(first.dispatch);
     second.prices = std::move(first.prices);
+    second.prices_are_estimates = first.prices_are_estimates;
     second.infeasibility.clear();
   }
   return second;

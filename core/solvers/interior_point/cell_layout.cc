@@ -85,10 +85,11 @@ double CellLayout::SavingWithin(size_t cell, Interval sliver, double from_mw) co
   return costs_->Cost(cell, from_mw) - least;
 }
 
-void CellLayout::Classify() {
+bool CellLayout::Classify() {
   long double cost = 0;
   size_t cell = 0;
   for (int t = 0; t < ranges_.rows(); ++t) {
+    if (control_.ShouldStopAt(t, ranges_.columns())) return false;
     for (int i = 0; i < ranges_.columns(); ++i, ++cell) {
       // Surplus counts from 0 downward. Counted from its far end, its cost would drown the rest.
       const bool downward = traits_[i].is_surplus && costs_->pieces(cell).size() == 1;
@@ -103,6 +104,7 @@ void CellLayout::Classify() {
     }
   }
   base_cost_ = static_cast<double>(cost);
+  return true;
 }
 
 void CellLayout::GiveEachUnitAColumn(Equations& constraints) {
@@ -219,7 +221,7 @@ void CellLayout::AddRamps(Equations& constraints, Variables& variables,
 
 bool CellLayout::Build(Equations& constraints, Variables& variables,
                        std::vector<Interval>& allowed) {
-  Classify();
+  if (!Classify()) return false;
   if (shares_columns()) {
     ShareColumns(constraints);
   } else {

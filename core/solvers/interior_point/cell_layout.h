@@ -64,7 +64,7 @@ class CellLayout {
 
   Interval BindingChange(int period, int unit) const;
   double SavingWithin(size_t cell, Interval sliver, double from_mw) const;
-  void Classify();
+  bool Classify();
   void GiveEachUnitAColumn(Equations& constraints);
   void ShareColumns(Equations& constraints);
   void AddCell(int period, int unit, size_t slot, Variables& variables);

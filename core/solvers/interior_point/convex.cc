@@ -48,12 +48,15 @@ bool IsConvexWithin(const UnitModel& unit, Interval window) {
   return true;
 }
 
-void FillCosts(const Model& model, const Table<Interval>& windows, CellCosts& costs) {
+// False if told to stop.
+bool FillCosts(const Model& model, const Table<Interval>& windows, const Control& control,
+               CellCosts& costs) {
   size_t ranges = 0;
   for (const UnitModel& unit : model.units) ranges += unit.ranges.size();
   costs.Clear();
   costs.Reserve(windows.cells().size(), ranges * model.period_count());
   for (int t = 0; t < model.period_count(); ++t) {
+    if (control.ShouldStopAt(t, model.unit_count())) return false;
     for (int i = 0; i < model.unit_count(); ++i) {
       const Interval window = windows(t, i);
       if (model.online(t, i) == 0) {
@@ -70,6 +73,7 @@ void FillCosts(const Model& model, const Table<Interval>& windows, CellCosts& co
       }
     }
   }
+  return true;
 }
 
 convex::RelaxOptions OptionsFor(const Control& control) {
@@ -84,11 +88,15 @@ struct Best {
   void Take(const Relaxed& relaxed, double bound) {
     outcome.evaluations += relaxed.iterations;
     if (relaxed.status == Relaxed::Status::kInfeasible) return;
-    if (relaxed.cost < cost || !relaxed.prices.empty()) {
+    const bool is_solved = relaxed.status == Relaxed::Status::kSolved;
+    outcome.out_of_memory = relaxed.out_of_memory;
+    if (relaxed.cost < cost || is_solved) {
       cost = relaxed.cost;
       outcome.dispatch = relaxed.dispatch;
+      outcome.prices = relaxed.prices;
+      outcome.prices_are_estimates = true;
     }
-    outcome.lower_bound = std::min(std::max(outcome.lower_bound, bound), cost);
+    outcome.lower_bound = std::max(outcome.lower_bound, bound);
   }
 };
 
@@ -103,21 +111,26 @@ bool SolveNearTheMargin(const Model& model, const Control& control, Best& best) 
   convex::PriceBands bands(model);
   convex::Solver relaxation(model, inner);
   convex::RelaxOptions options = OptionsFor(control);
-  options.tentative = true;
+  options.tentative = options.describe = true;
   CellCosts costs;
-  for (int round = 0; round < kBandRounds && !control.ShouldStop() && bands.Narrow(); ++round) {
-    FillCosts(model, bands.ranges(), costs);
+  for (int round = 0; round < kBandRounds && !control.ShouldStop() && bands.Narrow(control);
+       ++round) {
+    if (!FillCosts(model, bands.ranges(), control, costs)) break;
     const Relaxed& relaxed = relaxation.Solve(costs, options);
     if (relaxed.status == Relaxed::Status::kInfeasible) {
       best.Take(relaxed, -kInfinity);
       bands.WidenAll();
       continue;
     }
+    if (relaxed.price.empty()) {
+      best.Take(relaxed, -kInfinity);
+      break;
+    }
     const double gain = bands.GainOutside(relaxed);
     best.Take(relaxed, relaxed.priced_bound - gain);
     if (gain <= kNoGain * std::max(1.0, std::abs(relaxed.priced_bound))) {
       if (relaxed.status != Relaxed::Status::kSolved) break;
-      best.outcome.prices = relaxed.prices;
+      best.outcome.prices_are_estimates = false;
       return true;
     }
     control.report({.iteration = best.outcome.evaluations,
@@ -131,12 +144,13 @@ bool SolveNearTheMargin(const Model& model, const Control& control, Best& best) 
 // False if the problem is infeasible.
 bool SolveInFull(const Model& model, const Control& control, Best& best) {
   CellCosts costs;
-  FillCosts(model, model.windows, costs);
+  if (!FillCosts(model, model.windows, control, costs)) return true;
   convex::Solver relaxation(model, control);
   const Relaxed& relaxed = relaxation.Solve(costs, OptionsFor(control));
   best.Take(relaxed, relaxed.lower_bound);
-  best.outcome.prices = relaxed.prices;
-  return relaxed.status != Relaxed::Status::kInfeasible || best.cost < kInfinity;
+  if (relaxed.status == Relaxed::Status::kSolved) best.outcome.prices_are_estimates = false;
+  return relaxed.status != Relaxed::Status::kInfeasible || best.cost < kInfinity ||
+         !relaxation.ConfirmsInfeasible();
 }
 
 }  // namespace

@@ -8,8 +8,6 @@ namespace {
 
 // The share of each term that is set aside for its rounding error.
 constexpr double kRounding = 5e-16;
-// Ramps are held exactly, but a proof must not rest on their rounding.
-constexpr double kRampRoundingMw = 1e-9;
 
 // The least of linear·v + quadratic·v² + cubic·v³ for v in [0, width].
 double Least(double linear, double quadratic, double cubic, double width) {
@@ -21,11 +19,6 @@ double Least(double linear, double quadratic, double cubic, double width) {
   const double root = std::sqrt(discriminant);
   const double v = quadratic > 0 ? -linear / (quadratic + root) : (root - quadratic) / (3 * cubic);
   return v > 0 && v < width ? std::min(least, at(v)) : least;
-}
-
-void Reset(Table<double>& table, const Model& model) {
-  if (table.empty()) table = Table<double>(model.period_count(), model.unit_count());
-  std::fill(table.cells().begin(), table.cells().end(), 0.0);
 }
 
 }  // namespace
@@ -50,6 +43,12 @@ double DualBound::SideValue(size_t constraint) const {
   const double multiplier = multipliers_[constraint];
   const Interval allowed = formulation_.allowed()[constraint];
   return multiplier == 0 ? 0 : multiplier * (multiplier > 0 ? allowed.low : allowed.high);
+}
+
+int DualBound::UnitOfLink(size_t link) const {
+  const Equations& constraints = formulation_.constraints();
+  return formulation_.layout().unit_in(link / constraints.ramped * constraints.columns +
+                                       link % constraints.ramped);
 }
 
 double DualBound::LossCurvatureOf(size_t period, int unit) const {
@@ -119,27 +118,40 @@ bool DualBound::ProvesInfeasible(const Point& point) {
   return forgiven > 0 && weighted_miss > forgiven;
 }
 
-void DescribeNoMultipliers(const Model& model, Relaxed& relaxed) {
-  Reset(relaxed.price, model);
-  Reset(relaxed.ramp_price, model);
-  if (model.losses) Reset(relaxed.loss_curvature, model);
-  relaxed.reserve_price.assign(model.period_count(), 0.0);
-  relaxed.constant = 0;
-  relaxed.priced_bound = -kInfinity;
+Certificate DualBound::certificate() const {
+  const Model& model = formulation_.model();
+  const Equations& constraints = formulation_.constraints();
+  Certificate certificate = {Vector(constraints.periods), Vector(constraints.periods),
+                             Table<double>(model.period_count(), model.unit_count())};
+  for (size_t link = constraints.ramped; link < constraints.ramp_count(); ++link) {
+    if (multipliers_[link] == 0) continue;
+    certificate.ramp(static_cast<int>(link / constraints.ramped), UnitOfLink(link)) =
+        multipliers_[link];
+  }
+  for (size_t r = 0; r < constraints.rows.size(); ++r) {
+    const Row& row = constraints.rows[r];
+    const double multiplier = multipliers_[constraints.ramp_count() + r];
+    if (row.kind == Row::Kind::kBalance) certificate.balance[row.period] = multiplier;
+    if (row.kind == Row::Kind::kReserve) certificate.reserve[row.period] = -multiplier;
+  }
+  return certificate;
 }
 
 void DualBound::Describe(Relaxed& relaxed) const {
   const Model& model = formulation_.model();
   const Equations& constraints = formulation_.constraints();
   const CellLayout& layout = formulation_.layout();
-  DescribeNoMultipliers(model, relaxed);
+  relaxed.price = Table<double>(model.period_count(), model.unit_count());
+  relaxed.ramp_price = relaxed.price;
+  if (model.losses) relaxed.loss_curvature = relaxed.price;
+  relaxed.reserve_price.assign(model.period_count(), 0.0);
 
   // Activities count from the base outputs, and the caller's revenues from 0.
   double from_ramps = 0;
   for (size_t link = constraints.ramped; link < constraints.ramp_count(); ++link) {
     if (multipliers_[link] == 0) continue;
     const int t = static_cast<int>(link / constraints.ramped);
-    const int unit = layout.unit_in(t * constraints.columns + link % constraints.ramped);
+    const int unit = UnitOfLink(link);
     relaxed.ramp_price(t, unit) += multipliers_[link];
     relaxed.ramp_price(t - 1, unit) -= multipliers_[link];
     from_ramps += SideValue(link) +

@@ -11,6 +11,7 @@
 #ifndef MERIT_CORE_SOLVERS_INTERIOR_POINT_DUAL_BOUND_H_
 #define MERIT_CORE_SOLVERS_INTERIOR_POINT_DUAL_BOUND_H_
 
+#include "core/solvers/interior_point/certificate.h"
 #include "core/solvers/interior_point/formulation.h"
 #include "core/solvers/interior_point/relaxation.h"
 #include "core/solvers/interior_point/standard_form.h"
@@ -26,6 +27,8 @@ class DualBound {
   double Bound(const Point& point);
   // Whether every schedule misses some row by more than the audit's tolerance.
   bool ProvesInfeasible(const Point& point);
+  // The multipliers of the last `ProvesInfeasible`.
+  Certificate certificate() const;
   // Fills in the multipliers of the last `Bound`.
   void Describe(Relaxed& relaxed) const;
   // Those multipliers, with their signs made valid.
@@ -35,6 +38,7 @@ class DualBound {
   double Minimize(const Point& point, double cost_weight);
   void TakeMultipliers(const Vector& multipliers, double cost_weight);
   double LossCurvatureOf(size_t period, int unit) const;
+  int UnitOfLink(size_t link) const;
   double SideValue(size_t constraint) const;
 
   const Formulation& formulation_;
@@ -42,9 +46,6 @@ class DualBound {
   Vector multipliers_;
   Vector prices_;
 };
-
-// Fills in multipliers of 0, for a solve that never got under way.
-void DescribeNoMultipliers(const Model& model, Relaxed& relaxed);
 
 }  // namespace merit::convex
 

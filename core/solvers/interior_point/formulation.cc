@@ -10,6 +10,8 @@ namespace merit::convex {
 namespace {
 
 constexpr size_t kMaxCoefficients = 250'000'000;  // 2 GB.
+// Keeps a row that uses all of its tolerated miss within `kForgivenMw` after rounding.
+constexpr double kRowRoundingMw = 5e-10;
 constexpr size_t kScaleSamples = 256;
 // The softness of a curvature row that is to have no effect.
 constexpr double kNoCurvature = 1e40;
@@ -236,7 +238,8 @@ void Formulation::AddPenalized(const Penalties& penalties) {
           premium * (row.kind == Row::Kind::kBalance ? balance_price : other_price);
       variables_.Add(slot, direction, 2 * std::abs(most_mw) + scale_.mw, price);
       if (penalties.tolerated_share) {
-        variables_.Add(slot, direction, kForgivenMw, *penalties.tolerated_share * price);
+        variables_.Add(slot, direction, kForgivenMw - kRowRoundingMw,
+                       *penalties.tolerated_share * price);
       }
     };
     if (allowed.low > -kInfinity) add(1, allowed.low - reach_[r].low, penalties.shortfall);

@@ -158,7 +158,7 @@ MERIT_VECTORIZED void InteriorPoint::Advance(StepLengths lengths) {
   variables_.SumInto(point_.values, point_.slots);
 }
 
-void InteriorPoint::Start(const Vector& multipliers, double product, Scale scale) {
+bool InteriorPoint::Start(const Vector& multipliers, double product, Scale scale) {
   const size_t size = variables_.size();
   scale_ = scale;
   residual_share_ = 1;
@@ -166,6 +166,7 @@ void InteriorPoint::Start(const Vector& multipliers, double product, Scale scale
   curved_ = false;
   for (Vector* field : {&point_.values, &room_, &low_dual_, &high_dual_, &weight_, &price_, &drift_,
                         &move_, &low_work_, &high_work_}) {
+    if (size >= kManyVariables && control_.ShouldStop()) return false;
     field->assign(size, 0.0);
   }
   point_.slots.resize(constraints_.slot_count());
@@ -185,6 +186,7 @@ void InteriorPoint::Start(const Vector& multipliers, double product, Scale scale
   }
   for (const Row& row : constraints_.rows) curved_ = curved_ || row.kind == Row::Kind::kCurvature;
   Advance({0, 0});
+  return true;
 }
 
 void InteriorPoint::SolveForMoves() {

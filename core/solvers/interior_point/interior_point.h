@@ -24,8 +24,9 @@ class InteriorPoint {
         control_(control) {}
 
   // Every variable has a box, so any multipliers have a perfectly centred point with a given
-  // product of distance and dual for each bound. Only the constraints are left to meet.
-  void Start(const Vector& multipliers, double product, Scale scale);
+  // product of distance and dual for each bound. Only the constraints are left to meet. False if
+  // told to stop.
+  bool Start(const Vector& multipliers, double product, Scale scale);
   // False if told to stop, or if the arithmetic broke down; the point is then as it was.
   bool Step();
 

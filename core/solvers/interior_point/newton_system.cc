@@ -8,7 +8,7 @@
 namespace merit::convex {
 namespace {
 
-constexpr size_t kMaxEntries = 250'000'000;  // 2 GB.
+constexpr int64_t kMostBytes = 2'000'000'000;
 // Multiplications between two looks at the clock.
 constexpr size_t kWorkBetweenStops = 2'000'000;
 
@@ -95,7 +95,8 @@ bool NewtonSystem::Analyze() {
                                 ? upper_share_.data() + row.period * all.columns
                                 : all.CoefficientsOf(row));
   }
-  return fronts_.entry_count() <= kMaxEntries;
+  return static_cast<int64_t>(fronts_.entry_count() * sizeof(double)) <=
+         std::min(kMostBytes, control_.max_bytes / 2);
 }
 
 void NewtonSystem::CombineParts(const Vector& weights) {

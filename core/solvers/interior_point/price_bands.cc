@@ -170,7 +170,7 @@ Interval PriceBands::Answer(int period, int unit, const Band& band) const {
           std::max(upper.high, std::min(lower.high, reserve_from))};
 }
 
-bool PriceBands::Narrow() {
+bool PriceBands::Narrow(const Control& control) {
   const auto widen = [&](int t, int i, int other, double rise, double fall) {
     Interval& range = ranges_(t, i);
     range.low = std::min(range.low, ranges_(other, i).low + rise);
@@ -178,6 +178,7 @@ bool PriceBands::Narrow() {
     range = range.Intersect(model_.windows(t, i));
   };
   for (int t = 0; t < model_.period_count(); ++t) {
+    if (control.ShouldStopAt(t, model_.unit_count())) return false;
     const Band band = EstimateBand(t);
     for (int i = 0; i < model_.unit_count(); ++i) {
       ranges_(t, i) = Answer(t, i, band);

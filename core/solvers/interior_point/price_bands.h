@@ -12,6 +12,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "core/model/control.h"
 #include "core/model/model.h"
 #include "core/solvers/interior_point/relaxation.h"
 
@@ -25,8 +26,9 @@ class PriceBands {
   // The model must be convex, and outlive this.
   explicit PriceBands(const Model& model);
 
-  // Sets `ranges` from the bands. False if they are not much narrower than the windows.
-  bool Narrow();
+  // Sets `ranges` from the bands. False if they are not much narrower than the windows, or if told
+  // to stop.
+  bool Narrow(const Control& control);
   const Table<Interval>& ranges() const { return ranges_; }
 
   // What the cells could gain outside their ranges at the answer's prices, in $. Widens the bands

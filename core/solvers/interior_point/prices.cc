@@ -78,7 +78,8 @@ std::optional<Vector> SolveMoves(const Formulation& formulation, const Variables
   const Scale scale = formulation.scale();
   const Vector zeros(constraints.size());
   InteriorPoint method(constraints, moves, zeros, system, control);
-  method.Start(zeros, kPull * formulation.steepest_slope() * scale.mw, scale);
+  if (!method.Start(zeros, kPull * formulation.steepest_slope() * scale.mw, scale))
+    return std::nullopt;
   const double enough =
       1e-9 * scale.price * scale.mw * static_cast<double>(constraints.rows.size());
   int tries = 0;

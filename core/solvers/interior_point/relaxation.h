@@ -15,6 +15,8 @@ struct RelaxOptions {
   double relative_gap = 1e-9;
   // Puts outputs exactly on their limits and fills `Relaxed::prices`, at some cost in time.
   bool polish = false;
+  // Fills in the multipliers behind the bound, cell by cell.
+  bool describe = false;
   // Sends the bound and the cost to `Control::report` on the way.
   bool report = false;
   // Ends unfinished as soon as the ranges seem too narrow, rather than decide whether they are.
@@ -32,15 +34,16 @@ struct Relaxed {
   // In $ over the horizon, missing reserve included. The bound holds whatever the status.
   double lower_bound = -kInfinity;
   double cost = kInfinity;  // Infinite unless `dispatch` meets every constraint.
-  Dispatch dispatch;
+  Dispatch dispatch;        // Empty if the solve never got under way.
 
   // The multipliers behind the bound, in $/MWh, period by unit. Take any schedule P within the
   // ranges that meets the constraints, and any costs f. With h the period's length in hours,
   //   h·Σ f(P) + missing reserve's cost  ≥  constant + h·Σ (f(P) − Revenue(P)),
   //   Revenue(P) = (price + ramp_price)·P + reserve_price·Model::Reserve(P)
   //               + loss_curvature·(P − dispatch)².
-  // `priced_bound` is the least right-hand side under the caller's costs, and at most a rounding
-  // error above `lower_bound`. They are not set when the problem is infeasible.
+  // `priced_bound` is the least right-hand side under the caller's costs, and at most
+  // `lower_bound`. They are set only on request, and `price` is empty if the solve never got under
+  // way.
   double priced_bound = -kInfinity;
   double constant = 0;
   Table<double> price;       // From balance, losses and lines.
@@ -50,8 +53,10 @@ struct Relaxed {
   // gap that shrinks with the square of the cell's range.
   Table<double> loss_curvature;
 
-  std::vector<PeriodPrices> prices;  // Only if polished.
+  std::vector<PeriodPrices>
+      prices;  // On request. Unless it is solved, they are those behind the bound.
   int iterations = 0;
+  bool out_of_memory = false;
 };
 
 }  // namespace merit::convex

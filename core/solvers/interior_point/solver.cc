@@ -1,7 +1,6 @@
 #include "core/solvers/interior_point/solver.h"
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 #include <utility>
 
@@ -24,10 +23,12 @@ constexpr double kStartOfSpread = 3;
 constexpr double kLeastStart = 0.03;
 constexpr int kJammedSteps = 3;
 constexpr double kRestartGrowth = 30;
+// Past this, a last bound would hold up a stop for too long.
+constexpr size_t kManyCells = 2'000'000;
 constexpr double kExactMw = 1e-8;
-// Just inside the audit's tolerance, with room for its own rounding.
-constexpr double kAcceptedMw = 0.9995 * kToleranceMw;
-constexpr auto kFirstReport = std::chrono::milliseconds(30);
+// Iterations times variables before the first report. A report can keep a schedule, so the clock
+// must not decide when one is made.
+constexpr double kWorkBeforeReports = 1e6;
 
 }  // namespace
 
@@ -83,26 +84,30 @@ void Solver::ReportProgress() {
     for (int round = 0; round < 3 && !feasible && !control_.ShouldStop(); ++round) {
       method_.Project(formulation_.first_penalized(), candidate_);
       formulation_.Linearize(candidate_);
-      feasible = formulation_.Measure(candidate_).miss_mw <= kAcceptedMw;
+      feasible = formulation_.Measure(candidate_).miss_mw <= kForgivenMw;
     }
-    if (feasible && Survey(candidate_, LineWatch::Take::kNone).worst_overload_mw <= kAcceptedMw) {
+    if (feasible && Survey(candidate_, LineWatch::Take::kNone).worst_overload_mw <= kForgivenMw) {
       Keep(Quality::kFeasible);
     }
     formulation_.Linearize(method_.point());
   }
   control_.report({.iteration = relaxed_.iterations,
                    .best_cost = relaxed_.cost,
-                   .lower_bound = std::min(relaxed_.lower_bound, relaxed_.cost),
+                   .lower_bound = relaxed_.lower_bound,
                    .evaluations = relaxed_.iterations});
-  const Clock::time_point now = Clock::now();
-  next_report_ = now + (now - started_) / (kept_quality_ == Quality::kNone ? 4 : 2);
+  next_report_ =
+      relaxed_.iterations + relaxed_.iterations / (kept_quality_ == Quality::kNone ? 4 : 2);
 }
 
 // Looks for a reason to end before convergence.
 std::optional<Solver::End> Solver::Monitor() {
   const Point& point = method_.point();
-  if (goal_ == Goal::kLeastCost && options_.report && Clock::now() >= next_report_)
+  const double work = relaxed_.iterations * static_cast<double>(point.values.size()) *
+                      (model_.losses ? model_.unit_count() / 8.0 : 1);
+  if (goal_ == Goal::kLeastCost && options_.report && work >= kWorkBeforeReports &&
+      relaxed_.iterations > next_report_) {
     ReportProgress();
+  }
   if (goal_ != Goal::kLeastMiss) {
     const bool pressed =
         std::any_of(point.multipliers.data() + formulation_.constraints().ramp_count(),
@@ -121,13 +126,13 @@ std::optional<Solver::End> Solver::Monitor() {
 // Decides on a candidate that is optimal for the penalized formulation, if it meets its equations.
 std::optional<Solver::End> Solver::CheckCandidate(Quality quality) {
   const Formulation::Errors errors = formulation_.Measure(candidate_);
-  if (errors.residual_mw > kToleranceMw && errors.miss_mw > kAcceptedMw) return std::nullopt;
+  if (errors.residual_mw > kToleranceMw && errors.miss_mw > kForgivenMw) return std::nullopt;
   const LineWatch::Survey survey = Survey(candidate_, LineWatch::Take::kOverloaded);
   if (survey.added) return End::kNewLines;
 
   const bool converged = quality > Quality::kFeasible && errors.residual_mw <= kExactMw;
   const bool final = converged && (quality == Quality::kExact || !options_.polish);
-  const bool feasible = std::max(errors.miss_mw, survey.worst_overload_mw) <= kAcceptedMw;
+  const bool feasible = std::max(errors.miss_mw, survey.worst_overload_mw) <= kForgivenMw;
   if (goal_ == Goal::kFeasibility && feasible) {
     Keep(Quality::kFeasible);
     return End::kSolved;
@@ -194,7 +199,7 @@ void Solver::Start() {
   spread /= static_cast<double>(layout.first_variable(constraints.cell_count()) + 1);
   const double least = (goal_ == Goal::kLeastCost ? kLeastStart : 1) * scale_.price * scale_.mw;
   starting_product_ = std::max(kStartOfSpread * spread, least);
-  method_.Start(work_, starting_product_, scale_);
+  has_point_ = method_.Start(work_, starting_product_, scale_);
   next_survey_gap_ = kFirstSurveyGap;
 }
 
@@ -209,12 +214,13 @@ bool Solver::IsJammed() const {
 void Solver::Restart() {
   starting_product_ *= kRestartGrowth;
   work_ = method_.point().multipliers;
-  method_.Start(work_, starting_product_, scale_);
-  formulation_.Linearize(method_.point());
+  has_point_ = method_.Start(work_, starting_product_, scale_);
+  if (has_point_) formulation_.Linearize(method_.point());
 }
 
 Solver::End Solver::Iterate() {
   Start();
+  if (!has_point_) return End::kGaveUp;
   formulation_.Linearize(method_.point());
   // A large cost elsewhere, such as a shortage, must not loosen the test of each variable's bounds.
   const double polish_gap =
@@ -229,6 +235,7 @@ Solver::End Solver::Iterate() {
     if (IsJammed()) {
       if (options_.tentative) break;
       Restart();
+      if (!has_point_) return End::kGaveUp;
     }
     if (control_.ShouldStop() || !method_.Step()) break;
     ++relaxed_.iterations;
@@ -250,7 +257,10 @@ Solver::End Solver::Run(Goal goal, const Penalties& penalties) {
   End end = End::kNewLines;
   while (end == End::kNewLines) {
     kept_is_current_ = false;
-    has_point_ = formulation_.SetRows(penalties) && system_.Analyze() && !control_.ShouldStop();
+    has_point_ = false;
+    if (!formulation_.SetRows(penalties)) return End::kGaveUp;
+    relaxed_.out_of_memory = !system_.Analyze();
+    has_point_ = !relaxed_.out_of_memory && !control_.ShouldStop();
     if (!has_point_) return End::kGaveUp;
     end = Iterate();
   }
@@ -264,7 +274,7 @@ Solver::End Solver::SolveWithRisingPenalties() {
   const auto undecided = [&] {
     return (end == End::kMissed || end == End::kGaveUp) && !control_.ShouldStop();
   };
-  if (!undecided() || options_.tentative) return end;
+  if (!undecided() || options_.tentative || relaxed_.out_of_memory) return end;
 
   has_point_ = false;
   Penalties misses = Penalties::All(1);
@@ -312,37 +322,48 @@ void Solver::SettleMultipliers() {
     }
   }
   RaiseBound(kept_);
-  if (options_.polish) relaxed_.prices = PricesOf(formulation_, bound_.multipliers());
+}
+
+// The Newton system's fronts may take the other half of the memory.
+bool Solver::Fits(const CellCosts& costs) {
+  const auto cells = std::ssize(model_.windows.cells());
+  const auto pieces = static_cast<int64_t>(costs.piece_count());
+  const int64_t bytes = 100 * cells + 200 * pieces + 500 * std::min(cells, pieces);
+  relaxed_.out_of_memory = bytes > control_.max_bytes / 2;
+  return !relaxed_.out_of_memory;
 }
 
 const Relaxed& Solver::Solve(const CellCosts& costs, const RelaxOptions& options) {
   options_ = options;
-  if (options.report) {
-    started_ = Clock::now();
-    next_report_ = started_ + kFirstReport;
-  }
+  next_report_ = 0;
   has_point_ = false;
   kept_quality_ = Quality::kNone;
   relaxed_.lower_bound = -kInfinity;
   relaxed_.cost = kInfinity;
   relaxed_.prices.clear();
   relaxed_.iterations = 0;
+  relaxed_.out_of_memory = false;
 
-  const End end = formulation_.SetRanges(costs) ? SolveWithRisingPenalties() : End::kInfeasible;
+  const End end = !Fits(costs)                    ? End::kGaveUp
+                  : formulation_.SetRanges(costs) ? SolveWithRisingPenalties()
+                                                  : End::kInfeasible;
   if (end == End::kInfeasible && kept_quality_ == Quality::kNone) {
     relaxed_.status = Relaxed::Status::kInfeasible;
     relaxed_.lower_bound = kInfinity;
     return relaxed_;
   }
-  if (has_point_ && goal_ == Goal::kLeastCost) {
+  relaxed_.price = {};
+  const bool has_multipliers = has_point_ && goal_ == Goal::kLeastCost;
+  if (has_multipliers && model_.windows.cells().size() > kManyCells && control_.ShouldStop()) {
+    if (kept_quality_ == Quality::kNone) relaxed_.dispatch = {};
+    relaxed_.prices = PricesOf(formulation_, method_.point().multipliers);
+  } else if (has_multipliers) {
     SettleMultipliers();
-    bound_.Describe(relaxed_);
-  } else {
-    if (kept_quality_ == Quality::kNone) relaxed_.dispatch = formulation_.layout().base();
-    DescribeNoMultipliers(model_, relaxed_);
+    if (options.polish) relaxed_.prices = PricesOf(formulation_, bound_.multipliers());
+    if (options.describe) bound_.Describe(relaxed_);
+  } else if (kept_quality_ == Quality::kNone) {
+    relaxed_.dispatch = {};
   }
-  // A schedule that uses the tolerance can cost less than the exact problem's bound.
-  relaxed_.lower_bound = std::min(relaxed_.lower_bound, relaxed_.cost);
   relaxed_.status = end == End::kSolved ? Relaxed::Status::kSolved : Relaxed::Status::kUnfinished;
   return relaxed_;
 }
@@ -350,12 +371,16 @@ const Relaxed& Solver::Solve(const CellCosts& costs, const RelaxOptions& options
 bool Solver::FindUnavoidableMisses(const CellCosts& costs, const Penalties& penalties) {
   options_ = {.polish = true};
   // A stop can leave a proof, but not the least misses.
-  if (!formulation_.SetRanges(costs) || !formulation_.SetCells(false) ||
+  if (!Fits(costs) || !formulation_.SetRanges(costs) || !formulation_.SetCells(false) ||
       Run(Goal::kLeastMiss, penalties) != End::kInfeasible || control_.ShouldStop()) {
     return false;
   }
   formulation_.Measure(candidate_);
-  return true;
+  return ConfirmsInfeasible();
+}
+
+bool Solver::ConfirmsInfeasible() const {
+  return model_.losses || model_.network || (has_point_ && Confirms(bound_.certificate(), model_));
 }
 
 }  // namespace merit::convex

@@ -29,6 +29,9 @@ class Solver {
   // Minimizes the penalized misses alone, and returns whether they are proven unavoidable. If so,
   // `formulation()` is measured at `closest()`.
   bool FindUnavoidableMisses(const CellCosts& costs, const Penalties& penalties);
+  // After a solve over the whole windows has ended as infeasible: whether its proof also holds when
+  // checked apart. A proof with losses is not linear, and rests on `DualBound` alone.
+  bool ConfirmsInfeasible() const;
   const Formulation& formulation() const { return formulation_; }
   const Point& closest() const { return candidate_; }
 
@@ -38,6 +41,7 @@ class Solver {
   // What is known of a schedule that meets the constraints, from least to most.
   enum class Quality : uint8_t { kNone, kFeasible, kOptimal, kExact };
 
+  bool Fits(const CellCosts& costs);
   End SolveWithRisingPenalties();
   End Run(Goal goal, const Penalties& penalties);
   void Start();
@@ -70,8 +74,7 @@ class Solver {
   bool has_point_ = false;  // Whether the method's point fits the formulation.
   double starting_product_ = 0;
   double next_survey_gap_ = 0;
-  Clock::time_point started_;
-  Clock::time_point next_report_;
+  int next_report_ = 0;  // An iteration.
 
   Point candidate_;
   Dispatch outputs_;  // Of the last survey.

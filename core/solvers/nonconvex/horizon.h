@@ -13,6 +13,7 @@
 #include "core/model/model.h"
 #include "core/model/outcome.h"
 #include "core/solvers/interior_point/power_flow.h"
+#include "core/solvers/nonconvex/effort.h"
 
 namespace merit::nonconvex {
 
@@ -65,6 +66,11 @@ class Horizon {
   Interval Before(int period, int unit, Interval after_mw, double slack_mw = 0) const;
   // The first unit that can swap schedules with `unit`: it differs by a constant cost at most.
   int Representative(int unit) const { return representative_[unit]; }
+  // Of one pass that costs and checks every cell in so many periods.
+  Effort PassEffort(int periods) const {
+    const Effort units = model_.unit_count();
+    return periods * units * (40 + (model_.losses ? units : 0));
+  }
   // A typical size of the units' slopes, in $/MWh; positive.
   double price_scale() const { return price_scale_; }
 

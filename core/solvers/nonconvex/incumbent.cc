@@ -6,9 +6,6 @@
 namespace merit::nonconvex {
 namespace {
 
-// Just inside the audit's tolerance.
-constexpr double kAcceptedMw = 0.99 * kToleranceMw;
-
 std::vector<double> PeriodCosts(const Horizon& horizon, const Stretch& stretch) {
   std::vector<double> costs;
   for (int period = stretch.first; period < stretch.end(); ++period) {
@@ -24,7 +21,7 @@ double Sum(std::span<const double> costs) {
 }  // namespace
 
 bool Incumbent::Offer(const Stretch& stretch) {
-  if (!horizon_.Holds(stretch, kAcceptedMw)) return false;
+  if (!horizon_.Holds(stretch, kForgivenMw)) return false;
   const std::vector<double> costs = PeriodCosts(horizon_, stretch);
   const int first = stretch.first;
   const int end = stretch.end();
@@ -36,9 +33,9 @@ bool Incumbent::Offer(const Stretch& stretch) {
     const double replaced = Sum(std::span(period_costs_).subspan(first, costs.size()));
     if (!(Sum(costs) < replaced - 1e-13 * std::abs(replaced)) ||
         (first > 0 &&
-         !horizon_.RampsHold(first, dispatch_.row(first - 1), stretch.row(first), kAcceptedMw)) ||
+         !horizon_.RampsHold(first, dispatch_.row(first - 1), stretch.row(first), kForgivenMw)) ||
         (end < dispatch_.rows() &&
-         !horizon_.RampsHold(end, stretch.row(end - 1), dispatch_.row(end), kAcceptedMw))) {
+         !horizon_.RampsHold(end, stretch.row(end - 1), dispatch_.row(end), kForgivenMw))) {
       return false;
     }
     const Outputs cells = stretch.outputs.cells();

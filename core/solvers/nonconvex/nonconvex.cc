@@ -1,5 +1,5 @@
-// Runs the parts in rounds. In a round each thread gives some time to the bounds and the rest to
-// the schedule; between rounds the schedule is audited, progress is reported, and the time is
+// Runs the parts in rounds. In a round each thread gives some effort to the bounds and the rest to
+// the schedule; between rounds the schedule is audited, progress is reported, and the effort is
 // shared out anew.
 
 #include "core/solvers/nonconvex/nonconvex.h"
@@ -25,13 +25,14 @@ namespace {
 
 using Seconds = std::chrono::duration<double>;
 
-constexpr Seconds kFirstRound(0.004);
-constexpr Seconds kLongestRound(0.064);
+constexpr Effort kFirstRound = 4 * kMillisecond;
+constexpr Effort kLongestRound = 64 * kMillisecond;
 // How long the last polish may run past a stop.
 constexpr Seconds kGrace(0.02);
 constexpr Seconds kPolishPerCell(15e-6);
 // Past this many cells the hulls take long, so a rough schedule and bound come first.
 constexpr int64_t kManyCells = 20'000;
+constexpr int64_t kMostAuditedCells = 1'000'000;
 // Of the allowed gap, what the blocks may leave, and what polishing may add.
 constexpr double kBlockGapShare = 0.5;
 constexpr double kPolishGapShare = 0.25;
@@ -53,20 +54,9 @@ double SlackFor(const Horizon& horizon, const Stretch& schedule) {
   return kToleranceMw;
 }
 
-// Lets a recurring chore take a tenth of the time at most.
-class Chore {
- public:
-  template <typename Work>
-  void RunIfDue(const Work& work) {
-    const Clock::time_point start = Clock::now();
-    if (start < due_) return;
-    work();
-    due_ = In(9 * (Clock::now() - start));
-  }
-
- private:
-  Clock::time_point due_;
-};
+Effort ShareOf(Effort effort, double share) {
+  return static_cast<Effort>(share * static_cast<double>(effort));
+}
 
 class Solver {
  public:
@@ -102,8 +92,8 @@ class Solver {
   void StartBlocks(Gap gap);
   void SolvePeriodByPeriod();
   void Relax();
-  void LeadLane(Seconds round);
-  void RunLane(int lane, Seconds round);
+  Effort LeadLane(Effort round);
+  Effort RunLane(int lane, Effort round);
   void ReviewInfeasibleBlock();
   void ReviewBlocks();
   void Review();
@@ -133,14 +123,17 @@ class Solver {
 
   double bound_ = -kInfinity;
   double hull_bound_ = -kInfinity;
-  Chore polishing_;
-  Chore auditing_;
+  std::vector<PeriodPrices> hull_prices_;
+  Effort effort_ = 0;  // Spent by each lane.
+  // Polishing and auditing each take a tenth of the effort at most.
+  Effort polish_due_ = 0;
+  Effort audit_due_ = 0;
   // The incumbent's cost when each was last done, and when it last fell by more than the gap.
   double polished_cost_ = kInfinity;
   double audited_cost_ = kInfinity;
   double priced_cost_ = kInfinity;
   double improved_cost_ = kInfinity;
-  Clock::time_point improved_at_ = start_;
+  Effort improved_at_ = 0;
   Snapshot snapshot_;
   Outcome outcome_;  // Its dispatch has passed the audit.
 };
@@ -199,7 +192,7 @@ void Solver::Begin() {
   StartBlocks({kInfinity});
   Review();
   for (int turn = 0; turn < 3 && cells_ < kManyCells && !IsOver(); ++turn) {
-    blocks_->Work(In(kFirstRound));
+    effort_ += blocks_->Work(kFirstRound);
     Review();
   }
 }
@@ -221,6 +214,9 @@ void Solver::Relax() {
   HullSolution hulls =
       SolveHulls(horizon_, control_, In(time_share * Seconds(control_.deadline - Clock::now())));
   hull_bound_ = hulls.bound;
+  audit_due_ = 0;
+  if (hulls.is_solved) hull_prices_ = hulls.prices;
+  outcome_.out_of_memory = hulls.out_of_memory;
   if (control_.ShouldStop()) return;
   if (!hulls.dispatch.empty()) {
     Stretch relaxed = {0, hulls.dispatch};
@@ -232,7 +228,7 @@ void Solver::Relax() {
       if (!relaxed.outputs.empty()) incumbent_.Offer(relaxed);
     }
   }
-  if (!incumbent_.exists() && (hulls.infeasible || hulls.prices.empty())) {
+  if (!incumbent_.exists() && !hulls.is_solved) {
     outcome_.infeasibility = ExplainInfeasibility(model_, control_);
   }
   lagrangian_.emplace(horizon_, hulls.dispatch.empty() ? DrawTarget(0) : std::move(hulls.dispatch),
@@ -240,45 +236,48 @@ void Solver::Relax() {
 }
 
 // The work on the whole horizon, which only the first lane does.
-void Solver::LeadLane(Seconds round) {
-  if (!lagrangian_) return Relax();
-  const Clock::time_point until = In(round * (annealers_.size() > 1 ? 0.7 : 0.4));
+Effort Solver::LeadLane(Effort round) {
+  if (!lagrangian_) {
+    Relax();
+    return round;
+  }
+  const Effort allowed = ShareOf(round, annealers_.size() > 1 ? 0.7 : 0.4);
+  Effort spent = 0;
   if (!incumbent_.exists()) {
-    for (; random_sweeps_ < kMostRandomSweeps && Clock::now() < until; ++random_sweeps_) {
+    for (; random_sweeps_ < kMostRandomSweeps && spent < allowed; ++random_sweeps_) {
       OfferSweep(DrawTarget(1),
                  random_sweeps_ % 2 == 0 ? Sharing::kInTurn : Sharing::kInProportion);
+      spent += 40 * horizon_.PassEffort(model_.period_count());
     }
-  } else if (cells_ < kManyCells && incumbent_.cost() < polished_cost_) {
-    polishing_.RunIfDue([&] {
-      polished_cost_ = incumbent_.cost();
-      incumbent_.Offer(Polish(horizon_, incumbent_.Copy(), 0, control_).schedule);
-    });
+  } else if (cells_ < kManyCells && incumbent_.cost() < polished_cost_ && effort_ >= polish_due_) {
+    polished_cost_ = incumbent_.cost();
+    const Polished polished = Polish(horizon_, incumbent_.Copy(), 0, control_);
+    incumbent_.Offer(polished.schedule);
+    spent = polished.effort;
+    polish_due_ = effort_ + 10 * spent;
   }
-  while (!lagrangian_->done() && Clock::now() < until && !control_.ShouldStop()) {
-    lagrangian_->Step(control_);
+  while (!lagrangian_->done() && spent < allowed && !control_.ShouldStop()) {
+    spent += lagrangian_->Step(control_);
   }
+  return spent;
 }
 
-void Solver::RunLane(int lane, Seconds round) {
-  const Clock::time_point until = In(round);
+// Returns the effort spent.
+Effort Solver::RunLane(int lane, Effort round) {
   const bool was_idle = blocks_->idle();
   ++bounding_;
-  if (lane == 0) LeadLane(round);
-  // The first lane may have no time left, and a long step of its own must not starve the rest.
-  const Seconds left = std::max<Seconds>(until - Clock::now(), round / 4);
-  const Clock::time_point end = In(left);
-  blocks_->Work(In(left * block_share_));
+  Effort spent = lane == 0 ? LeadLane(round) : 0;
+  // A long step of the first lane's own must not starve the rest.
+  const Effort left = std::max(round - spent, round / 4);
+  const Effort end = spent + left;
+  spent += blocks_->Work(ShareOf(left, block_share_));
   --bounding_;
   const auto has_news = [&] { return !was_idle && blocks_->idle(); };
-  while ((Clock::now() < end || bounding_ > 0) && !has_news() && !control_.ShouldStop()) {
-    if (incumbent_.exists()) {
-      annealers_[lane].Step();
-    } else {
-      const Clock::time_point pause_end = In(kFirstRound);
-      blocks_->Work(pause_end);
-      if (!has_news()) std::this_thread::sleep_until(pause_end);
-    }
+  while (incumbent_.exists() && (spent < end || bounding_ > 0) && !has_news() &&
+         !control_.ShouldStop()) {
+    spent += annealers_[lane].Step();
   }
+  return spent;
 }
 
 void Solver::ReviewInfeasibleBlock() {
@@ -319,18 +318,23 @@ void Solver::ReviewBlocks() {
   }
   if (incumbent_.cost() < improved_cost_ - AllowedGap()) {
     improved_cost_ = incumbent_.cost();
-    improved_at_ = Clock::now();
+    improved_at_ = effort_;
   }
   // The blocks get most of the time once they hold the best bound and the schedule has settled.
   const bool leading = blocks_->bound() >= bound_ - (incumbent_.cost() - bound_) / 2;
-  const bool settled = Clock::now() - improved_at_ > 3 * (improved_at_ - start_);
+  const bool settled = effort_ > 4 * improved_at_;
   block_share_ = (leading ? 0.3 : 0.1) * (settled ? 3 : 1);
 }
 
 void Solver::Audit() {
   if (incumbent_.cost() == audited_cost_) return;
   Stretch schedule = incumbent_.Copy();
-  if (const std::optional<double> cost = control_.audit(schedule.outputs)) {
+  audit_due_ = effort_ + 20 * horizon_.PassEffort(model_.period_count());
+  if (cells_ >= (control_.ShouldStop() ? kManyCells : kMostAuditedCells)) {
+    // `Incumbent` has checked it, and the caller audits it. An audit here could not be stopped.
+    snapshot_.best_cost = std::min(snapshot_.best_cost, incumbent_.cost() * model_.period_hours);
+    outcome_.dispatch = std::move(schedule.outputs);
+  } else if (const std::optional<double> cost = control_.audit(schedule.outputs)) {
     snapshot_.best_cost = std::min(snapshot_.best_cost, *cost);
     outcome_.dispatch = std::move(schedule.outputs);
   } else {
@@ -343,7 +347,7 @@ void Solver::Review() {
   bound_ = std::max({bound_, hull_bound_, lagrangian_ ? lagrangian_->bound() : -kInfinity});
   // Trees that may yet prove empty can rise past a schedule that the tolerance allows.
   if (goal_ >= BlockGoal::kOptimum) bound_ = std::max(bound_, blocks_->bound());
-  IsProven() ? Audit() : auditing_.RunIfDue([&] { Audit(); });
+  if (IsProven() || effort_ >= audit_due_) Audit();
   if (incumbent_.exists()) outcome_.infeasibility.clear();
   if (!IsOver()) ReviewBlocks();
   outcome_.evaluations =
@@ -351,7 +355,7 @@ void Solver::Review() {
   for (const Annealer& annealer : annealers_) outcome_.evaluations += annealer.moves();
   if (!outcome_.infeasibility.empty()) return;
   ++snapshot_.iteration;
-  snapshot_.lower_bound = std::min(bound_ * model_.period_hours, snapshot_.best_cost);
+  snapshot_.lower_bound = bound_ * model_.period_hours;
   snapshot_.evaluations = outcome_.evaluations;
   control_.report(snapshot_);
 }
@@ -377,7 +381,7 @@ void Solver::PriceAndWindDown() {
     if (lagrangian_ && !lagrangian_->done()) {
       lagrangian_->Step(control_);
     } else {
-      std::this_thread::sleep_for(kFirstRound);
+      std::this_thread::sleep_for(kGrace / 4);
     }
   }
 }
@@ -388,12 +392,15 @@ Outcome Solver::Run() {
   // A large problem's search ends early, to leave time for its prices.
   const Seconds pricing =
       std::min<Seconds>(kPolishPerCell * cells_, (control_.deadline - start_) / 4);
-  for (Seconds round = kFirstRound; !IsOver(); round = std::min(2 * round, kLongestRound)) {
+  for (Effort round = kFirstRound; !IsOver(); round = std::min(2 * round, kLongestRound)) {
     const int lanes = static_cast<int>(annealers_.size());
-    control_.parallel_for(lanes, lanes, [&](int lane) { RunLane(lane, round); });
+    control_.parallel_for(lanes, lanes, [&](int lane) {
+      const Effort spent = RunLane(lane, round);
+      if (lane == 0) effort_ += spent;
+    });
     Review();
-    if (pricing > kGrace && In(pricing + round) >= control_.deadline && incumbent_.exists() &&
-        !IsOver()) {
+    if (pricing > kGrace && In(pricing + std::chrono::nanoseconds(round)) >= control_.deadline &&
+        incumbent_.exists() && !IsOver()) {
       PriceAndWindDown();
     }
   }
@@ -401,12 +408,19 @@ Outcome Solver::Run() {
   if (incumbent_.exists() && (cells_ < kManyCells || !control_.ShouldStop())) {
     // A proven answer has until the deadline for its prices; any other only a moment.
     const Clock::time_point grace = In(kGrace);
-    Price(control_.ShouldStop()
-              ? Control{.deadline = grace}
-              : Control{.deadline = std::max(control_.deadline, grace), .stop = control_.stop});
+    Price(control_.ShouldStop() ? Control{.deadline = grace, .max_bytes = control_.max_bytes}
+                                : Control{.deadline = std::max(control_.deadline, grace),
+                                          .stop = control_.stop,
+                                          .max_bytes = control_.max_bytes});
     Audit();
   }
+  if (!outcome_.dispatch.empty() && outcome_.prices.empty()) {
+    outcome_.prices_are_estimates = true;
+    outcome_.prices = hull_prices_.empty() ? MeritOrderPrices(horizon_, outcome_.dispatch)
+                                           : std::move(hull_prices_);
+  }
   outcome_.nodes += blocks_->nodes();
+  outcome_.out_of_memory |= blocks_->out_of_memory();
   outcome_.lower_bound = bound_ * model_.period_hours;
   return std::move(outcome_);
 }

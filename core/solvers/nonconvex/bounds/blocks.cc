@@ -11,7 +11,7 @@ namespace {
 
 constexpr int64_t kFirstPeriodNodes = 500;
 constexpr int64_t kTreeBytes = int64_t{128} << 20;
-constexpr auto kTurn = std::chrono::milliseconds(10);
+constexpr Effort kTurn = 10 * kMillisecond;
 
 // Whether one box of the block can be solved promptly.
 bool SuitsTree(const Horizon& horizon, int count) {
@@ -32,11 +32,13 @@ Blocks::Blocks(const Horizon& horizon, const Control& control, Incumbent& incumb
       control_(control),
       period_control_{.deadline = control.deadline,
                       .stop = control.stop,
-                      .relative_gap = std::isinf(gap.absolute) ? 1 : gap.relative},
+                      .relative_gap = std::isinf(gap.absolute) ? 1 : gap.relative,
+                      .max_bytes = control.max_bytes / 2 / std::max(1, control.threads)},
       incumbent_(incumbent),
       gap_(gap),
       slack_mw_(slack_mw),
-      unsolved_(horizon.model().period_count()) {
+      unsolved_(horizon.model().period_count()),
+      max_bytes_(std::min(kTreeBytes, control.max_bytes / 4)) {
   for (int period = 0; period < unsolved_; ++period) {
     blocks_[period] = {.first = period, .period_nodes = kFirstPeriodNodes};
     waiting_.emplace(0, 1, period);
@@ -59,20 +61,24 @@ Blocks::Turn Blocks::SolveAsPeriod(Block& block) const {
   const Model& model = horizon_.model();
   Outcome outcome = SolvePeriod(model, block.first, model.windows.row(block.first), period_control_,
                                 block.period_nodes);
+  // Without losses, most of a large fleet is fixed after the root.
+  const int active = model.losses ? model.unit_count() : std::min(model.unit_count(), 40);
+  const Effort effort =
+      10 * horizon_.PassEffort(1) + outcome.nodes * active * (model.losses ? 400 : 200);
   if (!outcome.infeasibility.empty()) {
     block.bound = kInfinity;
-    return {true, outcome.nodes, std::move(outcome.infeasibility)};
+    return {true, outcome.nodes, effort, std::move(outcome.infeasibility)};
   }
   block.bound = std::max(block.bound, outcome.lower_bound / model.period_hours);
   const Stretch found = {block.first, std::move(outcome.dispatch)};
-  const bool holds = !found.outputs.empty() && horizon_.Holds(found, 0.99 * kToleranceMw);
+  const bool holds = !found.outputs.empty() && horizon_.Holds(found, kForgivenMw);
   if (holds) Adopt(block, found);
   const bool is_whole_problem = !model.network && !horizon_.NeedsReserve(block.first);
   const bool suffices =
       is_whole_problem || (holds && horizon_.SpareReserve(block.first, found.outputs.row(0)) >= 0);
   const bool ran_out = 2 * outcome.nodes >= block.period_nodes;
   block.period_nodes = suffices && ran_out ? 4 * block.period_nodes : 0;
-  return {IsClosed(block), outcome.nodes};
+  return {IsClosed(block), outcome.nodes, effort};
 }
 
 Blocks::Turn Blocks::SolveAsTree(Block& block, const Tree::Budget& budget) const {
@@ -86,20 +92,21 @@ Blocks::Turn Blocks::SolveAsTree(Block& block, const Tree::Budget& budget) const
   Tree& tree = *block.tree;
   const int64_t nodes_before = tree.nodes();
   if (block.cost < tree.cost()) tree.Offer(block.best);
-  tree.Advance(control_, budget);
+  const Effort effort = tree.Advance(control_, budget);
   if (tree.cost() < block.cost) Adopt(block, tree.best());
   // An empty tree is not yet a proof, so its bound is not kept.
   if (tree.bound() < kInfinity) block.bound = std::max(block.bound, tree.bound());
-  return {tree.done() || IsClosed(block), tree.nodes() - nodes_before};
+  return {tree.done() || IsClosed(block), tree.nodes() - nodes_before, effort};
 }
 
-void Blocks::Work(Clock::time_point until) {
+Effort Blocks::Work(Effort effort) {
+  Effort spent = 0;
   std::unique_lock lock(mutex_);
-  while (!waiting_.empty() && !infeasible_ && Clock::now() < until && !control_.ShouldStop()) {
+  while (!waiting_.empty() && !infeasible_ && spent < effort && !control_.ShouldStop()) {
     Block& block = blocks_[std::get<2>(waiting_.extract(waiting_.begin()).value())];
     const Tree::Budget budget = {
-        .until = std::min(until, Clock::now() + kTurn),
-        .bytes = std::max(kTreeBytes - bytes_ + block.bytes, kTreeBytes / std::ssize(blocks_))};
+        .effort = std::min(effort - spent, kTurn),
+        .bytes = std::max(max_bytes_ - bytes_ + block.bytes, max_bytes_ / std::ssize(blocks_))};
     ++at_work_;
     lock.unlock();
     if (incumbent_.exists()) Adopt(block, incumbent_.Copy(block.first, block.count));
@@ -110,13 +117,16 @@ void Blocks::Work(Clock::time_point until) {
     if (block.cost < cost_before && incumbent_.exists()) incumbent_.Offer(block.best);
     lock.lock();
     --at_work_;
+    spent += turn.effort + horizon_.PassEffort(block.count);
     Finish(block, std::move(turn));
   }
+  return spent;
 }
 
 void Blocks::Finish(Block& block, Turn turn) {
   nodes_ += turn.nodes;
   const bool infeasible = !turn.causes.empty() || (block.tree && block.tree->bound() == kInfinity);
+  out_of_memory_ |= block.tree && block.tree->has_overflowed() && max_bytes_ < kTreeBytes;
   if (turn.finished) block.tree.reset();
   bytes_ -= std::exchange(block.bytes, block.tree ? block.tree->bytes() : 0);
   bytes_ += block.bytes;

@@ -33,8 +33,9 @@ class Blocks {
   Blocks(const Horizon& horizon, const Control& control, Incumbent& incumbent, Gap gap,
          double slack_mw);
 
-  // Returns at `until`, or once no block is waiting. Threads may call it, and `idle`, together.
-  void Work(Clock::time_point until);
+  // Works until it has spent `effort` or no block is waiting, and returns what it spent. Threads
+  // may call it, and `idle`, together.
+  Effort Work(Effort effort);
   // Whether nothing is left to do.
   bool idle() const;
 
@@ -43,6 +44,8 @@ class Blocks {
   bool solved() const;
   const std::optional<Infeasible>& infeasible() const { return infeasible_; }
   int64_t nodes() const { return nodes_; }
+  // Whether `Control::max_bytes` has made a tree give up nodes.
+  bool out_of_memory() const { return out_of_memory_; }
 
  private:
   struct Block {
@@ -62,6 +65,7 @@ class Blocks {
   struct Turn {
     bool finished = false;
     int64_t nodes = 0;
+    Effort effort = 0;
     std::vector<Cause> causes;
   };
 
@@ -86,7 +90,9 @@ class Blocks {
   std::set<std::tuple<int, int, int>> waiting_;  // Turns taken, length, first period.
   int at_work_ = 0;
   int unsolved_ = 0;
+  int64_t max_bytes_;
   int64_t bytes_ = 0;
+  bool out_of_memory_ = false;
   int64_t nodes_ = 0;
   std::optional<Infeasible> infeasible_;
 };

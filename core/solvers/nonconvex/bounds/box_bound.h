@@ -33,6 +33,7 @@ class BoxBound {
   std::span<const Arc> Arcs(int cell) const {
     return {&arcs_[first_arc_[cell]], first_arc_[cell + 1] - first_arc_[cell]};
   }
+  int64_t arc_count() const { return std::ssize(arcs_); }
   Headroom CellHeadroom(int cell) const;
   double constant_cost() const { return constant_cost_; }
 

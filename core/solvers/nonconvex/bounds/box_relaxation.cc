@@ -159,6 +159,7 @@ double BoxRelaxation::Distortion() {
 
 bool BoxRelaxation::Solve(Box& box, double cutoff, Gap gap, const Control& control) {
   Start(box);
+  effort_ += 1000 + 50 * bound_.arc_count();
   double last_error = kInfinity;
   for (int round = 1;; ++round) {
     if (master_.full() || round > 2 * kMostRounds) return false;
@@ -171,6 +172,7 @@ bool BoxRelaxation::Solve(Box& box, double cutoff, Gap gap, const Control& contr
     if (round % 8 == 0) master_.DropLooseRows();
     if (master_cost_ < cutoff && coupling_.AddBrokenRampsAndLines(solution_, ignored_mw_)) continue;
     bound_.Raise(master_, box);
+    effort_ += 20 * bound_.arc_count() + horizon_.PassEffort(region_.end() - region_.first());
     if (box.bound >= cutoff) return true;
     AddBestPoints();
     if (master_cost_ >= cutoff && coupling_.AddBrokenRampsAndLines(solution_, ignored_mw_))

@@ -50,6 +50,7 @@ class BoxRelaxation {
   // balance.
   std::optional<Split> ChooseSplit(double room) const;
   void Tighten(Box& box, double cost) const { bound_.Tighten(box, cost); }
+  Effort effort() const { return effort_ + master_.effort(); }
 
  private:
   void AddPoint(int cell, double mw, double cost);
@@ -72,6 +73,7 @@ class BoxRelaxation {
   double master_cost_ = 0;
   double solution_cost_ = 0;
   double ignored_mw_ = 0;
+  Effort effort_ = 0;
   // For each cell, about how much its hull understates the cost.
   std::vector<double> distortion_;
   // For each cell, the MW of zone or imbalance that its combination hides.

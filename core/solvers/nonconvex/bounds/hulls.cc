@@ -13,7 +13,7 @@ namespace {
 using convex::Relaxed;
 
 // Keeps the interior point method's memory to a few hundred megabytes.
-constexpr size_t kMostPieces = 1'500'000;
+constexpr int64_t kMostPieces = 1'500'000;
 constexpr int kPointsOnConvexArc = 4;
 
 double ChordSlope(const CurvePoint& from, const CurvePoint& to) {
@@ -48,7 +48,7 @@ void AddOwnHull(std::span<const Arc> arcs, CellCosts& costs) {
 }
 
 // The lower hull of the breakpoints, and of a few points on each wide convex arc.
-void AddSampledHull(std::span<const Arc> arcs, CellCosts& costs, std::vector<CurvePoint>& hull) {
+void SampleHull(std::span<const Arc> arcs, std::vector<CurvePoint>& hull) {
   hull.clear();
   const auto add = [&hull](const CurvePoint& point) {
     if (!hull.empty() && point.mw <= hull.back().mw) {
@@ -72,6 +72,10 @@ void AddSampledHull(std::span<const Arc> arcs, CellCosts& costs, std::vector<Cur
     }
     if (index + 1 == arcs.size() || !JoinsSmoothly(arc, arcs[index + 1])) add(arc.high);
   }
+}
+
+void AddSampledHull(std::span<const Arc> arcs, CellCosts& costs, std::vector<CurvePoint>& hull) {
+  SampleHull(arcs, hull);
   costs.AddCell(hull[0].mw, hull[0].cost);
   for (size_t index = 1; index < hull.size(); ++index) {
     costs.AddPiece(hull[index].mw, ChordSlope(hull[index - 1], hull[index]));
@@ -101,11 +105,13 @@ void AddPushedHull(const CellCosts& hull, Interval window, double push, CellCost
 bool SetHulls(const Horizon& horizon, const Table<Interval>& held, double push,
               const Control& control, CellCosts& costs) {
   costs.Clear();
+  const int64_t most_pieces = std::min(kMostPieces, control.max_bytes / 256);
   CellCosts narrow;
   std::vector<Arc> arcs;
   std::vector<CurvePoint> points;
   for (int period = 0; period < held.rows(); ++period) {
-    if (costs.piece_count() > kMostPieces || control.ShouldStop()) return false;
+    if (static_cast<int64_t>(costs.piece_count()) > most_pieces || control.ShouldStop())
+      return false;
     for (int unit = 0; unit < held.columns(); ++unit) {
       const Interval window = horizon.model().windows(period, unit);
       const bool is_held = held(period, unit) != window;
@@ -201,12 +207,54 @@ bool HoldOutOfZones(const Horizon& horizon, const Dispatch& dispatch, Random& ra
 
 HullSolution SolveHulls(const Horizon& horizon, const Control& control, Clock::time_point until) {
   CellCosts costs;
-  const Control early = {.deadline = std::min(until, control.deadline), .stop = control.stop};
+  const Control early = {.deadline = std::min(until, control.deadline),
+                         .stop = control.stop,
+                         .max_bytes = control.max_bytes};
   if (!SetHulls(horizon, horizon.model().windows, 0, early, costs)) return {};
   convex::Solver relaxation(horizon.model(), early);
-  const Relaxed& relaxed = relaxation.Solve(costs, {.polish = true});
+  const Relaxed& relaxed = relaxation.Solve(costs, {.polish = true, .describe = true});
   if (relaxed.status == Relaxed::Status::kInfeasible) return {.infeasible = true};
-  return {false, TrueBound(horizon, relaxed, control), relaxed.dispatch, relaxed.prices};
+  return {false,          TrueBound(horizon, relaxed, control),       relaxed.dispatch,
+          relaxed.prices, relaxed.status == Relaxed::Status::kSolved, relaxed.out_of_memory};
+}
+
+std::vector<PeriodPrices> MeritOrderPrices(const Horizon& horizon, const Dispatch& dispatch) {
+  struct Step {
+    double price;
+    int unit;
+    Interval mw;
+  };
+  const Model& model = horizon.model();
+  std::vector<Step> steps;
+  std::vector<CurvePoint> hull;
+  for (int unit = 0; unit < model.unit_count(); ++unit) {
+    if (horizon.arcs(unit).empty()) continue;
+    SampleHull(horizon.arcs(unit), hull);
+    for (size_t k = 1; k < hull.size(); ++k) {
+      steps.push_back({ChordSlope(hull[k - 1], hull[k]), unit, {hull[k - 1].mw, hull[k].mw}});
+    }
+  }
+  std::sort(steps.begin(), steps.end(),
+            [](const Step& a, const Step& b) { return a.price < b.price; });
+  std::vector<PeriodPrices> prices(model.period_count());
+  for (int period = 0; period < model.period_count(); ++period) {
+    const std::span<const Interval> windows = model.windows.row(period);
+    double wanted_mw = 0;
+    for (int unit = 0; unit < model.unit_count(); ++unit) {
+      wanted_mw += dispatch(period, unit) - windows[unit].low;
+    }
+    const Step* last = nullptr;
+    for (auto step = steps.begin(); step != steps.end() && wanted_mw > -kToleranceMw; ++step) {
+      const double mw = step->mw.Intersect(windows[step->unit]).width();
+      if (mw <= 0) continue;
+      wanted_mw -= mw;
+      last = &*step;
+    }
+    const double delivery =
+        last != nullptr ? horizon.Delivery(last->unit, dispatch.row(period)) : 0;
+    if (delivery > 0) prices[period].energy = last->price / delivery;
+  }
+  return prices;
 }
 
 Dispatch LeaveZones(const Horizon& horizon, Dispatch dispatch, Random& random,

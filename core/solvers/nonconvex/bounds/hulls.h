@@ -18,11 +18,17 @@ struct HullSolution {
   double bound = -kInfinity;
   Dispatch dispatch;  // May be empty, and may break any constraint.
   std::vector<PeriodPrices> prices;
+  bool is_solved = false;
+  bool out_of_memory = false;
 };
 
 // The iterations end at `until`, and the bound is then taken from where they got to.
 HullSolution SolveHulls(const Horizon& horizon, const Control& control,
                         Clock::time_point until = Clock::time_point::max());
+
+// Each period's price where the hulls, stacked in merit order, reach the schedule's total output.
+// It leaves out ramps between periods and reserve, and takes one pass over the cells.
+std::vector<PeriodPrices> MeritOrderPrices(const Horizon& horizon, const Dispatch& dispatch);
 
 // Solves again and again, pushing the outputs that fell in a zone to one side of it, until none
 // does. Empty if that fails.

@@ -135,6 +135,7 @@ std::optional<double> Lagrangian::PlanUnits(const Control& control) {
     if (representative == unit) {
       const std::optional<double> net = GridOf(unit).Plan(revenues_, plans_, workspace_, control);
       if (!net) return {};
+      step_effort_ += GridOf(unit).effort();
       sum += nets[unit] = *net;
       continue;
     }
@@ -227,17 +228,18 @@ void Lagrangian::EndStage() {
   stage_start_ = prices_;
 }
 
-void Lagrangian::Step(const Control& control) {
+Effort Lagrangian::Step(const Control& control) {
+  step_effort_ = horizon_.PassEffort(model_.period_count());
   double bound = 0;
   for (int period = 0; period < model_.period_count(); ++period) {
-    if (period % 8 == 0 && control.ShouldStop()) return;
+    if (period % 8 == 0 && control.ShouldStop()) return 0;
     bound += SetRevenues(period);
   }
   const std::optional<double> plans = PlanUnits(control);
-  if (!plans) return;
+  if (!plans) return 0;
   if (std::isfinite(bound + *plans)) bound_ = std::max(bound_, bound + *plans);
   for (int period = 0; period < model_.period_count(); ++period) {
-    if (period % 8 == 0 && control.ShouldStop()) return;
+    if (period % 8 == 0 && control.ShouldStop()) return 0;
     AddSubgradient(period);
   }
   MovePrices();
@@ -247,6 +249,7 @@ void Lagrangian::Step(const Control& control) {
     mean = late_steps == 1 ? prices_.cells()[i] : mean + (prices_.cells()[i] - mean) / late_steps;
   }
   if (steps_ % kStageSteps == 0) EndStage();
+  return step_effort_;
 }
 
 bool Lagrangian::done() const {

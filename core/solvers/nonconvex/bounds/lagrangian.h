@@ -19,8 +19,9 @@ class Lagrangian {
   // Starts from a rough schedule and its prices, which may be absent.
   Lagrangian(const Horizon& horizon, Dispatch rough, const std::vector<PeriodPrices>& prices);
 
-  // Plans every unit once and moves the prices, unless `control` stops it first.
-  void Step(const Control& control);
+  // Plans every unit once and moves the prices, unless `control` stops it first. Returns the
+  // effort.
+  Effort Step(const Control& control);
   bool done() const;
   double bound() const { return bound_; }
   int steps() const { return steps_; }
@@ -49,6 +50,7 @@ class Lagrangian {
   Table<double> stage_start_;
   Table<double> stage_mean_;
   double step_size_;
+  Effort step_effort_ = 0;
   int steps_ = 0;
   int shortenings_ = 0;
 

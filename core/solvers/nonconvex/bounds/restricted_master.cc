@@ -380,6 +380,7 @@ RestrictedMaster::Status RestrictedMaster::Solve(const Control& control) {
   const int pivots_between_checks = cells_.size() > 1'000 ? 1 : 32;
   int restarts = 0;
   for (int pivots = 1; restarts < 3; ++pivots) {
+    effort_ += 100 + size() * size() / 2 + 15 * std::ssize(cells_);
     ComputeValues();
     const Leaving leaving = ChooseLeaving();
     if (leaving.place < 0) {

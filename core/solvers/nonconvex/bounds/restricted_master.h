@@ -15,6 +15,7 @@
 
 #include "core/model/control.h"
 #include "core/solvers/nonconvex/bounds/revenue.h"
+#include "core/solvers/nonconvex/effort.h"
 
 namespace merit::nonconvex {
 
@@ -72,6 +73,7 @@ class RestrictedMaster {
   const Revenue& revenue(int cell) const { return revenues_[cell]; }
   double PricedLimit(const Constraint& row) const;
   double KeyNet(int cell) const;
+  Effort effort() const { return effort_; }
   // After `Solve`.
   void ReadCombinations(std::vector<Combination>& combinations) const;
 
@@ -127,6 +129,7 @@ class RestrictedMaster {
   std::vector<Basic> basis_;
   std::vector<double> inverse_;
   size_t stride_ = 0;
+  Effort effort_ = 0;
 
   std::vector<double> direction_;
   double direction_size_ = 0;

@@ -105,8 +105,8 @@ void Tree::Explore(Box box, BoxRelaxation& relaxation, const Control& control) {
   Branch(std::move(box), *split);
 }
 
-void Tree::Advance(const Control& control, const Budget& budget) {
-  if (done()) return;
+Effort Tree::Advance(const Control& control, const Budget& budget) {
+  if (done()) return 0;
   queue_.set_max_bytes(budget.bytes);
   BoxRelaxation relaxation(region_, block_bounds_);
   for (int64_t explored = 0; !done();) {
@@ -117,8 +117,10 @@ void Tree::Advance(const Control& control, const Budget& budget) {
     }
     ++nodes_;
     Explore(std::move(box), relaxation, control);
-    if (++explored >= budget.nodes || Clock::now() >= budget.until || control.ShouldStop()) return;
+    if (++explored >= budget.nodes || relaxation.effort() >= budget.effort || control.ShouldStop())
+      break;
   }
+  return relaxation.effort();
 }
 
 }  // namespace merit::nonconvex

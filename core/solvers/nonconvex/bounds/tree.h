@@ -17,7 +17,7 @@ namespace merit::nonconvex {
 class Tree {
  public:
   struct Budget {
-    Clock::time_point until = Clock::time_point::max();
+    Effort effort = std::numeric_limits<Effort>::max();
     int64_t nodes = std::numeric_limits<int64_t>::max();
     int64_t bytes = int64_t{32} << 20;
   };
@@ -28,8 +28,8 @@ class Tree {
 
   // Takes a schedule that is known to be feasible for the region, if it is the best so far.
   void Offer(const Stretch& stretch);
-  // Explores at least one box, unless it is done.
-  void Advance(const Control& control, const Budget& budget);
+  // Explores at least one box, unless it is done. Returns the effort spent.
+  Effort Advance(const Control& control, const Budget& budget);
 
   bool done() const { return queue_.empty(); }
   // Infinite if the region is proven to hold no schedule.
@@ -37,6 +37,7 @@ class Tree {
   const Stretch& best() const { return best_; }
   double cost() const { return cost_; }
   int64_t nodes() const { return nodes_; }
+  bool has_overflowed() const { return queue_.has_overflowed(); }
   int64_t bytes() const { return queue_.bytes(); }
 
  private:

@@ -32,6 +32,11 @@ class UnitGrid {
   // No revenue may be negative in its square or its reserve. Nothing if it was stopped.
   std::optional<double> Plan(const Table<Revenue>& revenues, Dispatch& outputs, Workspace& work,
                              const Control& control) const;
+  // Of one `Plan`.
+  Effort effort() const {
+    return horizon_->model().period_count() *
+           (50 + 3 * bins_ + 10 * std::ssize(horizon_->arcs(unit_)));
+  }
 
  private:
   // An end of a line under the cost, over part of a bin.

@@ -161,25 +161,30 @@ void Annealer::End() {
   Commit(std::move(stretch));
 }
 
-void Annealer::SolveByTree() {
+Effort Annealer::SolveByTree() {
   const int periods = std::min(1 + Below(random_, 8), model_.period_count());
   DrawUnits(std::max(3, kTreeCells / periods));
   Neighbourhood drawn = DrawNeighbourhood(periods);
   Tree tree(Region(horizon_, drawn.stretch.first, std::move(drawn.windows)), {1e-9, 1e-10});
   tree.Offer(drawn.stretch);
   const double cost = tree.cost();
-  tree.Advance(control_, {.nodes = kTreeNodes});
+  const Effort effort = tree.Advance(control_, {.nodes = kTreeNodes});
   moves_made_ += tree.nodes();
   tree_work_ += static_cast<double>((1 + tree.nodes()) * 4 * kTreeCells);
   if (tree.cost() < cost) Commit(tree.best());
+  return effort + 2 * horizon_.PassEffort(periods);
 }
 
-void Annealer::Step() {
-  if (all_movable_.empty()) return;
+Effort Annealer::Step() {
+  if (all_movable_.empty()) return kMillisecond;
   if (move_ >= all_moves_) {
     const double share = model_.network ? kNetworkTreeShare : kTreeShare;
-    return tree_work_ + 1'000 < share * annealing_work_ ? SolveByTree() : Begin();
+    if (tree_work_ + 1'000 < share * annealing_work_) return SolveByTree();
+    Begin();
+    // This covers the episode's end too.
+    return 3 * horizon_.PassEffort(pair_moves_.stretch().outputs.rows());
   }
+  const int64_t moves_before = moves_made_;
   for (int batch = model_.network ? 1 : 8; batch > 0 && move_ < all_moves_; --batch) {
     const int first = Below(random_, std::ssize(units_));
     const int second = Below(random_, std::ssize(units_) - 1);
@@ -192,6 +197,8 @@ void Annealer::Step() {
     }
   }
   if (move_ == all_moves_) End();
+  const Effort per_period = 400 + (model_.losses ? 2 * model_.unit_count() : 0);
+  return (moves_made_ - moves_before) * pair_moves_.stretch().outputs.rows() * per_period;
 }
 
 }  // namespace merit::nonconvex

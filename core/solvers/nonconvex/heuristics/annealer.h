@@ -22,7 +22,7 @@ class Annealer {
   Annealer(const Horizon& horizon, const Control& control, Incumbent& incumbent, uint64_t seed);
 
   // Works for well under a millisecond on most problems. The incumbent must exist.
-  void Step();
+  Effort Step();
   int64_t moves() const { return moves_made_; }
 
  private:
@@ -37,7 +37,7 @@ class Annealer {
   double Temperature() const;
   void Begin();
   void End();
-  void SolveByTree();
+  Effort SolveByTree();
   void Commit(Stretch stretch);
 
   const Horizon& horizon_;

@@ -110,6 +110,7 @@ Polished Polish(const Horizon& horizon, Stretch schedule, double allowance,
       }
     }
     const Relaxed& relaxed = relaxation.Solve(costs, {.relative_gap = 1e-11, .polish = true});
+    polished.effort += 2 * (2 + relaxed.iterations) * horizon.PassEffort(model.period_count());
     if (relaxed.status != Relaxed::Status::kSolved) {
       if (!model.losses || damped) break;
       damped = true;
@@ -123,7 +124,7 @@ Polished Polish(const Horizon& horizon, Stretch schedule, double allowance,
     const double rounding = 1e-12 * std::abs(cost);
     const double promised = relaxed.cost / model.period_hours;
     const bool accepted = next_cost <= (step == 0 ? ceiling : std::min(ceiling, cost + rounding)) &&
-                          horizon.Holds(next, 0.99 * kToleranceMw);
+                          horizon.Holds(next, kForgivenMw);
     // Where the model promises no gain, the schedule is stationary and the multipliers are its own.
     const bool stationary = promised >= cost - 1e3 * rounding;
     if (accepted || stationary) polished.prices = relaxed.prices;

@@ -14,6 +14,7 @@ namespace merit::nonconvex {
 struct Polished {
   Stretch schedule;
   std::vector<PeriodPrices> prices;  // Empty if no step was completed.
+  Effort effort = 0;
 };
 
 // `schedule` is feasible and spans the horizon. A step may cost up to `allowance` more than it,

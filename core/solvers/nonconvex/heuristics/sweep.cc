@@ -186,6 +186,7 @@ std::optional<Stretch> Sweep(const Horizon& horizon, Dispatch target, Sharing sh
                   sharing, random);
     }
     horizon.Snap(stretch);
+    if (stretch.outputs.cells().size() > 1'000'000 && control.ShouldStop()) break;
     if (horizon.Holds(stretch, kToleranceMw / 10)) return stretch;
     if (control.ShouldStop()) break;
   }
