@@ -195,12 +195,13 @@ void CellLayout::AddCell(int period, int unit, size_t slot, Variables& variables
   }
 }
 
-void CellLayout::AddRamps(Equations& constraints, Variables& variables,
+bool CellLayout::AddRamps(Equations& constraints, Variables& variables,
                           std::vector<Interval>& allowed) {
   constraints.linked.assign(constraints.ramp_count(), 0);
   constraints.target.assign(constraints.ramp_count(), 0.0);
   allowed.assign(constraints.ramp_count(), {-kInfinity, kInfinity});
   for (size_t link = constraints.ramped; link < constraints.ramp_count(); ++link) {
+    if (link % 65'536 == 65'535 && control_.ShouldStop()) return false;
     const int t = static_cast<int>(link / constraints.ramped);
     const int unit = unit_in_[t * columns_ + link % constraints.ramped];
     if (unit == kNoUnit || freedom_(t, unit) != kChained) continue;
@@ -217,6 +218,7 @@ void CellLayout::AddRamps(Equations& constraints, Variables& variables,
     allowed[link] = {change.low - base_change, change.high - base_change};
     if (CanMove(box)) variables.Add(constraints.first_slack() + link, 1, box.width(), 0);
   }
+  return true;
 }
 
 bool CellLayout::Build(Equations& constraints, Variables& variables,
@@ -242,8 +244,7 @@ bool CellLayout::Build(Equations& constraints, Variables& variables,
       AddCell(static_cast<int>(cell / columns_), unit_in_[cell], cell, variables);
   }
   first_variable_.push_back(static_cast<uint32_t>(variables.size()));
-  AddRamps(constraints, variables, allowed);
-  return true;
+  return AddRamps(constraints, variables, allowed);
 }
 
 void CellLayout::Outputs(const Vector& slots, Dispatch& dispatch) const {

@@ -68,7 +68,7 @@ class CellLayout {
   void GiveEachUnitAColumn(Equations& constraints);
   void ShareColumns(Equations& constraints);
   void AddCell(int period, int unit, size_t slot, Variables& variables);
-  void AddRamps(Equations& constraints, Variables& variables, std::vector<Interval>& allowed);
+  bool AddRamps(Equations& constraints, Variables& variables, std::vector<Interval>& allowed);
 
   const Model& model_;
   const Control& control_;

@@ -17,6 +17,7 @@ constexpr double kMarginOfRange = 0.02;
 constexpr double kMarginOfChange = 0.25;
 constexpr double kReserveMargin = 0.25;  // Of that margin.
 constexpr double kWidening = 4;
+constexpr int kManyMisses = 100;
 // Ranges that keep more of the windows than this save too little to risk another round.
 constexpr double kMostKept = 0.5;
 
@@ -225,6 +226,7 @@ double PriceBands::Gain(int period, int unit, Interval outside, double price,
 double PriceBands::GainOutside(const Relaxed& relaxed) {
   double total = 0;
   int widened_to = -1;
+  int missed = 0;
   for (int t = 0; t < model_.period_count(); ++t) {
     double gain = 0;
     for (int i = 0; i < model_.unit_count(); ++i) {
@@ -242,6 +244,12 @@ double PriceBands::GainOutside(const Relaxed& relaxed) {
       caution_[near] *= kWidening;
     }
     widened_to = last;
+    ++missed;
+  }
+  // Where many bands miss, the others hold by luck. A long horizon would run out of it, and each
+  // further round costs as much as this one.
+  if (missed >= kManyMisses) {
+    caution_.assign(caution_.size(), *std::max_element(caution_.begin(), caution_.end()));
   }
   return model_.period_hours * total;
 }
