@@ -23,6 +23,7 @@ constexpr Credit kCredits[] = {
     {"dhillon-6", "Dhillon and Kothari 2000", "costs read, B recalled"},
     {"gaing", "Gaing 2003", "read"},
     {"ieee30-6", "Malik et al. 2010", "recalled"},
+    {"island", "Merit's own example", "invented"},
     {"korea-140", "Park, Jeong, Shin and Lee 2010", "read, two constants recalled"},
     {"orero-110", "Orero and Irving 1997", "recalled"},
     {"sinha", "Sinha, Chakrabarti and Chattopadhyay 2003", "read"},
@@ -56,6 +57,8 @@ std::vector<std::string> Features(const v1::Problem& problem) {
     return unit.has_ramp_up_mw_per_hour() || unit.has_ramp_down_mw_per_hour();
   });
   if (problem.has_losses()) features.push_back("losses");
+  note("commitment", [](const v1::Unit& unit) { return unit.has_commitment(); });
+  if (!problem.storage().empty()) features.push_back("storage");
   return features;
 }
 
