@@ -20,6 +20,7 @@ add_executable(merit
   commands/compare.cc
   commands/convert.cc
   commands/curves.cc
+  commands/destination.cc
   commands/external_trials.cc
   commands/flag_values.cc
   commands/health.cc

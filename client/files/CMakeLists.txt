@@ -2,6 +2,7 @@ find_package(nlohmann_json CONFIG REQUIRED)
 find_package(pugixml CONFIG REQUIRED)
 find_package(ZLIB REQUIRED)
 pkg_check_modules(libzip REQUIRED IMPORTED_TARGET GLOBAL libzip)
+pkg_check_modules(xlsxwriter REQUIRED IMPORTED_TARGET GLOBAL xlsxwriter)
 
 add_library(merit_files
   csv_text.cc demand.cc format.cc json.cc message.cc read.cc read_options.cc refusal.cc schedule.cc
@@ -12,8 +13,12 @@ add_library(merit_files
   tables/output_matrix.cc tables/outputs.cc tables/period_length.cc tables/series.cc
   tables/series_layout.cc tables/table.cc tables/timestamp.cc tables/unit_columns.cc
   tables/unit_headings.cc tables/unit_rows.cc tables/units.cc tables/workbook.cc)
+target_sources(merit_files PRIVATE
+  system/book.cc system/cell_text.cc system/field_reader.cc system/folder_writer.cc
+  system/layout.cc system/profiles.cc system/read_problem.cc system/read_result.cc
+  system/workbook_writer.cc system/write_problem.cc system/write_result.cc)
 target_include_directories(merit_files PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(merit_files
   PUBLIC merit_proto absl::status absl::statusor
   PRIVATE absl::strings absl::str_format nlohmann_json::nlohmann_json PkgConfig::libzip
-          pugixml::pugixml ZLIB::ZLIB)
+          PkgConfig::xlsxwriter pugixml::pugixml ZLIB::ZLIB)

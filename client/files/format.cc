@@ -61,7 +61,7 @@ bool IsMatlab(std::string_view text) {
 Format TextFormat(const Text& text) {
   const std::string extension = Extension(text.file);
   if (IsJson(text.content)) return Format::kJson;
-  if (IsOneOf(extension, "csv tsv")) return Format::kDelimited;
+  if (IsNameOfDelimited(text.file)) return Format::kDelimited;
   if (IsTextProto(text.content)) return Format::kTextProto;
   if (extension == "m" || IsMatlab(text.content)) return Format::kMatlab;
   if (extension == "json") return Format::kJson;
@@ -102,7 +102,10 @@ bool LooksBinary(std::string_view text) {
 
 }  // namespace
 
+bool IsNameOfDelimited(std::string_view name) { return IsOneOf(Extension(name), "csv tsv"); }
+
 Document Identify(const Source& source, const ReadOptions& options) {
+  if (!source.files.empty()) return {Format::kFolder, {source.name}};
   const std::string extension = Extension(source.name);
   if (source.bytes.starts_with("PK\x03\x04")) return {Format::kWorkbook, {source.name}};
   if (extension == "mat" || source.bytes.starts_with("MATLAB 5.0 MAT-file") ||

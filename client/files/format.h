@@ -8,12 +8,15 @@
 
 namespace merit::files {
 
-enum class Format { kJson, kTextProto, kMatlab, kDelimited, kWorkbook, kMatFile };
+enum class Format { kJson, kTextProto, kMatlab, kDelimited, kWorkbook, kFolder, kMatFile };
 
 struct Document {
   Format format;
-  Text text;  // Its content is empty for a workbook or a MAT-file.
+  Text text;  // Its content is empty for a workbook, a folder or a MAT-file.
 };
+
+// Whether the name ends in .csv or .tsv.
+bool IsNameOfDelimited(std::string_view name);
 
 // Refuses other binary formats, and says how to export those that it knows.
 Document Identify(const Source& source, const ReadOptions& options);

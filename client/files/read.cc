@@ -16,6 +16,7 @@
 #include "client/files/pglib_uc.h"
 #include "client/files/refusal.h"
 #include "client/files/schedule.h"
+#include "client/files/system/read_tables.h"
 #include "client/files/tables/delimited.h"
 #include "client/files/tables/losses.h"
 #include "client/files/tables/outputs.h"
@@ -33,6 +34,7 @@ constexpr size_t kMaxWarnings = 20;
 template <typename Read>
 auto ReadTable(const Source& source, const Document& document, Warnings& warnings, Read read) {
   if (document.format == Format::kDelimited) return read(SplitDelimited(document.text), warnings);
+  if (document.format == Format::kFolder) Refuse(source.name, 0, "name one file of this directory");
   if (document.format != Format::kWorkbook) {
     Refuse(source.name, 0, "a table or JSON is needed here, not a MATLAB file; export it as CSV");
   }
@@ -254,6 +256,8 @@ v1::Problem ProblemFrom(const Source& source, const ReadOptions& options, Warnin
     if (problem.name().empty()) problem.set_name(Stem(source.name));
   } else if (document.format == Format::kJson) {
     problem = ProblemFromJson(document.text, warnings);
+  } else if (auto system = ReadSystem(source, document.format, options, warnings)) {
+    problem = *std::move(system);
   } else if (!ReadMessage(document, problem, warnings)) {
     problem = ReadTable(source, document, warnings, [&](const Table& table, Warnings& heard) {
       return ReadUnitTable(table, series, options, heard);
@@ -278,6 +282,9 @@ v1::Schedule ScheduleFrom(const Source& source, const v1::Problem& problem,
   if (document.format == Format::kJson) return ScheduleFromJson(document.text, problem, warnings);
   if (document.format == Format::kTextProto) {
     return ScheduleFromTextProto(document.text, problem, warnings);
+  }
+  if (auto schedule = ReadResultTables(source, document.format, problem, options, warnings)) {
+    return *std::move(schedule);
   }
   return ReadTable(source, document, warnings, [&](const Table& table, Warnings& heard) {
     return ReadScheduleTable(table, problem, options, heard);

@@ -6,6 +6,7 @@
 #define MERIT_CLIENT_FILES_READ_H_
 
 #include <string>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
@@ -18,10 +19,12 @@ namespace merit {
 struct Source {
   std::string name;
   std::string bytes;
-  std::string sheet;  // Of a workbook. If empty, the one sheet that fits is read.
+  std::string sheet;          // Of a workbook. If empty, the one sheet that fits is read.
+  std::vector<Source> files;  // Of a folder. Only those that are CSV have their bytes.
 };
 
-// The path "-" is standard input, and "BOOK.xlsx#SHEET" is one sheet of a workbook.
+// The path "-" is standard input, and "BOOK.xlsx#SHEET" is one sheet of a workbook. A folder must
+// hold a CSV file.
 absl::StatusOr<Source> LoadSource(const std::string& path);
 
 // Reads JSON, text-proto, a MATPOWER case or a unit table, then applies the options for demand,

@@ -3,8 +3,10 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
+#include <filesystem>
 #include <memory>
 
+#include "client/files/format.h"
 #include "client/files/read.h"
 #include "client/files/refusal.h"
 #include "client/files/text.h"
@@ -33,10 +35,39 @@ absl::StatusOr<Source> ReadAll(std::FILE* file, const std::string& name) {
   return source;
 }
 
+absl::StatusOr<Source> LoadFolder(const std::string& path) {
+  Source folder{.name = path};
+  bool has_table = false;
+  std::error_code error;
+  for (std::filesystem::directory_iterator entry(path, error), end; !error && entry != end;
+       entry.increment(error)) {
+    const std::string name = entry->path().filename().string();
+    // These are the lock and backup files of spreadsheets and editors.
+    if (name.starts_with('.') || name.starts_with('~') || name.ends_with('~')) continue;
+    folder.files.push_back({.name = name});
+    if (std::error_code ignored; !files::IsNameOfDelimited(name) || entry->is_directory(ignored)) {
+      continue;
+    }
+    absl::StatusOr<Source> file = LoadSource(entry->path().string());
+    if (!file.ok()) return absl::InvalidArgumentError(file.status().message());
+    folder.files.back().bytes = std::move(file->bytes);
+    has_table = true;
+  }
+  if (error) return CannotRead(path, error.value());
+  if (!has_table) {
+    return absl::InvalidArgumentError(
+        files::Located(path, 0, "cannot read it: it is a directory with no CSV file"));
+  }
+  std::sort(folder.files.begin(), folder.files.end(),
+            [](const Source& a, const Source& b) { return a.name < b.name; });
+  return folder;
+}
+
 }  // namespace
 
 absl::StatusOr<Source> LoadSource(const std::string& path) {
   if (path == "-") return ReadAll(stdin, "standard input");
+  if (std::error_code error; std::filesystem::is_directory(path, error)) return LoadFolder(path);
   const auto close = [](std::FILE* file) { std::fclose(file); };
   std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.c_str(), "rb"), close);
   if (file) return ReadAll(file.get(), path);

@@ -16,10 +16,12 @@ absl::Status AsBadInput(const absl::Status& status) {
   return absl::InvalidArgumentError(status.message());
 }
 
-// A user's own file wins over a built-in case of the same name.
+// A user's own file, or folder of a system's tables, wins over a built-in case of the same name.
 absl::StatusOr<Source> FindSource(const std::string& name) {
   std::error_code error;
-  const bool is_file = std::filesystem::is_regular_file(name, error);
+  const bool is_file = std::filesystem::is_regular_file(name, error) ||
+                       (std::filesystem::exists(name + "/units.csv", error) &&
+                        !std::filesystem::exists(name + "/summary.csv", error));
   std::vector<std::string> names;
   for (const BuiltInCase& known : BuiltInCases()) {
     if (known.name == name && !is_file) return Source{known.name, std::string(known.json)};
@@ -44,8 +46,8 @@ absl::StatusOr<Message> Warned(absl::StatusOr<Message> message, const Warnings& 
 
 Argument ProblemArgument(ProblemFlags& flags) {
   return {"PROBLEM",
-          "A built-in case, or a file: JSON, text-proto, MATPOWER, PGLib or a table of units. "
-          "\"-\" is standard input.",
+          "A built-in case, a system's workbook or folder, or a file: JSON, text-proto, MATPOWER, "
+          "PGLib or a table of units. \"-\" is standard input.",
           &flags.source};
 }
 

@@ -3,6 +3,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "client/cli/commands/curves.h"
+#include "client/cli/commands/destination.h"
 #include "client/cli/commands/flag_values.h"
 #include "client/cli/commands/input.h"
 #include "client/cli/commands/interrupt.h"
@@ -22,6 +23,7 @@ struct SolveFlags {
   std::string warm_start;
   std::string trace;
   std::string report;
+  std::string output;
   DisplayFlags display;
   ServiceFlags service{.fallback = ServiceFlags::Fallback::kInProcess};
 };
@@ -30,6 +32,7 @@ struct SolveFlags {
 struct Recording {
   OutputFile trace;
   OutputFile report;
+  ResultDestination output;
   CurveSample curve;
   int64_t skipped = 0;
 };
@@ -39,12 +42,14 @@ bool NeedsEveryIteration(const SolveFlags& flags) {
   return !flags.trace.empty() || (!flags.report.empty() && flags.options.trials() > 1);
 }
 
-absl::Status OpenFiles(const SolveFlags& flags, Recording& recording) {
+absl::Status OpenFiles(const SolveFlags& flags, const v1::Problem& problem, Recording& recording) {
   std::vector<std::string> in_use = InputPaths(flags.problem);
   in_use.push_back(flags.warm_start);
   absl::Status status = recording.trace.Open(flags.trace, in_use);
   in_use.push_back(flags.trace);
   status.Update(recording.report.Open(flags.report, in_use));
+  in_use.push_back(flags.report);
+  if (status.ok()) status = recording.output.Open(flags.output, problem, in_use);
   return status;
 }
 
@@ -86,7 +91,7 @@ absl::StatusOr<ExitCode> RunSolve(const SolveFlags& flags) {
   }
   Recording recording;
   absl::Status status = CheckDisplay(flags.display, *problem);
-  if (status.ok()) status = OpenFiles(flags, recording);
+  if (status.ok()) status = OpenFiles(flags, *problem, recording);
   if (!status.ok()) return status;
   const absl::StatusOr<Service> service = OpenService(flags.service, NeedsEveryIteration(flags));
   if (!service.ok()) return service.status();
@@ -104,6 +109,7 @@ absl::StatusOr<ExitCode> RunSolve(const SolveFlags& flags) {
   if (recording.report.is_open()) {
     recording.report.Append(SolveReportHtml(*problem, *result, recording.curve.Points()));
   }
+  status.Update(recording.output.Save(*problem, *result));
   status.Update(recording.trace.Commit());
   status.Update(recording.report.Commit());
   if (!status.ok()) return status;
@@ -137,6 +143,10 @@ FlagGroup MethodFlagGroup(SolveFlags& flags) {
 Command SolveCommand() {
   const auto flags = std::make_shared<SolveFlags>();
   FlagGroup output = DisplayFlagGroup(flags->display);
+  output.flags.push_back({"--output,-o", "FILE",
+                          "Also write the result: NAME.xlsx, a folder NAME/ of CSV files, "
+                          "NAME.json or NAME.csv.",
+                          Text(flags->output)});
   output.flags.push_back(
       {"--report", "FILE.html", "Also write a page of charts.", Text(flags->report)});
   output.flags.push_back(
@@ -145,6 +155,7 @@ Command SolveCommand() {
           .summary = "Find the least-cost dispatch. Ctrl-C prints the best so far.",
           .examples = R"(  merit solve sinha-40-10500
   merit solve wood-3-850 --demand 700,850,1300 --unserved-price 1000
+  merit solve island.xlsx --output plan.xlsx
   merit solve ded-5 --time-limit 1s --period 12
   merit solve sinha-13-1800 --algorithm pso --trials 30 --trace curves.csv
   merit solve units.csv --demand load.csv --format csv > schedule.csv

@@ -122,10 +122,10 @@ std::optional<char> TakeDeclaredSeparator(std::string_view& text) {
 
 }  // namespace
 
-Table SplitDelimited(const Text& text) {
+Table SplitDelimited(const Text& text, std::optional<char> known) {
   std::string_view content = text.content;
   const std::optional<char> declared = TakeDeclaredSeparator(content);
-  const char separator = declared ? *declared : GuessSeparator(content);
+  const char separator = declared ? *declared : known ? *known : GuessSeparator(content);
   Table table{.file = text.file};
   Splitter splitter(content, separator, declared ? 2 : 1);
   for (size_t cells_left = kMaxTableCells; !splitter.done();) {

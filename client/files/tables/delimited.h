@@ -3,14 +3,17 @@
 #ifndef MERIT_CLIENT_FILES_TABLES_DELIMITED_H_
 #define MERIT_CLIENT_FILES_TABLES_DELIMITED_H_
 
+#include <optional>
+
 #include "client/files/tables/table.h"
 #include "client/files/text.h"
 
 namespace merit::files {
 
-// The separator is the one that a `sep=` line names. Failing that, it is whichever of tab,
-// semicolon, bar, comma and spaces leaves the most text readable as numbers and times.
-Table SplitDelimited(const Text& text);
+// The separator is the one that a `sep=` line names, or else `known`. Failing those, it is
+// whichever of tab, semicolon, bar, comma and spaces leaves the most text readable as numbers and
+// times.
+Table SplitDelimited(const Text& text, std::optional<char> known = std::nullopt);
 
 }  // namespace merit::files
 

@@ -98,7 +98,16 @@ class Workbook {
     }
   }
 
-  std::vector<Table> Read() {
+  std::vector<std::string> Names() {
+    const pugi::xml_document book = Part("xl/workbook.xml");
+    std::vector<std::string> names;
+    for (const pugi::xml_node sheet : Children(Child(book.document_element(), "sheets"), "sheet")) {
+      names.emplace_back(sheet.attribute("name").value());
+    }
+    return names;
+  }
+
+  std::vector<Table> Read(HiddenSheets hidden) {
     const pugi::xml_document book = Part("xl/workbook.xml");
     if (book.document_element().empty()) Fail("this archive is not an .xlsx workbook");
     std::map<std::string, std::string> paths;
@@ -117,6 +126,7 @@ class Workbook {
       const std::string name = sheet.attribute("name").value();
       if (names.size() < 500) absl::StrAppend(&names, names.empty() ? "" : ", ", Quoted(name));
       const bool visible =
+          hidden == HiddenSheets::kRead ||
           std::string_view(sheet.attribute("state").as_string("visible")) == "visible";
       if (source_.sheet.empty() ? !visible : Lower(name) != Lower(source_.sheet)) continue;
       const pugi::xml_attribute id = sheet.find_attribute(
@@ -245,6 +255,10 @@ class Workbook {
 
 }  // namespace
 
-std::vector<Table> ReadWorkbook(const Source& source) { return Workbook(source).Read(); }
+std::vector<Table> ReadWorkbook(const Source& source, HiddenSheets hidden) {
+  return Workbook(source).Read(hidden);
+}
+
+std::vector<std::string> SheetNames(const Source& source) { return Workbook(source).Names(); }
 
 }  // namespace merit::files

@@ -3,6 +3,7 @@
 #ifndef MERIT_CLIENT_FILES_TABLES_WORKBOOK_H_
 #define MERIT_CLIENT_FILES_TABLES_WORKBOOK_H_
 
+#include <string>
 #include <vector>
 
 #include "client/files/read.h"
@@ -10,9 +11,14 @@
 
 namespace merit::files {
 
+enum class HiddenSheets { kSkip, kRead };
+
 // The sheet that the source names, or else all that are visible; at least one. Each table's file
 // is "BOOK.xlsx#SHEET". A formula gives its stored value, and a date or time its ISO text.
-std::vector<Table> ReadWorkbook(const Source& source);
+std::vector<Table> ReadWorkbook(const Source& source, HiddenSheets hidden = HiddenSheets::kSkip);
+
+// Hidden sheets included. It reads no cell.
+std::vector<std::string> SheetNames(const Source& source);
 
 }  // namespace merit::files
 
