@@ -11,7 +11,7 @@ namespace merit::audit {
 namespace {
 
 // A wholly wrong schedule for a large problem would otherwise take gigabytes to describe.
-constexpr int kMostViolations = 100'000;
+constexpr size_t kMostViolations = 100'000;
 
 }  // namespace
 
@@ -28,23 +28,33 @@ double Findings::PayOrNote(v1::ViolationKind kind, int t, Subject subject, doubl
   return 0;
 }
 
-v1::Violation* Findings::Record(v1::ViolationKind kind, int t, Subject subject, double excess,
-                                const char* fault, const char* measure) {
-  if (std::isnan(excess)) excess = kUnlimited;
-  evaluation_.set_worst_violation_mw(std::max(evaluation_.worst_violation_mw(), excess));
+void Findings::Record(Fault fault) {
+  if (std::isnan(fault.excess)) fault.excess = kUnlimited;
+  evaluation_.set_worst_violation_mw(std::max(evaluation_.worst_violation_mw(), fault.excess));
   // A tolerance in MW excuses no whole period.
-  if (excess <= tolerance_mw() && kind != v1::VIOLATION_KIND_COMMITMENT) return nullptr;
-  if (evaluation_.violations_size() >= 2 * kMostViolations) KeepWorstViolations();
-  if (excess <= least_kept_) return nullptr;
-  v1::Violation& violation = *evaluation_.add_violations();
-  violation.set_kind(kind);
-  violation.set_period(t + 1);
-  violation.set_mw(excess);
-  violation.set_text(
-      absl::StrCat(t == kWholeHorizon ? "Over the horizon" : absl::StrCat("In period ", t + 1),
-                   ", ", Identify(subject, violation), " ", fault, " by ",
-                   NumberText(std::round(excess * 1e6) / 1e6), measure, "."));
-  return &violation;
+  if (fault.excess <= tolerance_mw() && fault.kind != v1::VIOLATION_KIND_COMMITMENT) return;
+  if (faults_.size() >= 2 * kMostViolations) KeepWorstFaults();
+  if (fault.excess > least_kept_) faults_.push_back(fault);
+}
+
+void Findings::Describe(const Fault& fault, v1::Violation& violation) const {
+  violation.set_kind(fault.kind);
+  violation.set_period(fault.t + 1);
+  violation.set_mw(fault.excess);
+  std::string text = absl::StrCat(
+      fault.t == kWholeHorizon ? "Over the horizon" : absl::StrCat("In period ", fault.t + 1), ", ",
+      Identify(fault.subject, violation), " ", fault.words, " by ",
+      NumberText(std::round(fault.excess * 1e6) / 1e6), fault.measure);
+  if (fault.subject.contingency >= 0) {
+    violation.set_contingency(system_.ContingencyName(fault.subject.contingency));
+    absl::StrAppend(&text, " after contingency ", Quoted(violation.contingency()));
+  }
+  if (fault.subject.product >= 0) {
+    const std::string& product = system_.problem.reserves(fault.subject.product).name();
+    if (violation.name().empty()) violation.set_name(product);
+    absl::StrAppend(&text, " in product ", Quoted(product));
+  }
+  violation.set_text(std::move(text) + ".");
 }
 
 // Names the subject in the violation, and returns it in words.
@@ -82,19 +92,18 @@ std::string Findings::Identify(Subject subject, v1::Violation& violation) const 
   return "";
 }
 
-void Findings::KeepWorstViolations() {
-  auto& violations = *evaluation_.mutable_violations();
-  std::stable_sort(violations.pointer_begin(), violations.pointer_end(),
-                   [](const v1::Violation* a, const v1::Violation* b) {
-                     return a->mw() != b->mw() ? a->mw() > b->mw() : a->period() < b->period();
-                   });
-  if (violations.size() <= kMostViolations) return;
-  violations.DeleteSubrange(kMostViolations, violations.size() - kMostViolations);
-  least_kept_ = violations.rbegin()->mw();
+void Findings::KeepWorstFaults() {
+  std::ranges::stable_sort(faults_, [](const Fault& a, const Fault& b) {
+    return a.excess != b.excess ? a.excess > b.excess : a.t < b.t;
+  });
+  if (faults_.size() <= kMostViolations) return;
+  faults_.resize(kMostViolations);
+  least_kept_ = faults_.back().excess;
 }
 
 v1::Evaluation Findings::Finish() && {
-  KeepWorstViolations();
+  KeepWorstFaults();
+  for (const Fault& fault : faults_) Describe(fault, *evaluation_.add_violations());
   evaluation_.set_feasible(evaluation_.violations().empty());
   v1::CostParts& parts = *evaluation_.mutable_cost_parts();
   parts.set_energy(costs_.energy);

@@ -28,6 +28,9 @@ struct Subject {
   };
   Kind kind = kOutput;
   int index = 0;
+  // Where they matter: the contingency that a branch follows, and the product of an award.
+  int contingency = -1;
+  int product = -1;
 };
 
 // In place of a period.
@@ -53,11 +56,11 @@ class Findings {
  public:
   Findings(const System& system, double tolerance_mw);
 
-  // Records a violation if `excess` is over the tolerance or NaN, and then returns it. Its text
-  // reads "In period 3, <subject> <fault> by <excess> <measure>."
-  v1::Violation* Note(v1::ViolationKind kind, int t, Subject subject, double excess,
-                      const char* fault, const char* measure = " MW") {
-    return excess <= 0 ? nullptr : Record(kind, t, subject, excess, fault, measure);
+  // Records a violation if `excess` is over the tolerance or NaN. Its text will read
+  // "In period 3, <subject> <fault> by <excess><measure>."
+  void Note(v1::ViolationKind kind, int t, Subject subject, double excess, const char* fault,
+            const char* measure = " MW") {
+    if (!(excess <= 0)) Record({kind, t, subject, excess, fault, measure});
   }
   // The part of an excess over a soft limit that is paid for: all but rounding noise.
   static double Payable(double excess) { return excess <= 1e-9 ? 0 : excess; }
@@ -74,15 +77,25 @@ class Findings {
   v1::Evaluation Finish() &&;
 
  private:
-  v1::Violation* Record(v1::ViolationKind kind, int t, Subject subject, double excess,
-                        const char* fault, const char* measure);
+  struct Fault {
+    v1::ViolationKind kind;
+    int t;
+    Subject subject;
+    double excess;
+    const char* words;
+    const char* measure;
+  };
+
+  void Record(Fault fault);
+  void Describe(const Fault& fault, v1::Violation& violation) const;
   std::string Identify(Subject subject, v1::Violation& violation) const;
-  void KeepWorstViolations();
+  void KeepWorstFaults();
 
   const System& system_;
   v1::Evaluation evaluation_;
   Costs costs_;
-  double least_kept_ = 0;  // Once violations have been dropped, no smaller one can be listed.
+  std::vector<Fault> faults_;
+  double least_kept_ = 0;  // Once faults have been dropped, no smaller one can be listed.
 };
 
 // `periods` are counted from 0.

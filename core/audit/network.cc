@@ -53,10 +53,10 @@ void AuditBranch(const System& system, int t, int k, const WorstFlow& worst, Fin
   const bool is_soft = branch.has_overload_price() || prices.has_overload();
   v1::Period& period = findings.period(t);
   double overload_mw = 0;
-  const auto note = [&](double excess_mw, const char* fault) -> v1::Violation* {
-    if (is_soft && std::isfinite(excess_mw)) return nullptr;
-    return findings.Note(v1::VIOLATION_KIND_BRANCH_LIMIT, t, {Subject::kBranch, k}, excess_mw,
-                         fault);
+  const auto note = [&](int contingency, double excess_mw, const char* fault) {
+    if (is_soft && std::isfinite(excess_mw)) return;
+    findings.Note(v1::VIOLATION_KIND_BRANCH_LIMIT, t, {Subject::kBranch, k, contingency}, excess_mw,
+                  fault);
   };
   const auto list = [&](double mw, double excess_mw) {
     v1::BindingBranch* binding = period.add_binding_branches();
@@ -69,19 +69,14 @@ void AuditBranch(const System& system, int t, int k, const WorstFlow& worst, Fin
   };
   const double flow_mw = period.flow_mw(k);
   const double excess_mw = std::abs(flow_mw) - NormalLimit(branch, t);
-  note(excess_mw, "exceeds its limit");
+  note(-1, excess_mw, "exceeds its limit");
   if (std::max(excess_mw, AuditAngle(system, t, k, flow_mw, findings)) >= -kBindingMw) {
     list(flow_mw, excess_mw);
   }
   if (worst.contingency >= 0) {
     const double after_mw = std::abs(worst.mw) - EmergencyLimit(branch, t);
-    const std::string name = system.ContingencyName(worst.contingency);
-    list(worst.mw, after_mw)->set_contingency(name);
-    if (v1::Violation* violation = note(after_mw, "exceeds its emergency limit")) {
-      violation->set_contingency(name);
-      violation->mutable_text()->pop_back();
-      absl::StrAppend(violation->mutable_text(), " after contingency ", Quoted(name), ".");
-    }
+    note(worst.contingency, after_mw, "exceeds its emergency limit");
+    list(worst.mw, after_mw)->set_contingency(system.ContingencyName(worst.contingency));
   }
   if (overload_mw == 0) return;
   const double price = branch.has_overload_price() ? branch.overload_price() : prices.overload();

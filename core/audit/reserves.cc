@@ -11,14 +11,10 @@ namespace {
 void NoteAward(const System& system, int t, int product, int resource, double excess_mw,
                const char* fault, Findings& findings) {
   const bool is_unit = resource < system.units();
-  const Subject subject = is_unit ? Subject{Subject::kUnit, resource}
-                                  : Subject{Subject::kStorage, resource - system.units()};
-  v1::Violation* violation =
-      findings.Note(v1::VIOLATION_KIND_RESERVE_AWARD, t, subject, excess_mw, fault);
-  if (violation == nullptr) return;
-  const std::string& name = system.problem.reserves(product).name();
-  if (is_unit) violation->set_name(name);
-  absl::StrAppend(violation->mutable_text(), " The product is ", Quoted(name), ".");
+  const Subject subject{.kind = is_unit ? Subject::kUnit : Subject::kStorage,
+                        .index = is_unit ? resource : resource - system.units(),
+                        .product = product};
+  findings.Note(v1::VIOLATION_KIND_RESERVE_AWARD, t, subject, excess_mw, fault);
 }
 
 // Adds the product's awards to each resource's, and returns their sum.
