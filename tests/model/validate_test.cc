@@ -46,6 +46,24 @@ TEST(Validation, RefusesEachKindOfBadUnit) {
       {"max_mw: 5 polynomial {} availability { min_mw: 6 }", "availability.min_mw[0]"},
       {"max_mw: 5 piecewise_linear { points { mw: 1 } }", "at least two points"},
       {"max_mw: 5 piecewise_linear { points { mw: 4 } points { mw: 4 } }", "points[1].mw"},
+      {"min_mw: 2 max_mw: 5 polynomial {} availability { max_mw: 1 }", "set real_time"},
+      {"polynomial {} added_price: [1, 2]", "added_price (unit \"Birch\") has size 2"},
+      {"polynomial {} added_price: nan", "added_price[0]"},
+      {"period_costs {}", "period_costs[0].cost (unit \"Birch\") is missing"},
+      {"period_costs { polynomial {} } period_costs { polynomial {} }", "has size 2"},
+      {"max_mw: 1e6 period_costs { polynomial { valve_point { amplitude: 1 frequency: 9 } } }",
+       "max_unit_breakpoints"},
+      {"polynomial {} emissions { tonnes_per_mwh: 1 }", "pollutant (unit \"Birch\") is missing"},
+      {"polynomial {} emissions { pollutant: 'a' } emissions { pollutant: 'a' }", "listed already"},
+      {"polynomial {} startup_limit_mw: -1", "startup_limit_mw"},
+      {"polynomial {} shutdown_limit_mw: nan", "shutdown_limit_mw"},
+      {"polynomial {} commitment { min_up_hours: -1 }", "commitment.min_up_hours"},
+      {"polynomial {} commitment { stop_cost: -1 }", "commitment.stop_cost"},
+      {"polynomial {} commitment { must_run: [true, true] }", "commitment.must_run"},
+      {"polynomial {} commitment { start_costs { cost: 2 } start_costs { after_hours_off: 1 } }",
+       "start_costs[1].cost"},
+      {"polynomial {} commitment { start_costs { after_hours_off: 1 } start_costs { cost: 2 } }",
+       "start_costs[1].after_hours_off"},
       {"max_mw: 5 multi_fuel {}", "at least one fuel"},
       {"max_mw: 5 multi_fuel { fuels { max_mw: 5 } }", "fuels[0].polynomial"},
       {"max_mw: 5 multi_fuel { fuels { max_mw: 4 polynomial {} } }", "last fuel must reach"},
@@ -89,6 +107,63 @@ TEST(Validation, RefusesEachKindOfBadSystem) {
   }
 }
 
+TEST(Validation, RefusesEachKindOfBadStorageReserveAndConstraint) {
+  const std::pair<const char*, const char*> cases[] = {
+      {"storage {}", "storage[0].name is missing"},
+      {"storage { name: 'Birch' }", "duplicate of the name of units[1]"},
+      {"units { polynomial {} } storage { name: '#3' }", "duplicate of the name of units[2]"},
+      {"storage { name: 's' bus: 'a' }", "has no network"},
+      {"storage { name: 's' max_charge_mw: -1 }", "max_charge_mw"},
+      {"storage { name: 's' min_mwh: 1 }", "must be at least min_mwh (1)"},
+      {"storage { name: 's' final_mwh: 1 }", "must be at least final_mwh (1)"},
+      {"storage { name: 's' charge_efficiency: 90 }", "such as 0.9 for 90%"},
+      {"storage { name: 's' discharge_efficiency: 0 }", "discharge_efficiency"},
+      {"storage { name: 's' inflow_mw: [1, 2, 3] }", "inflow_mw (storage \"s\") has size 3"},
+      {"reserves { name: 'r' direction: 7 }", "direction (reserve product \"r\") is 7"},
+      {"reserves { name: 'r' required_mw: -1 }", "required_mw[0]"},
+      {"reserves { name: 'r' offers { resource: '#1' } }", "no unit or storage has that name"},
+      {"reserves { name: 'r' offers { resource: 'Alder' } offers { resource: 'Alder' } }",
+       "listed already"},
+      {"reserves { name: 'r' also_met_by: 'r' }", "the product itself"},
+      {"reserves { name: 'r' also_met_by: 'q' }", "no reserve product has that name"},
+      {"reserves { name: 'r' also_met_by: ['q', 'q'] } reserves { name: 'q' }", "listed already"},
+      {"reserves { name: 'r' also_met_by: 'q' } reserves { name: 'q' direction: DIRECTION_DOWN }",
+       "other direction"},
+      {"reserves { name: 'r' shortage_steps { mw: 1 price: 2 } shortage_steps { price: 1 } }",
+       "rising order"},
+      {"reserves { name: 'r' shortage_steps {} shortage_steps {} }", "only the last step"},
+      {"constraints { name: 'c' }", "at least one term"},
+      {"constraints { name: 'c' terms {} }", "terms[0].subject"},
+      {"constraints { name: 'c' terms { branch: 'Alder' } }", "no branch has that name"},
+      {"constraints { name: 'c' terms { unit: 'Alder' weight: nan } }", "weight"},
+      {"constraints { name: 'c' terms { unit: 'Alder' } min: [1, 3] max: 2 }", "at least min (3)"},
+      {"constraints { name: 'c' terms { unit: 'Alder' } max: [1, 2] over_horizon: true }",
+       "takes one value"},
+      {"constraints { name: 'c' terms { unit: 'Alder' } violation_price: -1 }", "violation_price"},
+      {"pollutants { name: 'p' } pollutants { name: 'p' }", "duplicate"},
+      {"shortage_prices { overload: -1 }", "shortage_prices.overload"}};
+  for (const auto& [rest, complaint] : cases) {
+    EXPECT_THAT(Refusal(WithUnit("polynomial {}", std::string("demand { mw: [1, 1] } ") + rest)),
+                HasSubstr(complaint));
+  }
+  EXPECT_THAT(Refusal(WithUnit("polynomial {}", "demand { mw: 1 reserve_mw: 0 } reserves {}")),
+              HasSubstr("cannot be combined with demand.reserve_mw"));
+}
+
+TEST(Validation, KnowsAnUnnamedItemByItsPositionAndCountsWhatPeriodsMultiply) {
+  const v1::Problem problem = ProblemFromText(
+      "units { bus: 'a' polynomial {} } reserves { name: 'r' offers { resource: '#1' } } "
+      "constraints { name: 'c' terms { branch: '#2' } terms { link: '#1' } } network { "
+      "buses { name: 'a' } buses { name: 'b' load_mw: [0, 0] } links { from_bus: 'a' to_bus: 'b' } "
+      "branches { from_bus: 'a' to_bus: 'b' online: [true, false] } "
+      "branches { from_bus: 'a' to_bus: 'b' online: [false, true] } "
+      "contingencies { branches: '#2' } all_branch_outages: true }");
+  EXPECT_TRUE(Validate(problem, {}, {.max_contingency_flows = 12, .max_terms = 6}).ok());
+  EXPECT_THAT(Refusal(problem, {}, {.max_contingency_flows = 11}),
+              HasSubstr("max_contingency_flows is 11"));
+  EXPECT_THAT(Refusal(problem, {}, {.max_terms = 5}), HasSubstr("max_terms is 5"));
+}
+
 TEST(Validation, RefusesPerUnitLossesWithoutTheirBase) {
   for (const char* key : {"single-period/gaing-6-1263", "single-period/gaing-15-2630",
                           "single-period/ieee30-6-283", "edge/per-unit-losses"}) {
@@ -111,6 +186,20 @@ TEST(Validation, RefusesEachKindOfBadNetwork) {
       {"branches { from_bus: 'a' to_bus: 'b' reactance_pu: 1 } "
        "branches { from_bus: 'a' to_bus: 'b' reactance_pu: -0.99999 } }",
        "undetermined"},
+      {"branches { from_bus: 'a' to_bus: 'b' reactance_pu: 1e-12 } }", "0 for a closed switch"},
+      {"branches { from_bus: 'a' to_bus: 'b' online: [true, true] } }", "online has size 2"},
+      {"branches { from_bus: 'a' to_bus: 'b' limit_by_period_mw: -1 } }", "limit_by_period_mw[0]"},
+      {"branches { from_bus: 'a' to_bus: 'b' overload_price: -1 } }", "overload_price"},
+      {"contingencies {} }", "at least one branch"},
+      {"branches { from_bus: 'a' to_bus: 'b' } contingencies { branches: '#01' } }",
+       "no branch has that name"},
+      {"branches { from_bus: 'a' to_bus: 'b' } contingencies { branches: ['#1', '#1'] } }",
+       "listed already"},
+      {"links { from_bus: 'a' to_bus: 'b' min_mw: 1 } }", "must be at least min_mw"},
+      {"links { from_bus: 'a' to_bus: 'b' loss_fraction: 1 } }", "loss_fraction"},
+      {"links { from_bus: 'a' to_bus: 'b' price: -1 } }", "links[0].price"},
+      {"buses { name: 'c' loss_factor: 1.02 } }", "loss_factor"},
+      {"} storage { name: 's' }", "must name a bus"},
       {"buses { name: 'a' } }", "duplicate"},
       {"buses { name: 'c' load_share: 1 } }", "demand.mw is empty"},
       {"} demand { mw: 7 }", "add up to 5 MW"},

@@ -29,6 +29,10 @@ v1::Options OptionsFromText(const std::string& text_proto) {
   return FromText<v1::Options>(text_proto);
 }
 
+v1::Schedule ScheduleFromText(const std::string& text_proto) {
+  return FromText<v1::Schedule>(text_proto);
+}
+
 v1::Problem ProblemFromFile(const std::string& json_path) {
   std::ostringstream json;
   json << std::ifstream(json_path).rdbuf();

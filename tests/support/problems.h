@@ -13,6 +13,7 @@ namespace merit {
 // Each of these throws on bad input, which fails the test.
 v1::Problem ProblemFromText(const std::string& text_proto);
 v1::Options OptionsFromText(const std::string& text_proto);
+v1::Schedule ScheduleFromText(const std::string& text_proto);
 v1::Problem ProblemFromFile(const std::string& json_path);
 // By its key in tests/data/expected.json, such as "single-period/wood-3-850".
 v1::Problem LoadCase(const std::string& key);
