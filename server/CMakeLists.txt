@@ -1,6 +1,6 @@
 # The threads and the jobs need neither gRPC nor the solvers, so they build quickly under TSan.
 add_library(merit_jobs
-  pool/cpu_quota.cc pool/pool.cc pool/queue.cc jobs/feed.cc jobs/job.cc jobs/job_table.cc)
+  pool/resources.cc pool/pool.cc pool/queue.cc jobs/feed.cc jobs/job.cc jobs/job_table.cc)
 target_include_directories(merit_jobs PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
 target_link_libraries(merit_jobs
   PUBLIC merit_proto absl::status absl::statusor absl::strings Threads::Threads)

@@ -13,7 +13,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "merit/v1/service.grpc.pb.h"
-#include "server/pool/cpu_quota.h"
+#include "server/pool/resources.h"
 #include "server/rpc/backend.h"
 #include "server/rpc/service.h"
 

@@ -12,7 +12,7 @@
 #include <stdexcept>
 #include <thread>
 
-#include "server/pool/cpu_quota.h"
+#include "server/pool/resources.h"
 
 namespace merit::serving {
 namespace {

@@ -1,5 +1,5 @@
-#ifndef MERIT_SERVER_POOL_CPU_QUOTA_H_
-#define MERIT_SERVER_POOL_CPU_QUOTA_H_
+#ifndef MERIT_SERVER_POOL_RESOURCES_H_
+#define MERIT_SERVER_POOL_RESOURCES_H_
 
 #include <optional>
 #include <string>
@@ -15,4 +15,4 @@ int UsableCores();
 
 }  // namespace merit::serving
 
-#endif  // MERIT_SERVER_POOL_CPU_QUOTA_H_
+#endif  // MERIT_SERVER_POOL_RESOURCES_H_

@@ -1,4 +1,4 @@
-#include "server/pool/cpu_quota.h"
+#include "server/pool/resources.h"
 
 #include <sched.h>
 
