@@ -15,8 +15,16 @@ add_custom_command(
   WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
   DEPENDS ${protos})
 
+# The stored records, which no call uses.
+set(record ${out}/merit/v1/record.pb)
+add_custom_command(
+  OUTPUT ${record}.cc ${record}.h
+  COMMAND protobuf::protoc -I . --cpp_out=${out} merit/v1/record.proto
+  WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
+  DEPENDS merit/v1/record.proto ${protos})
+
 # The messages alone, so that the core needs no gRPC.
-add_library(merit_proto ${message_sources})
+add_library(merit_proto ${message_sources} ${record}.cc)
 target_include_directories(merit_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${out}>)
 target_link_libraries(merit_proto PUBLIC protobuf::libprotobuf)
 target_compile_options(merit_proto PRIVATE -w)

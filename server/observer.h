@@ -7,6 +7,7 @@
 #include "absl/status/status.h"
 #include "absl/strings/string_view.h"
 #include "merit/v1/service.pb.h"
+#include "server/jobs/bytes.h"
 
 namespace merit {
 
@@ -34,6 +35,19 @@ struct SolveRecord {
   double queue_seconds = 0;
   double solve_seconds = 0;
   int64_t evaluations = 0;
+  bool out_of_memory = false;
+  bool proof_withheld = false;
+};
+
+// A solve that was answered or refused, with its messages serialized.
+struct EndedJob {
+  v1::Job job;
+  absl::StatusCode code = absl::StatusCode::kOk;
+  // Null if the request could not be read.
+  serving::Bytes problem;
+  serving::Bytes options;
+  // Null unless the code is OK.
+  serving::Bytes result;
 };
 
 // Is called from any thread, just before the answer is sent. It must not block.
@@ -42,6 +56,8 @@ class ServerObserver {
   virtual ~ServerObserver() = default;
   virtual void OnCall(const CallRecord& call) = 0;
   virtual void OnSolve(const SolveRecord& solve) = 0;
+  // Only with `ServerOptions::observer_memory_bytes`.
+  virtual void OnJobEnded(EndedJob ended) = 0;
 };
 
 }  // namespace merit

@@ -32,6 +32,8 @@ struct ServerOptions {
   Authenticator authenticate;
   // Hears of every call and solve. It may be null, and must outlive the server.
   ServerObserver* observer = nullptr;
+  // The most that the observer keeps of ended jobs' messages. With 0 it is not given them.
+  int64_t observer_memory_bytes = 0;
   // Clients are asked to reconnect this often, without harm to running calls; 0 means never.
   std::chrono::milliseconds max_connection_age = std::chrono::seconds(0);
   // Adds to the gRPC server before it starts.
@@ -45,6 +47,9 @@ struct ServerOptions {
   // Whether short solves may pass long ones that hold every worker.
   bool express_lanes = true;
 
+  // The budget of the whole process; 0 means the control group's limit, or else the machine's.
+  int64_t max_memory_bytes = 0;
+
   Limits limits;
   int max_message_bytes = 128 << 20;
   // gRPC inflates a request before it checks its size, so allow this only among trusted clients.
@@ -57,7 +62,8 @@ struct ServerOptions {
   // The longest that a stream stays silent.
   std::chrono::milliseconds heartbeat = std::chrono::seconds(5);
 
-  // Finished jobs that are kept for `ListJobs` and `WatchJob`.
+  // Finished jobs that are kept for `ListJobs` and `WatchJob`. They get at most a sixteenth of
+  // the memory.
   int64_t max_history_jobs = 256;
   int64_t max_history_bytes = 128 << 20;
 };

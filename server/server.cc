@@ -1,11 +1,15 @@
 #include "server/server.h"
 
+#include <grpc/grpc.h>
 #include <grpcpp/channel.h>
 #include <grpcpp/health_check_service_interface.h>
+#include <grpcpp/resource_quota.h>
 #include <grpcpp/security/server_credentials.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 
+#include <algorithm>
+#include <future>
 #include <limits>
 #include <mutex>
 #include <thread>
@@ -24,9 +28,16 @@ namespace {
 constexpr std::chrono::seconds kFlushTime(2);
 // gRPC waits for every client to acknowledge its goodbye, which an idle one may never do.
 constexpr std::chrono::milliseconds kGoodbyeTime(200);
+// How long a solve that was stopped for its memory gets to free it, before another is stopped.
+constexpr std::chrono::milliseconds kMemoryStopInterval(250);
 
 void SetTransportOptions(const ServerOptions& options, grpc::ServerBuilder& builder) {
-  builder.SetMaxReceiveMessageSize(options.max_message_bytes);
+  builder.SetMaxReceiveMessageSize(
+      static_cast<int>(std::min<int64_t>(options.max_message_bytes, options.max_memory_bytes / 4)));
+  // gRPC holds a request that is still arriving, unseen by the budget. Past this it drops calls.
+  if (options.max_memory_bytes < serving::kUnlimitedMemoryBytes) {
+    builder.SetResourceQuota(grpc::ResourceQuota().Resize(options.max_memory_bytes / 2));
+  }
   // Otherwise a second server binds the same port without a word.
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   // Pings find clients that vanished without closing, whose solves would hold workers.
@@ -51,6 +62,7 @@ ServerOptions EmbeddedServerOptions() {
   options.max_queue = 65'536;
   options.max_queue_bytes = std::numeric_limits<int64_t>::max();
   options.express_lanes = false;
+  options.max_memory_bytes = serving::kUnlimitedMemoryBytes;
   options.limits.max_run_seconds = int64_t{100} * 365 * 24 * 3600;
   options.max_message_bytes = std::numeric_limits<int>::max();
   options.stream_backlog = 4'000'000;
@@ -64,11 +76,15 @@ struct Server::Parts {
   std::unique_ptr<grpc::Service> service = serving::MakeService(backend);
   std::unique_ptr<grpc::Server> grpc_server;
   int port = 0;
+  serving::Clock::time_point next_memory_stop;
+  std::future<void> sending_away;
   std::once_flag shut_down;
 };
 
 absl::StatusOr<std::unique_ptr<Server>> Server::Start(ServerOptions options) {
   if (options.workers <= 0) options.workers = serving::UsableCores();
+  if (options.max_memory_bytes <= 0) options.max_memory_bytes = serving::UsableMemoryBytes();
+  options.max_memory_bytes = std::max(options.max_memory_bytes, serving::kLeastMemoryBytes);
   auto parts = std::make_unique<Parts>(std::move(options));
   const ServerOptions& used = parts->backend.options;
 
@@ -107,20 +123,47 @@ ServerLoad Server::Load() const {
   const serving::Backend& backend = parts_->backend;
   const serving::PoolLoad pool = backend.pool.Load();
   const serving::HistorySize history = backend.jobs.history();
-  return {.serving = backend.admitting,
+  return {.serving = backend.healthy,
           .workers = backend.options.workers,
           .busy_workers = pool.busy_workers,
           .busy_extra_threads = pool.busy_extra_threads,
           .queued = pool.waiting,
           .open_streams = backend.streams.size(),
           .history_jobs = history.jobs,
-          .history_bytes = history.bytes};
+          .history_bytes = history.bytes,
+          .memory_budget_bytes = backend.options.max_memory_bytes,
+          .memory_reserved_bytes = pool.memory_used_bytes,
+          .queued_for_memory = pool.waiting_for_memory};
+}
+
+void Server::GuardMemory() {
+  const auto is_near = [this] {
+    return serving::ResidentBytes() > parts_->backend.options.max_memory_bytes / 8 * 7;
+  };
+  if (serving::Clock::now() < parts_->next_memory_stop || !is_near()) return;
+  serving::ReturnFreeMemory();
+  if (!is_near()) return;
+  parts_->backend.pool.StopLargest();
+  parts_->next_memory_stop = serving::Clock::now() + kMemoryStopInterval;
+}
+
+void Server::StopHealth() {
+  if (parts_->backend.healthy.exchange(false)) {
+    parts_->grpc_server->GetHealthCheckService()->Shutdown();
+  }
 }
 
 void Server::StopAdmitting() {
+  StopHealth();
   parts_->backend.admitting = false;
   parts_->backend.pool.Close();
-  parts_->grpc_server->GetHealthCheckService()->Shutdown();
+}
+
+// gRPC says its goodbye only as it shuts down, which blocks until the last call has ended.
+void Server::SendClientsAway() {
+  if (parts_->sending_away.valid()) return;
+  parts_->sending_away =
+      std::async(std::launch::async, [this] { parts_->grpc_server->Shutdown(); });
 }
 
 bool Server::Idle() const { return parts_->backend.open_calls == 0; }
@@ -140,7 +183,13 @@ void Server::Shutdown() {
     while (!Idle() && serving::Clock::now() < give_up) {
       std::this_thread::sleep_for(std::chrono::microseconds(200));
     }
-    parts_->grpc_server->Shutdown(std::chrono::system_clock::now() + kGoodbyeTime);
+    if (!parts_->sending_away.valid()) {
+      return parts_->grpc_server->Shutdown(std::chrono::system_clock::now() + kGoodbyeTime);
+    }
+    if (parts_->sending_away.wait_for(kGoodbyeTime) == std::future_status::timeout) {
+      grpc_server_cancel_all_calls(parts_->grpc_server->c_server());
+    }
+    parts_->sending_away.get();
   });
 }
 

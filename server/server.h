@@ -24,6 +24,10 @@ struct ServerLoad {
   int open_streams = 0;
   int64_t history_jobs = 0;
   int64_t history_bytes = 0;
+  int64_t memory_budget_bytes = 0;
+  // What is promised to calls or kept of them. The process's own part is not in it.
+  int64_t memory_reserved_bytes = 0;
+  int queued_for_memory = 0;
 };
 
 class Server {
@@ -39,8 +43,16 @@ class Server {
   int port() const;
   ServerLoad Load() const;
 
-  // Turns health to not serving and refuses new calls. Admitted ones go on.
+  // Estimates can be wrong. Called every few hundredths of a second, this stops the largest solve
+  // when the process nears its memory budget all the same.
+  void GuardMemory();
+
+  // Turns health to not serving, and changes nothing else.
+  void StopHealth();
+  // Also refuses new work. Admitted calls go on.
   void StopAdmitting();
+  // Closes the port and tells clients to take new calls elsewhere. Admitted calls go on.
+  void SendClientsAway();
   // Whether every admitted call has been answered.
   bool Idle() const;
   // Makes every admitted solve end with its best schedule so far.

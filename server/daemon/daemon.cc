@@ -19,7 +19,9 @@
 #include "server/daemon/labels.h"
 #include "server/daemon/metrics.h"
 #include "server/library_log.h"
+#include "server/pool/resources.h"
 #include "server/pool/task.h"
+#include "server/records/recorder.h"
 #include "server/server.h"
 #include "server/text.h"
 
@@ -27,7 +29,9 @@ namespace merit::serving {
 namespace {
 
 constexpr std::chrono::milliseconds kHousekeepingInterval(500);
-constexpr std::chrono::milliseconds kDrainInterval(20);
+// How often memory is looked at while there are calls, and while there are none.
+constexpr std::chrono::milliseconds kBusyInterval(20);
+constexpr std::chrono::milliseconds kIdleInterval(100);
 // How long solvers get to notice that the grace period is over.
 constexpr unsigned kLastResortSeconds = 10;
 
@@ -35,7 +39,9 @@ constexpr unsigned kLastResortSeconds = 10;
 class Signals {
  public:
   Signals() {
+    // A log or a record that cannot be written must not end the process.
     std::signal(SIGPIPE, SIG_IGN);
+    std::signal(SIGXFSZ, SIG_IGN);
     sigemptyset(&set_);
     for (const int signal : {SIGTERM, SIGINT, SIGHUP}) sigaddset(&set_, signal);
     pthread_sigmask(SIG_BLOCK, &set_, nullptr);
@@ -105,11 +111,7 @@ class Daemon final : private ServerObserver {
       std::fputs(text.c_str(), stderr);
       return absl::IsInvalidArgument(started) ? 2 : 1;
     }
-    for (int signal = -1; !Signals::AsksToStop(signal);
-         signal = signals_.Wait(kHousekeepingInterval)) {
-      ReloadSecrets(/*at_once=*/signal == SIGHUP);
-      ReturnFreeMemory();
-    }
+    ServeUntil([] { return false; });
     Drain();
     return 0;
   }
@@ -129,6 +131,8 @@ class Daemon final : private ServerObserver {
     if (!status.ok()) return status;
     const SecurityOptions& used = options_.security;
     log_.Write(ready.Count("workers", server_->Load().workers)
+                   .Count("max_memory", server_->Load().memory_budget_bytes)
+                   .Text("records", recorder_ == nullptr ? "off" : "on")
                    .Text("tls", !used.tls_client_ca.empty() ? "mutual"
                                 : used.Encrypts()           ? "on"
                                                             : "off")
@@ -151,6 +155,8 @@ class Daemon final : private ServerObserver {
     ServerOptions options = options_.server;
     options.listen = options_.listen.WithPort(options_.listen.port);
     options.observer = this;
+    if (options.max_memory_bytes == 0) options.max_memory_bytes = UsableMemoryBytes();
+    if (absl::Status recording = StartRecorder(options); !recording.ok()) return recording;
     security_->ApplyTo(options);
     options.customize = [authenticate = options.authenticate](grpc::ServerBuilder& builder) {
       AddReflection(authenticate, builder);
@@ -160,6 +166,21 @@ class Daemon final : private ServerObserver {
     server_ = *std::move(server);
     ready.Text("address", options_.listen.WithPort(server_->port()));
     return absl::OkStatus();
+  }
+
+  absl::Status StartRecorder(ServerOptions& server) {
+    if (options_.records.directory.empty()) return absl::OkStatus();
+    server.observer_memory_bytes = server.max_memory_bytes / 32;
+    const auto report = [this](const absl::Status& status) {
+      log_.Write(
+          status.ok()
+              ? log_.Line(LogLevel::kInfo, "recording_again")
+              : log_.Line(LogLevel::kError, "record_failed").Text("error", status.message()));
+    };
+    absl::StatusOr<std::unique_ptr<Recorder>> recorder =
+        Recorder::Open(options_.records, server.observer_memory_bytes, MERIT_VERSION, report);
+    if (recorder.ok()) recorder_ = *std::move(recorder);
+    return recorder.status();
   }
 
   absl::Status StartMetrics(const Address& address, LogLine& ready) {
@@ -208,28 +229,42 @@ class Daemon final : private ServerObserver {
                                  : log_.Line(LogLevel::kError, "reload_failed");
       line.Text("kind", Label(kind));
       log_.Write(status.ok() ? line : line.Text("error", status.message()));
+      if (status.ok() && kind == SecretKind::kTokens && security_->RefusesEveryone()) {
+        log_.Write(log_.Line(LogLevel::kError, "all_tokens_revoked")
+                       .Text("message", "the token file holds no token, so every call is refused"));
+      }
     });
   }
 
-  // Otherwise each thread's heap would stay as large as the largest job that it ever ran.
-  void ReturnFreeMemory() {
-    if (long_call_ended_.exchange(false)) malloc_trim(0);
+  // Returns true once `done`, and false on a signal to stop.
+  bool ServeUntil(const std::function<bool()>& done) {
+    while (!done()) {
+      const int signal = signals_.Wait(server_->Idle() ? kIdleInterval : kBusyInterval);
+      if (Signals::AsksToStop(signal)) return false;
+      server_->GuardMemory();
+      if (signal != SIGHUP && Clock::now() < next_housekeeping_) continue;
+      ReloadSecrets(/*at_once=*/signal == SIGHUP);
+      if (long_call_ended_.exchange(false)) ReturnFreeMemory();
+      next_housekeeping_ = Clock::now() + kHousekeepingInterval;
+    }
+    return true;
   }
 
   void Drain() {
-    const Clock::time_point start = Clock::now();
-    server_->StopAdmitting();
+    const Clock::time_point delay_end = Clock::now() + options_.drain_delay;
+    const Clock::time_point grace_end = delay_end + options_.grace_period;
+    const bool has_delay = options_.drain_delay.count() > 0;
+    has_delay ? server_->StopHealth() : server_->StopAdmitting();
     if (health_server_ != nullptr) health_server_->GetHealthCheckService()->Shutdown();
     log_.Write(log_.Line(LogLevel::kInfo, "draining")
+                   .Seconds("drain_delay", Seconds(options_.drain_delay))
                    .Seconds("grace_period", Seconds(options_.grace_period)));
-    while (true) {
-      const Clock::duration elapsed = Clock::now() - start;
-      const bool may_end = elapsed >= options_.grace_period || server_->Idle();
-      if (may_end && elapsed >= options_.drain_delay) break;
-      if (elapsed >= options_.grace_period) server_->StopSolves();
-      if (Signals::AsksToStop(signals_.Wait(kDrainInterval))) break;
+    if (ServeUntil([&] { return Clock::now() >= delay_end; })) {
+      // Whoever still calls does not heed health, and would go on calling to the end.
+      if (has_delay) server_->SendClientsAway();
+      ServeUntil([&] { return server_->Idle() || Clock::now() >= grace_end; });
     }
-    // Work that cannot be stopped, such as a huge audit, must not hold up a restart.
+    // Work that is slow to stop must not hold up a restart.
     std::signal(SIGALRM, [](int) { std::_Exit(0); });
     alarm(kLastResortSeconds);
     server_->Shutdown();
@@ -241,10 +276,14 @@ class Daemon final : private ServerObserver {
     return {.load = server_->Load(),
             .queue_capacity = options_.server.max_queue,
             .dropped_log_lines = log_.dropped_lines(),
-            .certificate_expiry_unix_seconds = security_->certificate_expiry_unix_seconds()};
+            .certificate_expiry_unix_seconds = security_->certificate_expiry_unix_seconds(),
+            .token_file_empty = security_->RefusesEveryone(),
+            .records = recorder_ == nullptr ? RecordCounts() : recorder_->counts()};
   }
 
   void OnSolve(const SolveRecord& solve) override { metrics_->Count(solve); }
+
+  void OnJobEnded(EndedJob ended) override { recorder_->Add(std::move(ended)); }
 
   void OnCall(const CallRecord& call) override {
     metrics_->Count(call);
@@ -269,8 +308,10 @@ class Daemon final : private ServerObserver {
   Log log_;
   const LibraryLogs library_logs_;
   std::atomic<bool> long_call_ended_ = false;
+  Clock::time_point next_housekeeping_;
   const std::shared_ptr<Metrics> metrics_;
   std::unique_ptr<Security> security_;
+  std::unique_ptr<Recorder> recorder_;
   std::unique_ptr<Server> server_;
   // Never destroyed, because its web server takes seconds to stop.
   static inline prometheus::Exposer* exposer_ = nullptr;

@@ -13,13 +13,14 @@
 #include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
 #include "absl/time/time.h"
+#include "server/pool/memory_budget.h"
 
 namespace merit::serving {
 namespace {
 
 constexpr const char* kFooter =
     R"(Each flag can also be set in the environment: --max-queue is MERIT_MAX_QUEUE. The flag wins.
-Times are such as 500ms, 10s or 2m; sizes are such as 65536, 64MiB or 1GiB.
+Times are such as 500ms, 10s, 2m or 30d; sizes are such as 65536, 64MiB or 1GiB.
 
 Examples:
   meritd
@@ -72,31 +73,39 @@ class FlagSet {
   }
 
   template <typename Integer>
-  void Size(const std::string& name, Integer& target, int64_t most, const std::string& help) {
-    const auto read = [&target, most](absl::string_view text) {
+  CLI::Option* Size(const std::string& name, Integer& target, int64_t least, int64_t most,
+                    const std::string& help) {
+    const auto read = [&target, least, most](absl::string_view text) {
       const int shift = absl::ConsumeSuffix(&text, "KiB")   ? 10
                         : absl::ConsumeSuffix(&text, "MiB") ? 20
                         : absl::ConsumeSuffix(&text, "GiB") ? 30
                                                             : 0;
       if (!absl::SimpleAtoi(text, &target) || target < 0 || target > most >> shift) return false;
       target <<= shift;
-      return true;
+      return target >= least;
     };
-    Add(name, "SIZE", help, absl::StrCat("a size such as 64MiB, up to ", most, " bytes"), read)
-        ->default_str(absl::StrCat(target >> 20, "MiB"));
+    const std::string rule =
+        absl::StrCat("a size such as 512MiB, from ", least, " to ", most, " bytes");
+    return Add(name, "SIZE", help, rule, read)->default_str(absl::StrCat(target >> 20, "MiB"));
   }
 
-  void Time(const std::string& name, std::chrono::milliseconds& target, absl::Duration least,
-            const std::string& help) {
-    const auto read = [&target, least](const std::string& text) {
+  CLI::Option* Time(const std::string& name, std::chrono::milliseconds& target,
+                    absl::Duration least, const std::string& help,
+                    absl::Duration most = absl::Hours(24)) {
+    const auto read = [&target, least, most](const std::string& text) {
       absl::Duration time;
-      if (!absl::ParseDuration(text, &time) && !absl::ParseDuration(text + "s", &time))
+      if (double days = 0;
+          text.ends_with('d') && absl::SimpleAtod(text.substr(0, text.size() - 1), &days)) {
+        time = days * absl::Hours(24);
+      } else if (!absl::ParseDuration(text, &time) && !absl::ParseDuration(text + "s", &time)) {
         return false;
+      }
       target = absl::ToChronoMilliseconds(time);
-      return time >= least && time <= absl::Hours(24);
+      return time >= least && time <= most;
     };
-    const std::string rule = "a time such as 10s, from " + absl::FormatDuration(least) + " to 24h";
-    Add(name, "TIME", help, rule, read)
+    const std::string rule = absl::StrCat("a time such as 10s, from ", absl::FormatDuration(least),
+                                          " to ", absl::FormatDuration(most));
+    return Add(name, "TIME", help, rule, read)
         ->default_str(absl::FormatDuration(absl::FromChrono(target)));
   }
 
@@ -150,20 +159,34 @@ void AddServiceFlags(FlagSet& flags, RawFlags& raw, DaemonOptions& options) {
   flags.Group("Load");
   flags.Count("--workers", server.workers, 1, 4096, "Solver threads (default: the CPU quota)")
       ->default_str("");
+  flags
+      .Size("--max-memory", server.max_memory_bytes, kLeastMemoryBytes, kHuge,
+            "The memory of the whole process (default: the cgroup's limit, or else the machine's)")
+      ->default_str("");
   flags.Count("--max-queue", server.max_queue, 0, 1'000'000, "Calls that may wait for a worker");
-  flags.Size("--max-queue-bytes", server.max_queue_bytes, kHuge, "The size of their requests");
+  flags.Size("--max-queue-bytes", server.max_queue_bytes, 0, kHuge, "The size of their requests");
   flags.Count("--max-streams", server.max_streams, 1, 1'000'000, "Open streams of progress");
   flags.Count("--stream-backlog", server.stream_backlog, 1, kMaxInt,
               "Messages that a reader may fall behind before its stream is thinned");
   flags.Time("--heartbeat", server.heartbeat, absl::Milliseconds(10),
              "The longest that a stream stays silent");
   flags.Count("--max-history-jobs", server.max_history_jobs, 0, 1'000'000, "Finished jobs to keep");
-  flags.Size("--max-history-bytes", server.max_history_bytes, kHuge,
+  flags.Size("--max-history-bytes", server.max_history_bytes, 0, kHuge,
              "The memory that they may hold");
   flags.Time("--grace-period", options.grace_period, absl::ZeroDuration(),
-             "After SIGTERM, how long solves may go on before they return their best schedule");
+             "After the drain delay, how long solves may go on before they return their best");
   flags.Time("--drain-delay", options.drain_delay, absl::ZeroDuration(),
-             "After SIGTERM, stay up and report not serving for at least this long");
+             "After SIGTERM, keep serving for this long with only health turned off");
+
+  flags.Group("Records");
+  flags.Text("--record-dir", "DIR", options.records.directory,
+             "Keep every solve's request and result here, for `merit replay`");
+  flags.Size("--record-max-bytes", options.records.max_bytes, 4096, kHuge,
+             "The disk space that records may take; the oldest make way");
+  flags
+      .Time("--record-max-age", options.records.max_age, absl::Seconds(1),
+            "How long a record is kept", absl::Hours(24 * 36'500))
+      ->default_str("30d");
 
   flags.Group("Logs");
   flags.Choice("--log-format", options.log_format,
@@ -202,7 +225,7 @@ void AddLimitFlags(FlagSet& flags, ServerOptions& server) {
     flags.Count(name, target, 1, kMaxInt, help);
   };
   flags.Group("Limits on one request");
-  flags.Size("--max-message-bytes", server.max_message_bytes, kMaxInt, "Its size");
+  flags.Size("--max-message-bytes", server.max_message_bytes, 0, kMaxInt, "Its size");
   limit("--max-units", limits.max_units, "Units");
   limit("--max-periods", limits.max_periods, "Periods");
   limit("--max-unit-periods", limits.max_unit_periods, "Units, buses or branches, times periods");
@@ -212,6 +235,10 @@ void AddLimitFlags(FlagSet& flags, ServerOptions& server) {
   limit("--max-unit-breakpoints", limits.max_unit_breakpoints,
         "Valve points, offer points, fuels and zones of one unit");
   limit("--max-breakpoints", limits.max_breakpoints, "The same, of all units together");
+  flags.Count("--max-contingency-flows", limits.max_contingency_flows, 1, kHuge,
+              "Contingencies times branches times periods");
+  limit("--max-terms", limits.max_terms,
+        "Constraints' terms, capped emissions and reserve offers, times periods");
   limit("--max-population-trials", limits.max_population_trials, "Population times trials");
   limit("--max-population-cells", limits.max_population_cells,
         "Population times units times periods");

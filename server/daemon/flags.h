@@ -9,6 +9,7 @@
 #include "server/daemon/log.h"
 #include "server/daemon/security.h"
 #include "server/options.h"
+#include "server/records/record_options.h"
 
 namespace merit::serving {
 
@@ -18,11 +19,12 @@ struct DaemonOptions {
   std::optional<Address> health_listen;
   ServerOptions server;
   SecurityOptions security;
+  RecordOptions records;
   LogFormat log_format = LogFormat::kText;
   LogLevel log_level = LogLevel::kInfo;
-  // Both count from the signal to stop.
-  std::chrono::milliseconds grace_period = std::chrono::seconds(5);
+  // After the signal to stop, one follows the other.
   std::chrono::milliseconds drain_delay = std::chrono::seconds(0);
+  std::chrono::milliseconds grace_period = std::chrono::seconds(5);
 };
 
 // Reads the command line and the environment. Gives nothing if it has printed help or the version.

@@ -1,13 +1,11 @@
 #include "server/daemon/metrics.h"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <ctime>
-#include <fstream>
 #include <utility>
 
 #include "server/daemon/labels.h"
+#include "server/pool/resources.h"
 
 namespace merit::serving {
 namespace {
@@ -22,11 +20,16 @@ MetricFamily Counter(const char* name, const char* help, double value) {
   return {name, help, prometheus::MetricType::Counter, {{.counter = {value}}}};
 }
 
-int64_t ResidentBytes() {
-  int64_t size_pages = 0;
-  int64_t resident_pages = 0;
-  std::ifstream("/proc/self/statm") >> size_pages >> resident_pages;
-  return resident_pages * sysconf(_SC_PAGESIZE);
+MetricFamily RecordCounter(const RecordCounts& counts) {
+  MetricFamily family = {"merit_records_total", "Solves to be recorded, by what became of them.",
+                         prometheus::MetricType::Counter};
+  for (const auto& [outcome, count] :
+       {std::pair("written", counts.written), std::pair("dropped", counts.dropped),
+        std::pair("failed", counts.failed)}) {
+    family.metric.push_back(
+        {.label = {{"outcome", outcome}}, .counter = {static_cast<double>(count)}});
+  }
+  return family;
 }
 
 }  // namespace
@@ -69,6 +72,11 @@ Metrics::Metrics(std::function<Readings()> read)
       AddHistogram("merit_queue_wait_seconds", "Time that a solve waited before it ran.", {});
   skipped_ = AddCounter("merit_progress_skipped_total",
                         "Progress messages left out for slow owners of jobs.", {});
+  memory_stops_ = AddCounter("merit_memory_stops_total",
+                             "Solves that ended early to stay within the memory budget.", {});
+  proofs_withheld_ =
+      AddCounter("merit_proofs_withheld_total",
+                 "Results whose bound or proof failed its check, and was left out.", {});
 }
 
 prometheus::Counter* Metrics::AddCounter(const char* name, const char* help,
@@ -99,6 +107,8 @@ void Metrics::Count(const SolveRecord& solve) {
   series.seconds->Observe(solve.solve_seconds);
   series.evaluations->Increment(static_cast<double>(solve.evaluations));
   queue_seconds_->Observe(solve.queue_seconds);
+  if (solve.out_of_memory) memory_stops_->Increment();
+  if (solve.proof_withheld) proofs_withheld_->Increment();
 }
 
 void Metrics::CountReload(SecretKind kind, bool ok) {
@@ -110,7 +120,7 @@ std::vector<MetricFamily> Metrics::Collect() const {
   const ServerLoad& load = now.load;
   std::vector<MetricFamily> families = {
       Gauge("merit_build_info", "Always 1; the label gives the version.", 1),
-      Gauge("merit_serving", "1 while new calls are admitted, 0 while draining.", load.serving),
+      Gauge("merit_serving", "1 while healthy, 0 from the signal to stop.", load.serving),
       Gauge("merit_workers", "The size of the worker pool.", load.workers),
       Gauge("merit_workers_busy", "Workers that are solving.", load.busy_workers),
       Gauge("merit_extra_threads_busy", "Threads beyond the workers that are solving.",
@@ -120,6 +130,16 @@ std::vector<MetricFamily> Metrics::Collect() const {
       Gauge("merit_streams_open", "Open SolveStream and WatchJob calls.", load.open_streams),
       Gauge("merit_history_jobs", "Finished jobs that are kept.", load.history_jobs),
       Gauge("merit_history_bytes", "Memory held by finished jobs.", load.history_bytes),
+      Gauge("merit_memory_budget_bytes", "The most memory that the process may use.",
+            load.memory_budget_bytes),
+      Gauge("merit_memory_reserved_bytes", "Memory promised to calls, or kept of finished ones.",
+            load.memory_reserved_bytes),
+      Gauge("merit_memory_queue_depth", "Waiting calls whose memory is not free.",
+            load.queued_for_memory),
+      RecordCounter(now.records),
+      Gauge("merit_record_disk_bytes", "Disk space that records take.", now.records.disk_bytes),
+      Gauge("merit_token_file_empty", "1 while an emptied token file refuses every client.",
+            now.token_file_empty),
       Gauge("merit_resident_memory_bytes", "The process's resident memory.", ResidentBytes()),
       Gauge("merit_start_time_seconds", "When the process started, since 1970.",
             start_unix_seconds_),

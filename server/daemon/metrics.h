@@ -13,6 +13,7 @@
 
 #include "server/daemon/security.h"
 #include "server/observer.h"
+#include "server/records/record_options.h"
 #include "server/server.h"
 
 namespace merit::serving {
@@ -23,6 +24,8 @@ struct Readings {
   int queue_capacity = 0;
   int64_t dropped_log_lines = 0;
   std::optional<int64_t> certificate_expiry_unix_seconds;
+  bool token_file_empty = false;
+  RecordCounts records;
 };
 
 // Every series exists from the start, so that a rate is defined before its first event, and
@@ -63,6 +66,8 @@ class Metrics final : public prometheus::Collectable {
   std::array<std::array<prometheus::Counter*, 2>, 2> reloads_ = {};
   prometheus::Histogram* queue_seconds_ = nullptr;
   prometheus::Counter* skipped_ = nullptr;
+  prometheus::Counter* memory_stops_ = nullptr;
+  prometheus::Counter* proofs_withheld_ = nullptr;
 };
 
 }  // namespace merit::serving

@@ -1,5 +1,7 @@
 #include "server/daemon/security.h"
 
+#include <grpc/grpc.h>
+#include <grpc/grpc_security_constants.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/server_builder.h>
 #include <grpcpp/server_context.h>
@@ -102,13 +104,14 @@ class ReflectionGuards final : public grpc::experimental::ServerInterceptorFacto
 }  // namespace
 
 Security::Security(SecurityOptions options) : options_(std::move(options)) {
+  // Tokens come first, because a new certificate takes a second.
+  if (!options_.tokens_file.empty()) {
+    sources_.push_back({SecretKind::kTokens, {options_.tokens_file}});
+  }
   if (options_.Encrypts()) {
     tls_ = std::make_shared<TlsCredentials>(/*mutual=*/!options_.tls_client_ca.empty());
     sources_.push_back(
         {SecretKind::kTls, {options_.tls_cert, options_.tls_key, options_.tls_client_ca}});
-  }
-  if (!options_.tokens_file.empty()) {
-    sources_.push_back({SecretKind::kTokens, {options_.tokens_file}});
   }
 }
 
@@ -118,7 +121,7 @@ absl::StatusOr<std::unique_ptr<Security>> Security::Load(SecurityOptions options
   security->Reload(/*at_once=*/true, [&](SecretKind, const absl::Status& s) { status.Update(s); });
   if (!status.ok()) return status;
   // Later on an empty file is taken as it is, since that is how the last token is revoked.
-  if (security->tokens_ != nullptr && security->tokens_->empty()) {
+  if (security->RefusesEveryone()) {
     return absl::InvalidArgumentError(
         absl::StrCat(security->options_.tokens_file, ": the file holds no token"));
   }
@@ -126,7 +129,7 @@ absl::StatusOr<std::unique_ptr<Security>> Security::Load(SecurityOptions options
 }
 
 void Security::ApplyTo(ServerOptions& server) const {
-  server.credentials = tls_;
+  if (tls_ != nullptr) server.credentials = tls_->credentials();
   if (options_.Authenticates()) {
     server.authenticate = [this](const grpc::ServerContextBase& call) {
       return Authenticate(call);
@@ -139,9 +142,12 @@ void Security::Reload(bool at_once,
   for (Source& source : sources_) {
     const Contents contents = ReadFiles(source.paths);
     const bool settled = std::exchange(source.last_read, contents) == contents;
-    if (!at_once && (!settled || contents == source.last_tried)) continue;
+    const bool is_new = at_once || contents != source.last_tried;
+    if (!at_once && !(settled && (is_new || source.is_early))) continue;
     source.last_tried = contents;
-    report(source.kind, Install(source.kind, contents));
+    const absl::Status status = Install(source.kind, contents);
+    source.is_early = absl::IsFailedPrecondition(status);
+    if (is_new || !source.is_early) report(source.kind, status);
   }
 }
 
@@ -161,6 +167,11 @@ absl::Status Security::Install(SecretKind kind, const Contents& contents) {
 
 std::optional<int64_t> Security::certificate_expiry_unix_seconds() const {
   return tls_ == nullptr ? std::nullopt : std::optional(tls_->expiry_unix_seconds());
+}
+
+bool Security::RefusesEveryone() const {
+  const std::lock_guard lock(tokens_mutex_);
+  return tokens_ != nullptr && tokens_->empty();
 }
 
 // With both, the token names the caller: the certificate may be a proxy's.

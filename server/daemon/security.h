@@ -42,6 +42,8 @@ class Security {
   // read half written. `at_once` skips that wait. What is in force stays if a file is bad.
   void Reload(bool at_once, const std::function<void(SecretKind, const absl::Status&)>& report);
   std::optional<int64_t> certificate_expiry_unix_seconds() const;
+  // Whether the token file in force holds no token.
+  bool RefusesEveryone() const;
 
  private:
   using Contents = absl::StatusOr<std::vector<std::string>>;
@@ -50,6 +52,8 @@ class Security {
     std::vector<std::string> paths;
     Contents last_read = Contents();
     Contents last_tried = Contents();
+    // Whether that is not valid yet, and so is tried until it is.
+    bool is_early = false;
   };
 
   explicit Security(SecurityOptions options);

@@ -1,16 +1,16 @@
 #ifndef MERIT_SERVER_DAEMON_TLS_H_
 #define MERIT_SERVER_DAEMON_TLS_H_
 
-#include <grpc/grpc_security.h>
-#include <grpcpp/security/server_credentials.h>
-
+#include <atomic>
 #include <cstdint>
 #include <memory>
-#include <mutex>
-#include <optional>
 #include <string>
 
 #include "absl/status/status.h"
+
+namespace grpc {
+class ServerCredentials;
+}
 
 namespace merit::serving {
 
@@ -22,29 +22,31 @@ struct TlsMaterial {
   std::string client_authorities;
 };
 
-// Credentials whose certificate can be replaced while the server runs. gRPC's own file watcher
-// would take a key that does not match its certificate, as is seen halfway through a renewal, and
-// then fail every handshake.
-class TlsCredentials final : public grpc::ServerCredentials {
+// Credentials whose certificate can be replaced while the server runs.
+//
+// gRPC's file watcher would take an expired certificate, or a key that does not match it, as is
+// seen halfway through a renewal, and then fail every handshake. So it watches copies in memory,
+// which change only to material that has been checked.
+class TlsCredentials {
  public:
   explicit TlsCredentials(bool mutual) : mutual_(mutual) {}
 
-  // Checks the material and uses it for new connections. After an error the old one stays in use.
-  absl::Status Update(TlsMaterial material);
+  // Checks the material, and returns once new connections use it, which takes a second. After an
+  // error the old one stays in use. The error is `kFailedPrecondition` if time alone will mend it.
+  absl::Status Update(const TlsMaterial& material);
+  // Null until the first update.
+  const std::shared_ptr<grpc::ServerCredentials>& credentials() const { return credentials_; }
   // When the certificate in use runs out, in seconds since 1970.
-  int64_t expiry_unix_seconds() const;
-
-  void SetAuthMetadataProcessor(const std::shared_ptr<grpc::AuthMetadataProcessor>&) override {}
+  int64_t expiry_unix_seconds() const { return expiry_unix_seconds_; }
 
  private:
-  int AddPortToServer(const std::string& address, grpc_server* server) override;
-  static grpc_ssl_certificate_config_reload_status Fetch(
-      void* self, grpc_ssl_server_certificate_config** config);
-
   const bool mutual_;
-  mutable std::mutex mutex_;
-  std::optional<TlsMaterial> unfetched_;
-  int64_t expiry_unix_seconds_ = 0;
+  // Descriptors of the copies. They stay open, since gRPC's watcher may outlive this.
+  int identity_file_ = -1;
+  int authorities_file_ = -1;
+  int updates_ = 0;
+  std::shared_ptr<grpc::ServerCredentials> credentials_;
+  std::atomic<int64_t> expiry_unix_seconds_ = 0;
 };
 
 }  // namespace merit::serving

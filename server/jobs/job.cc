@@ -1,10 +1,26 @@
 #include "server/jobs/job.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "server/text.h"
 
 namespace merit::serving {
+
+v1::Job Summarize(const v1::Result& result) {
+  v1::Job job;
+  job.set_status(result.status());
+  job.set_stop_reason(result.stop_reason());
+  job.set_elapsed_seconds(result.solve_seconds());
+  if (!result.periods().empty()) job.set_best_cost(result.cost());
+  if (result.has_lower_bound()) job.set_lower_bound(result.lower_bound());
+  for (const v1::Period& period : result.periods()) {
+    job.set_unserved_mw(std::max(job.unserved_mw(), period.unserved_mw()));
+  }
+  job.set_shortage_cost(result.shortage_cost());
+  job.set_warnings(result.warnings_size());
+  return job;
+}
 
 Job::Job(v1::Job description, Bytes problem)
     : id_(description.job_id()),
@@ -21,14 +37,10 @@ void Job::Start(Clock::time_point now) {
   admitted_ = true;
 }
 
-void Job::Succeed(const v1::Result& result, Bytes serialized) {
+void Job::Succeed(const v1::Job& summary, Bytes serialized) {
   const std::lock_guard lock(mutex_);
   description_.set_state(v1::JOB_STATE_FINISHED);
-  description_.set_status(result.status());
-  description_.set_stop_reason(result.stop_reason());
-  description_.set_elapsed_seconds(result.solve_seconds());
-  if (!result.periods().empty()) description_.set_best_cost(result.cost());
-  if (result.has_lower_bound()) description_.set_lower_bound(result.lower_bound());
+  description_.MergeFrom(summary);
   task_.reset();
   outcome_ = std::move(serialized);
   admitted_ = true;

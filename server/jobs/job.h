@@ -9,13 +9,14 @@
 
 #include "absl/status/statusor.h"
 #include "merit/v1/service.pb.h"
+#include "server/jobs/bytes.h"
 #include "server/jobs/feed.h"
 #include "server/pool/task.h"
 
 namespace merit::serving {
 
-// A serialized message. Jobs keep these: they are small, sized exactly, and sent without a copy.
-using Bytes = std::shared_ptr<const std::string>;
+// The fields of a `Job` that come from its result.
+v1::Job Summarize(const v1::Result& result);
 
 // What the server remembers of one solve. Any thread may use it.
 class Job {
@@ -27,12 +28,12 @@ class Job {
   const std::string& client() const { return client_; }
   Feed& feed() { return feed_; }
 
-  // A job stays hidden until it is sure not to be refused for want of room.
+  // A job stays hidden until it is sure not to be refused for want of room, or has been refused.
   void Admit() { admitted_ = true; }
   bool admitted() const { return admitted_; }
   void Start(Clock::time_point now);
   // One of these ends the job.
-  void Succeed(const v1::Result& result, Bytes serialized);
+  void Succeed(const v1::Job& summary, Bytes serialized);
   void Fail(const absl::Status& why);
   bool ended() const { return ended_; }
   // The serialized `Result`, once the job has ended.

@@ -27,14 +27,18 @@ uint64_t RandomBits() {
 }
 
 bool MaySee(const Identity& caller, const Job& job) {
-  return job.admitted() && (caller.is_operator || caller.name == job.client());
+  return (job.admitted() || job.ended()) && (caller.is_operator || caller.name == job.client());
 }
 
 }  // namespace
 
 JobTable::JobTable(HistorySize limit) : limit_(limit) {}
 
-std::string JobTable::NewId() { return absl::StrCat(absl::Hex(RandomBits(), absl::kZeroPad16)); }
+std::string JobTable::NewId(int slot) {
+  const uint64_t bits = RandomBits();
+  if (slot <= 0 || slot > 99) return absl::StrCat(absl::Hex(bits | uint64_t{0xc} << 60));
+  return absl::StrCat(absl::Dec(slot, absl::kZeroPad2), absl::Hex(bits >> 8, absl::kZeroPad14));
+}
 
 void JobTable::Add(std::shared_ptr<Job> job) {
   const std::lock_guard lock(mutex_);
@@ -45,27 +49,40 @@ void JobTable::Add(std::shared_ptr<Job> job) {
 void JobTable::Retire(Job& job) {
   // The problem is only there for watchers' views, and is not worth many other jobs.
   if (job.HeldBytes() > limit_.bytes / 4) job.ForgetProblem();
+  Keep(job, finished_);
+}
+
+void JobTable::RetireRefused(Job& job) {
+  job.ForgetProblem();
+  Keep(job, refused_);
+}
+
+void JobTable::Keep(const Job& job, std::deque<Row*>& rows) {
   const int64_t bytes = job.HeldBytes();
   const std::lock_guard lock(mutex_);
   const auto found = rows_.find(job.id());
   if (found == rows_.end()) return;
-  if (!job.admitted() || bytes > limit_.bytes) {
+  if (bytes > limit_.bytes) {
     rows_.erase(found);
     return;
   }
-  finished_.push_back(&found->second);
+  rows.push_back(&found->second);
   found->second.bytes = bytes;
+  found->second.end = ++ends_;
   finished_bytes_ += bytes;
-  while (std::ssize(finished_) > limit_.jobs || finished_bytes_ > limit_.bytes) {
-    finished_bytes_ -= finished_.front()->bytes;
-    rows_.erase(rows_.find(finished_.front()->job->id()));
-    finished_.pop_front();
+  if (std::ssize(refused_) > (limit_.jobs + 3) / 4) EvictFirst(refused_);
+  while (std::ssize(finished_) + std::ssize(refused_) > limit_.jobs ||
+         finished_bytes_ > limit_.bytes) {
+    const bool refused_is_oldest =
+        finished_.empty() || (!refused_.empty() && refused_.front()->end < finished_.front()->end);
+    EvictFirst(refused_is_oldest ? refused_ : finished_);
   }
 }
 
-void JobTable::Forget(const Job& job) {
-  const std::lock_guard lock(mutex_);
-  rows_.erase(job.id());
+void JobTable::EvictFirst(std::deque<Row*>& rows) {
+  finished_bytes_ -= rows.front()->bytes;
+  rows_.erase(rows_.find(rows.front()->job->id()));
+  rows.pop_front();
 }
 
 std::shared_ptr<Job> JobTable::Find(const std::string& id, const Identity& caller) const {
@@ -90,7 +107,7 @@ std::vector<std::shared_ptr<Job>> JobTable::List(const Identity& caller) const {
 
 HistorySize JobTable::history() const {
   const std::lock_guard lock(mutex_);
-  return {.jobs = std::ssize(finished_), .bytes = finished_bytes_};
+  return {.jobs = std::ssize(finished_) + std::ssize(refused_), .bytes = finished_bytes_};
 }
 
 }  // namespace merit::serving

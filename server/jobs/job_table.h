@@ -25,12 +25,15 @@ class JobTable {
  public:
   explicit JobTable(HistorySize limit);
 
-  static std::string NewId();
+  // 16 hexadecimal digits. Behind a proxy, the first two give the replica's `slot` there in
+  // decimal, so that the proxy can route the job's calls. With a slot of 0, the first is a letter.
+  static std::string NewId(int slot = 0);
   void Add(std::shared_ptr<Job> job);
-  // Moves a job that has ended into the history, or forgets it if it was never admitted.
+  // Moves a job that has ended into the history.
   void Retire(Job& job);
-  // In place of `Retire`, for a job that turned out to be a bad request.
-  void Forget(const Job& job);
+  // In place of `Retire`, for a request that was refused. These may fill a quarter of the history,
+  // so that a flood of them cannot push out the solves.
+  void RetireRefused(Job& job);
 
   // Null if there is no such job, or the caller may not see it.
   std::shared_ptr<Job> Find(const std::string& id, const Identity& caller) const;
@@ -43,14 +46,21 @@ class JobTable {
     std::shared_ptr<Job> job;
     uint64_t arrival = 0;
     int64_t bytes = 0;
+    uint64_t end = 0;
   };
+
+  void Keep(const Job& job, std::deque<Row*>& rows);
+  void EvictFirst(std::deque<Row*>& rows);
 
   const HistorySize limit_;
   mutable std::mutex mutex_;
   std::unordered_map<std::string, Row> rows_;
-  std::deque<Row*> finished_;  // In the order of their ends.
+  // Both in the order of their ends.
+  std::deque<Row*> finished_;
+  std::deque<Row*> refused_;
   int64_t finished_bytes_ = 0;
   uint64_t arrivals_ = 0;
+  uint64_t ends_ = 0;
 };
 
 }  // namespace merit::serving

@@ -8,12 +8,15 @@
 #include <optional>
 #include <utility>
 
+#include "server/pool/resources.h"
+
 namespace merit::serving {
 namespace {
 
 using Place = Queue::Entry::Place;
 
 constexpr std::chrono::milliseconds kTimerTick(2);
+constexpr int64_t kTrimBytes = 64 << 20;
 
 // Slices count CPU time, so that a busy machine does not make a short task look long.
 Clock::duration CpuTime(std::thread& thread) {
@@ -112,6 +115,9 @@ absl::StatusOr<Admission> Pool::Submit(std::shared_ptr<Task> task) {
   const Admission admission = (*entry)->seated ? Admission::kAdmitted : Admission::kOnTrial;
   ++unfinished_;
   Dispatch(after_unlocking);
+  if ((*entry)->place == Place::kWaiting && !queue_.memory().IsSmall((*entry)->task->traits())) {
+    WakeTimer();
+  }
   return admission;
 }
 
@@ -125,6 +131,18 @@ void Pool::HurryAll() {
   const std::lock_guard lock(mutex_);
   for (const auto& entry : queue_.entries()) HurryEntry(entry.get());
   Dispatch();
+}
+
+void Pool::StopLargest() {
+  const std::lock_guard lock(mutex_);
+  Queue::Entry* entry = queue_.Largest(Clock::now());
+  if (entry == nullptr) return;
+  entry->task->OnMemoryShort();
+  HurryEntry(entry);
+}
+
+void Pool::WakeTimer() {
+  if (!std::exchange(timer_awake_, true)) timer_wake_.notify_one();
 }
 
 void Pool::HurryEntry(Queue::Entry* entry) {
@@ -184,9 +202,7 @@ void Pool::Dispatch(Wakes& wakes) {
                                                      : Clock::duration::max();
       thread->began = false;
       thread->cpu_at_slice_start.reset();
-      if (thread->slice != Clock::duration::max() && !std::exchange(timer_awake_, true)) {
-        timer_wake_.notify_one();
-      }
+      if (thread->slice != Clock::duration::max()) WakeTimer();
     } else if (Batch* batch = BatchToHelp()) {
       thread->batch = batch;
       ++batch->helpers;
@@ -240,25 +256,35 @@ void Pool::Work(Thread& self) {
   }
 }
 
+absl::Status Pool::WhyNotToRun(const Queue::Entry& entry) const {
+  if (Clock::now() >= entry.task->traits().deadline) {
+    return absl::DeadlineExceededError("the deadline passed while the call waited");
+  }
+  if (!entry.starved) return absl::OkStatus();
+  return closed_ ? absl::UnavailableError("the server is shutting down")
+                 : absl::AbortedError("the job was cancelled while it waited for memory");
+}
+
 void Pool::RunTurn(Thread& self, std::unique_lock<std::mutex>& lock) {
   Queue::Entry* entry = self.entry;
   self.began = true;
   const bool in_lane = entry->place == Place::kLane;
-  Turn turn = {.express = in_lane && entry->lane != kLastLane, .stop = self.stop.get_token()};
+  Turn turn = {.express = in_lane && entry->lane != kLastLane,
+               .stop = self.stop.get_token(),
+               .memory_bytes = entry->grant.bytes()};
   const bool alone = in_lane || entry->hurried;
   turn.parallel_for = [this, alone](int count, int threads, const std::function<void(int)>& task) {
     RunBatch(count, alone ? 1 : threads, task);
   };
+  absl::Status failure = WhyNotToRun(*entry);
   lock.unlock();
-  const bool expired = Clock::now() >= entry->task->traits().deadline;
-  const bool ended = !expired && entry->task->Run(turn);
+  const bool ended = failure.ok() && entry->task->Run(turn);
+  // The grant is about to go to another thread, which cannot use this one's heap.
+  if (entry->task->traits().need_bytes > kTrimBytes) ReturnFreeMemory();
   lock.lock();
 
-  absl::Status failure;
   std::shared_ptr<Task> task;
-  if (expired) {
-    failure = absl::DeadlineExceededError("the deadline passed while the call waited");
-  } else if (!ended && turn.express && !entry->hurried) {
+  if (failure.ok() && !ended && turn.express && !entry->hurried) {
     if (entry->seated) {
       lock.unlock();
       entry->task->Discard();
@@ -275,6 +301,10 @@ void Pool::RunTurn(Thread& self, std::unique_lock<std::mutex>& lock) {
   self.entry = nullptr;
   idle_.push_back(&self);
   Dispatch();
+  // Those that waited for its worker may now wait for memory.
+  if (!queue_.entries().empty() && (task == nullptr || !queue_.memory().IsSmall(task->traits()))) {
+    WakeTimer();
+  }
   if (task == nullptr) return;
 
   lock.unlock();

@@ -38,6 +38,9 @@ class Pool {
   // gives up its worker at once.
   void Withdraw(const Task* task, const absl::Status& why);
 
+  // Asks the largest running task for its best answer now, to free its memory.
+  void StopLargest();
+
   // Refuses new tasks from now on.
   void Close();
   void HurryAll();
@@ -58,6 +61,8 @@ class Pool {
   Batch* BatchToHelp() const;
   void HurryEntry(Queue::Entry* entry);
   void EndSlices();
+  void WakeTimer();
+  absl::Status WhyNotToRun(const Queue::Entry& entry) const;
   void RunTurn(Thread& self, std::unique_lock<std::mutex>& lock);
   void Help(Thread& self, std::unique_lock<std::mutex>& lock);
 

@@ -24,6 +24,8 @@ constexpr std::array<int, kNoLane> kMaxPassing = {1, 2, 0};
 constexpr int kLongSliceLane = 1;
 // A task that came this long ago is too late for a real-time answer.
 constexpr std::chrono::milliseconds kPromptTime(100);
+// Memory comes free without the pool's knowing, as clients read their answers.
+constexpr std::chrono::milliseconds kMemoryPollTime(20);
 
 // The last lane has no slices, so a task that is not brief has to wait until it is bound to end.
 Clock::time_point EarliestInLane(const Queue::Entry& entry) {
@@ -36,17 +38,21 @@ Clock::time_point EarliestInLane(const Queue::Entry& entry) {
 
 absl::StatusOr<Queue::Entry*> Queue::Add(std::shared_ptr<Task> task, Clock::time_point now) {
   const TaskTraits& traits = task->traits();
+  if (absl::Status memory = CheckMemory(traits); !memory.ok()) return memory;
   auto entry = std::make_unique<Entry>();
   entry->arrival = now;
   entry->lane = FirstLane(traits, 0);
   Client& client = clients_[traits.client];
-  const absl::Status seat =
-      HasWorkerFor(client) ? absl::OkStatus() : CheckSeat(client, traits.bytes);
+  const bool starts_now =
+      HasWorkerFor(client) && (memory_.FitsReserve(traits) ||
+                               (traits.held_bytes + traits.need_bytes <= memory_.FreeBytes() &&
+                                FirstShortOfMemory() == nullptr));
+  const absl::Status seat = starts_now ? absl::OkStatus() : CheckSeat(client, traits.bytes);
   if (!seat.ok()) {
     const auto unseated = std::count_if(entries_.begin(), entries_.end(), [](const auto& other) {
       return !other->seated && (other->place == Place::kWaiting || other->place == Place::kLane);
     });
-    if (entry->lane != 0 || unseated >= kMaxUnseated) {
+    if (entry->lane != 0 || !memory_.FitsReserve(traits) || unseated >= kMaxUnseated) {
       if (client.tasks == 0) clients_.erase(traits.client);
       return seat;
     }
@@ -55,6 +61,7 @@ absl::StatusOr<Queue::Entry*> Queue::Add(std::shared_ptr<Task> task, Clock::time
   entry->task = std::move(task);
   Entry& added = *entries_.emplace_back(std::move(entry));
   ++client.tasks;
+  memory_.Hold(traits.held_bytes);
   SetSeated(added, seat.ok());
   return &added;
 }
@@ -78,6 +85,33 @@ absl::Status Queue::CheckSeat(const Client& client, int64_t bytes) const {
   return absl::OkStatus();
 }
 
+absl::Status Queue::CheckMemory(const TaskTraits& traits) const {
+  if (memory_.IsTiny(traits)) return absl::OkStatus();
+  int64_t waiting_bytes = 0;
+  int64_t largest_need_bytes = 0;
+  for (const auto& entry : entries_) {
+    if (entry->place != Place::kWaiting && entry->place != Place::kLane) continue;
+    waiting_bytes += entry->task->traits().held_bytes;
+    largest_need_bytes = std::max(largest_need_bytes, entry->task->traits().need_bytes);
+  }
+  return memory_.Check(traits, waiting_bytes, largest_need_bytes);
+}
+
+bool Queue::Fits(const Entry& entry) const {
+  const TaskTraits& traits = entry.task->traits();
+  return memory_.FitsReserve(traits) || traits.need_bytes <= memory_.FreeBytes();
+}
+
+// One that has no worker either holds nobody up: the memory may well come free with the worker.
+const Queue::Entry* Queue::FirstShortOfMemory() const {
+  for (const auto& entry : entries_) {
+    if (entry->place == Place::kWaiting && HasWorkerFor(*entry->client) && !Fits(*entry)) {
+      return entry.get();
+    }
+  }
+  return nullptr;
+}
+
 // One client may fill an idle pool, but cannot keep the others out: a client that holds no worker
 // gets an extra thread at once, until the workers are spread over as many clients as they can be.
 bool Queue::HasWorkerFor(const Client& client) const {
@@ -95,13 +129,18 @@ int Queue::FirstLane(const TaskTraits& traits, int from) const {
   return ends ? kLastLane : kNoLane;
 }
 
-Queue::Entry* Queue::BestForWorker() const {
+Queue::Entry* Queue::BestForWorker(const Entry* short_of_memory) const {
   const auto claim = [](const Entry& entry) {
     return std::pair(entry.client->on_workers, entry.client->last_start);
   };
   Entry* best = nullptr;
+  bool is_behind = false;
   for (const auto& entry : entries_) {
+    is_behind |= entry.get() == short_of_memory;
     if (entry->place != Place::kWaiting || !HasWorkerFor(*entry->client)) continue;
+    const TaskTraits& traits = entry->task->traits();
+    const bool may_pass = traits.brief || memory_.FitsReserve(traits);
+    if (!entry->hurried && (!Fits(*entry) || (is_behind && !may_pass))) continue;
     if (best == nullptr || claim(*entry) < claim(*best)) best = entry.get();
   }
   return best;
@@ -126,7 +165,7 @@ Queue::Entry* Queue::BestForLane(int lane, Clock::time_point now) const {
   for (const auto& entry : entries_) {
     if (entry->place != Place::kWaiting || entry->lane != lane) continue;
     if (entry->task->traits().least_seconds >= below_seconds) continue;
-    if (now < EarliestInLane(*entry)) continue;
+    if (now < EarliestInLane(*entry) || !(entry->hurried || Fits(*entry))) continue;
     if (best == nullptr || claim(*entry) < claim(*best)) best = entry.get();
   }
   return best;
@@ -140,7 +179,7 @@ Queue::Entry* Queue::BestToPass(int lane, Clock::time_point now) const {
   for (auto newest = entries_.rbegin(); newest != entries_.rend(); ++newest) {
     Entry& entry = **newest;
     newer_is_passing |= entry.passing;
-    if (entry.place != Place::kWaiting || entry.lane != lane) continue;
+    if (entry.place != Place::kWaiting || entry.lane != lane || !Fits(entry)) continue;
     // A backlog leaves the other threads, and their share of the cores, to the next task to come.
     return newer_is_passing && now - entry.arrival >= kPromptTime ? nullptr : &entry;
   }
@@ -165,7 +204,8 @@ Queue::Entry* Queue::Displace(Clock::time_point now) {
 }
 
 Queue::Entry* Queue::StartNext(Clock::time_point now) {
-  Entry* entry = BestForWorker();
+  const Entry* short_of_memory = FirstShortOfMemory();
+  Entry* entry = BestForWorker(short_of_memory);
   if (entry != nullptr) {
     entry->place = Place::kWorker;
     SetSeated(*entry, false);
@@ -182,13 +222,25 @@ Queue::Entry* Queue::StartNext(Clock::time_point now) {
     if (passing) ++passing_[lane];
     ++in_lane_[lane];
   }
-  if (entry != nullptr) entry->client->last_start = ++starts_;
+  if (entry == nullptr) return nullptr;
+  entry->client->last_start = ++starts_;
+  entry->start = now;
+  entry->starved = entry->hurried && !Fits(*entry);
+  using Growth = MemoryBudget::Growth;
+  const bool is_short = entry->place == Place::kLane || entry->task->traits().brief;
+  const Growth growth = is_short                     ? Growth::kShortTurn
+                        : short_of_memory != nullptr ? Growth::kNone
+                                                     : Growth::kFull;
+  if (!entry->starved) entry->grant = memory_.Take(entry->task->traits(), growth);
   return entry;
 }
 
 Clock::time_point Queue::NextDue(Clock::time_point now) const {
   Clock::time_point next = Clock::time_point::max();
   for (const auto& entry : entries_) {
+    if (entry->place == Place::kWaiting && !Fits(*entry)) {
+      next = std::min(next, now + kMemoryPollTime);
+    }
     const Clock::time_point earliest = EarliestInLane(*entry);
     if (entry->place == Place::kWaiting && earliest > now) next = std::min(next, earliest);
   }
@@ -197,6 +249,7 @@ Clock::time_point Queue::NextDue(Clock::time_point now) const {
 
 void Queue::Requeue(Entry* entry) {
   LeavePlace(*entry);
+  memory_.Release(std::exchange(entry->grant, {}));
   entry->place = Place::kWaiting;
   if (!std::exchange(entry->displaced, false)) {
     entry->lane = FirstLane(entry->task->traits(), entry->lane + 1);
@@ -209,6 +262,8 @@ void Queue::Requeue(Entry* entry) {
 std::shared_ptr<Task> Queue::Remove(Entry* entry) {
   SetSeated(*entry, false);
   LeavePlace(*entry);
+  memory_.Release(entry->grant);
+  memory_.Hold(-entry->task->traits().held_bytes);
   if (entry->outlasted) --outlasted_;
   std::shared_ptr<Task> task = std::move(entry->task);
   if (--entry->client->tasks == 0) clients_.erase(task->traits().client);
@@ -240,6 +295,20 @@ void Queue::LeavePlace(Entry& entry) {
   }
 }
 
+// A task that has only just begun is not the cause, and may be a real-time solve.
+Queue::Entry* Queue::Largest(Clock::time_point now) const {
+  const auto size = [](const Entry& entry) {
+    return std::pair(entry.task->traits().need_bytes, entry.grant.bytes());
+  };
+  Entry* largest = nullptr;
+  for (const auto& entry : entries_) {
+    if (entry->place == Place::kWaiting || entry->hurried) continue;
+    if (memory_.IsSmall(entry->task->traits()) && now - entry->start < kBriefTime) continue;
+    if (largest == nullptr || size(*entry) > size(*largest)) largest = entry.get();
+  }
+  return largest;
+}
+
 Queue::Entry* Queue::Find(const Task* task) const {
   const auto found = std::find_if(entries_.begin(), entries_.end(),
                                   [&](const auto& entry) { return entry->task.get() == task; });
@@ -249,9 +318,14 @@ Queue::Entry* Queue::Find(const Task* task) const {
 PoolLoad Queue::Load(int helpers) const {
   const int busy_workers = std::min(on_workers_ + helpers, options_.workers);
   const int threads = std::accumulate(in_lane_.begin(), in_lane_.end(), on_workers_ + helpers);
+  const auto short_of_memory = std::count_if(
+      entries_.begin(), entries_.end(),
+      [&](const auto& entry) { return entry->place == Place::kWaiting && !Fits(*entry); });
   return {.waiting = seats_,
           .busy_workers = busy_workers,
-          .busy_extra_threads = threads + leaving_ - busy_workers};
+          .busy_extra_threads = threads + leaving_ - busy_workers,
+          .memory_used_bytes = memory_.UsedBytes(),
+          .waiting_for_memory = static_cast<int>(short_of_memory)};
 }
 
 void Queue::SetSeated(Entry& entry, bool seated) {

@@ -6,6 +6,9 @@
 //
 // Size does not tell a hard problem from an easy one, so a lane's order may put many studies ahead
 // of a short solve. Its newest tasks therefore pass that order, on threads of their own.
+//
+// A task starts only when its memory is free. Later ones, unless they are small or their turn is
+// short, do not pass one that waits for memory.
 
 #ifndef MERIT_SERVER_POOL_QUEUE_H_
 #define MERIT_SERVER_POOL_QUEUE_H_
@@ -19,6 +22,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "server/pool/memory_budget.h"
 #include "server/pool/task.h"
 
 namespace merit::serving {
@@ -33,6 +37,7 @@ struct PoolOptions {
   int64_t max_queue_bytes = int64_t{1} << 30;
   // Whether waiting tasks try the express lanes.
   bool express = true;
+  MemoryOptions memory;
 };
 
 // The last lane takes only tasks that end by themselves: brief ones, and those that have had a
@@ -47,6 +52,9 @@ struct PoolLoad {
   int busy_workers = 0;
   // Threads beyond `workers`: express lanes, clients that came to a full pool, and leavers.
   int busy_extra_threads = 0;
+  int64_t memory_used_bytes = 0;
+  // Of the waiting tasks, those whose memory is not free.
+  int waiting_for_memory = 0;
 };
 
 class Queue {
@@ -78,14 +86,20 @@ class Queue {
     bool passing = false;
     // Whether it has been told to leave its lane to a newer entry.
     bool displaced = false;
+    // When its present turn began, and with what memory.
+    Clock::time_point start;
+    MemoryBudget::Grant grant;
+    // Whether it was hurried while its memory was not free, so that its turn can only drop it.
+    bool starved = false;
   };
 
-  explicit Queue(const PoolOptions& options) : options_(options) {}
+  explicit Queue(const PoolOptions& options)
+      : options_(options), memory_(options.memory, options.workers) {}
 
   absl::StatusOr<Entry*> Add(std::shared_ptr<Task> task, Clock::time_point now);
   // Gives a worker or a lane to the entry that has the best claim, if any is free.
   Entry* StartNext(Clock::time_point now);
-  // When the next entry that waits for its deadline to come near may start, if that is after `now`.
+  // When to look again at the entries that wait for their deadline to come near, or for memory.
   Clock::time_point NextDue(Clock::time_point now) const;
   // The entry, if any, whose turn should now be stopped to make room for newer ones.
   Entry* Displace(Clock::time_point now);
@@ -98,8 +112,12 @@ class Queue {
   // As many entries as there are workers may be leaving at once; others keep their worker.
   void LetLeave(Entry* entry);
 
+  // The running entry to stop when the process holds more memory than was estimated, if any.
+  Entry* Largest(Clock::time_point now) const;
+
   Entry* Find(const Task* task) const;
   const std::vector<std::unique_ptr<Entry>>& entries() const { return entries_; }
+  const MemoryBudget& memory() const { return memory_; }
   int on_workers() const { return on_workers_; }
   PoolLoad Load(int helpers) const;
   // Why a task finds no seat, or OK.
@@ -108,13 +126,17 @@ class Queue {
  private:
   bool HasWorkerFor(const Client& client) const;
   int FirstLane(const TaskTraits& traits, int from) const;
-  Entry* BestForWorker() const;
+  absl::Status CheckMemory(const TaskTraits& traits) const;
+  bool Fits(const Entry& entry) const;
+  const Entry* FirstShortOfMemory() const;
+  Entry* BestForWorker(const Entry* short_of_memory) const;
   Entry* BestForLane(int lane, Clock::time_point now) const;
   Entry* BestToPass(int lane, Clock::time_point now) const;
   void LeavePlace(Entry& entry);
   void SetSeated(Entry& entry, bool seated);
 
   PoolOptions options_;
+  MemoryBudget memory_;
   std::vector<std::unique_ptr<Entry>> entries_;  // In order of arrival.
   std::unordered_map<std::string, Client> clients_;
   std::array<int, kNoLane> in_lane_ = {};

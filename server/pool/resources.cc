@@ -1,6 +1,8 @@
 #include "server/pool/resources.h"
 
+#include <malloc.h>
 #include <sched.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
@@ -9,6 +11,8 @@
 #include <vector>
 
 #include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
 
 namespace merit::serving {
@@ -26,25 +30,51 @@ std::optional<double> QuotaOfGroup(const std::string& folder) {
   return quota_us / period_us;
 }
 
-}  // namespace
+std::optional<double> MemoryOfGroup(const std::string& folder) {
+  for (const char* file : {"/memory.max", "/memory.limit_in_bytes"}) {
+    double bytes = 0;
+    if (std::ifstream(folder + file) >> bytes) return bytes;
+  }
+  return std::nullopt;
+}
 
-std::optional<double> CpuQuota(const std::string& root) {
+// Version 1 mounts joint controllers under all their names, in an order that need not be the one
+// that the kernel lists, and usually links each single name to that.
+std::vector<std::string> MountsOf(const std::string& controllers, const std::string& wanted) {
+  if (controllers.empty()) return {""};
+  std::vector<std::string> names = absl::StrSplit(controllers, ',');
+  if (std::count(names.begin(), names.end(), wanted) == 0) return {};
+  return {controllers, absl::StrJoin(names.rbegin(), names.rend(), ","), wanted};
+}
+
+std::optional<double> Tightest(const std::string& root, const std::string& controller,
+                               std::optional<double> (*read)(const std::string& folder)) {
   std::optional<double> tightest;
   std::ifstream groups(root + "/proc/self/cgroup");
   for (std::string line; std::getline(groups, line);) {
     const std::vector<std::string> fields = absl::StrSplit(line, absl::MaxSplits(':', 2));
     if (fields.size() != 3) continue;
-    const std::string& controllers = fields[1];
-    if (!controllers.empty() && !absl::StrContains("," + controllers + ",", ",cpu,")) continue;
-    const std::string mount = root + "/sys/fs/cgroup/" + controllers;
-    // In a container the group's own folder may be mounted as the top one, so all are tried.
-    for (std::string path = fields[2];; path.resize(path.rfind('/'))) {
-      const std::optional<double> quota = QuotaOfGroup(mount + path);
-      if (quota && (!tightest || *quota < *tightest)) tightest = quota;
-      if (!absl::StrContains(path, '/')) break;
+    for (const std::string& mount : MountsOf(fields[1], controller)) {
+      // In a container the group's own folder may be mounted as the top one, so all are tried.
+      for (std::string path = fields[2];; path.resize(path.rfind('/'))) {
+        const std::optional<double> limit =
+            read(absl::StrCat(root, "/sys/fs/cgroup/", mount, path));
+        if (limit && (!tightest || *limit < *tightest)) tightest = limit;
+        if (!absl::StrContains(path, '/')) break;
+      }
     }
   }
   return tightest;
+}
+
+}  // namespace
+
+std::optional<double> CpuQuota(const std::string& root) {
+  return Tightest(root, "cpu", QuotaOfGroup);
+}
+
+std::optional<double> MemoryLimit(const std::string& root) {
+  return Tightest(root, "memory", MemoryOfGroup);
 }
 
 int UsableCores() {
@@ -55,5 +85,19 @@ int UsableCores() {
   if (const std::optional<double> quota = CpuQuota()) cores = std::min(cores, std::ceil(*quota));
   return std::max(1, static_cast<int>(cores));
 }
+
+int64_t UsableMemoryBytes() {
+  const auto machine = static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
+  return static_cast<int64_t>(std::min(machine, MemoryLimit().value_or(machine)));
+}
+
+int64_t ResidentBytes() {
+  int64_t size_pages = 0;
+  int64_t resident_pages = 0;
+  std::ifstream("/proc/self/statm") >> size_pages >> resident_pages;
+  return resident_pages * sysconf(_SC_PAGESIZE);
+}
+
+void ReturnFreeMemory() { malloc_trim(0); }
 
 }  // namespace merit::serving

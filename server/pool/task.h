@@ -33,6 +33,11 @@ struct TaskTraits {
   int64_t bytes = 0;
   // It is not started after this.
   Clock::time_point deadline = Clock::time_point::max();
+  // The memory that it holds while it waits, and what more it needs to run.
+  int64_t held_bytes = 0;
+  int64_t need_bytes = 0;
+  // Whether it can make use of more than it needs.
+  bool grows = false;
 };
 
 // One attempt at a task.
@@ -42,6 +47,8 @@ struct Turn {
   bool express = false;
   std::stop_token stop;
   ParallelFor parallel_for;
+  // What it may use, beyond what it holds. It is no less than it needs.
+  int64_t memory_bytes = 0;
 };
 
 // Work for the pool. An admitted task gets exactly one call of `Finish` or `Drop`, with no lock
@@ -57,6 +64,9 @@ class Task {
   virtual bool Run(const Turn& turn) = 0;
   // Frees what the latest `Run` kept, before the task waits to run again.
   virtual void Discard() {}
+  // Says, from another thread and under the pool's lock, that memory is why it is about to be
+  // stopped.
+  virtual void OnMemoryShort() {}
   // Delivers the answer of the latest `Run`.
   virtual void Finish() = 0;
   // Delivers the reason why there will be no answer.

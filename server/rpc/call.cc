@@ -6,8 +6,10 @@
 #include <utility>
 
 #include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "absl/strings/strip.h"
 #include "server/rpc/wire.h"
 #include "server/text.h"
 
@@ -17,6 +19,15 @@ namespace {
 Clock::time_point DeadlineOf(const grpc::CallbackServerContext& context) {
   const auto left = context.deadline() - std::chrono::system_clock::now();
   return left > std::chrono::years(100) ? Clock::time_point::max() : Clock::now() + left;
+}
+
+// The shipped HAProxy configuration sends a header such as "merit-replica: replica3".
+int ProxySlotOf(const grpc::CallbackServerContext& context) {
+  const auto header = context.client_metadata().find("merit-replica");
+  if (header == context.client_metadata().end()) return 0;
+  absl::string_view name(header->second.data(), header->second.size());
+  int slot = 0;
+  return absl::ConsumePrefix(&name, "replica") && absl::SimpleAtoi(name, &slot) ? slot : 0;
 }
 
 }  // namespace
@@ -42,7 +53,10 @@ absl::Status StatusOfException() {
 }
 
 Call::Call(Backend& backend, RpcMethod method, const grpc::CallbackServerContext& context)
-    : backend_(backend), method_(method), deadline_(DeadlineOf(context)) {
+    : backend_(backend),
+      method_(method),
+      deadline_(DeadlineOf(context)),
+      proxy_slot_(ProxySlotOf(context)) {
   ++backend_.open_calls;
 }
 
@@ -59,7 +73,10 @@ absl::Status Call::Authorize(const grpc::CallbackServerContext& context) {
   } else {
     caller_ = {.name = HostOfPeer(context.peer()), .is_operator = true};
   }
-  if (!backend_.admitting) return absl::UnavailableError("the server is shutting down");
+  // Jobs that still run can be listed, watched and cancelled to the last.
+  const bool is_work = method_ == RpcMethod::kSolve || method_ == RpcMethod::kSolveStream ||
+                       method_ == RpcMethod::kEvaluate;
+  if (is_work && !backend_.admitting) return absl::UnavailableError("the server is shutting down");
   return absl::OkStatus();
 }
 
@@ -96,7 +113,7 @@ grpc::Status Call::Conclude(absl::Status status, const Job* job, int64_t skipped
   if (status.ok() && abandoned_) status = WhyAbandoned();
   if (ServerObserver* observer = backend_.options.observer) {
     std::optional<v1::Job> description;
-    if (job != nullptr && job->admitted()) description = job->Describe();
+    if (job != nullptr && (job->admitted() || job->ended())) description = job->Describe();
     observer->OnCall({.method = method_,
                       .code = status.code(),
                       .client = caller_.name,
@@ -123,10 +140,7 @@ void UnaryCall::Reply(grpc::ByteBuffer response) {
 
 void UnaryCall::Fail(const absl::Status& why) { Answer(why); }
 
-void UnaryCall::Answer(const absl::Status& status) {
-  answered_ = true;
-  Finish(Conclude(status, job_.get()));
-}
+void UnaryCall::Answer(const absl::Status& status) { Finish(Conclude(status, job_.get())); }
 
 void UnaryCall::OnJobEnded() {
   if (!job_->outcome().ok()) return Fail(job_->outcome().status());

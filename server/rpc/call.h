@@ -33,11 +33,17 @@ class Call {
   RpcMethod method() const { return method_; }
   const Identity& caller() const { return caller_; }
   Clock::time_point deadline() const { return deadline_; }
+  // This replica's number at the proxy that the call came through, or 0.
+  int proxy_slot() const { return proxy_slot_; }
 
   // Names the caller, or says why the call is refused.
   absl::Status Authorize(const grpc::CallbackServerContext& context);
   // The task is withdrawn if the caller goes away.
   void Own(const std::shared_ptr<Task>& task);
+
+  // Whether the caller cancelled, went away or ran out of time, and which.
+  bool abandoned() const { return abandoned_; }
+  absl::Status WhyAbandoned() const;
 
   // Ends the call with an error.
   virtual void Fail(const absl::Status& why) = 0;
@@ -48,19 +54,16 @@ class Call {
   virtual void OnJobAdmitted() {}
 
  protected:
-  // The caller cancelled, went away or ran out of time.
   void Abandon();
-  bool abandoned() const { return abandoned_; }
   // Tells the observer, and gives the status to finish with.
   grpc::Status Conclude(absl::Status status, const Job* job, int64_t skipped = 0) const;
 
  private:
-  absl::Status WhyAbandoned() const;
-
   Backend& backend_;
   const RpcMethod method_;
   const Clock::time_point start_ = Clock::now();
   const Clock::time_point deadline_;
+  const int proxy_slot_;
   Identity caller_;
   std::atomic<bool> abandoned_ = false;
   std::mutex tasks_mutex_;
@@ -82,14 +85,11 @@ class UnaryCall final : public Call, public grpc::ServerUnaryReactor {
  private:
   void OnCancel() override { Abandon(); }
   void OnDone() override;
-  // An answered call's reactions do next to nothing, so gRPC need not wake a thread for them.
-  bool InternalInlineable() override { return answered_; }
   void Answer(const absl::Status& status);
 
   std::shared_ptr<UnaryCall> self_;
   grpc::ByteBuffer* response_ = nullptr;
   std::shared_ptr<Job> job_;
-  std::atomic<bool> answered_ = false;
 };
 
 }  // namespace merit::serving

@@ -1,57 +1,68 @@
-// Guesses at how long things take. They decide only the order of work, never an answer.
+// Guesses at how long a request takes and how much memory it needs. They decide the order of work
+// and what is admitted, never an answer. None needs a valid problem.
 
 #ifndef MERIT_SERVER_RPC_ESTIMATES_H_
 #define MERIT_SERVER_RPC_ESTIMATES_H_
 
-#include <algorithm>
-#include <chrono>
-#include <limits>
+#include <cstddef>
+#include <cstdint>
 
-#include "core/solve.h"
+#include "merit/v1/options.pb.h"
+#include "merit/v1/problem.pb.h"
 #include "server/pool/task.h"
 
 namespace merit::serving {
 
-inline double Cells(const v1::Problem& problem) {
-  return static_cast<double>(problem.units_size() + problem.network().branches_size()) *
-         PeriodCount(problem);
-}
+// What a problem's time and memory grow with, counted in one period.
+struct ProblemSize {
+  explicit ProblemSize(const v1::Problem& problem);
 
-inline double TimeLimitSeconds(const v1::Options& options) {
-  if (!options.has_time_limit()) return std::numeric_limits<double>::infinity();
-  return static_cast<double>(options.time_limit().seconds()) + options.time_limit().nanos() * 1e-9;
-}
+  // What the solver decides: outputs, storage, links and reserve awards.
+  double Decisions() const { return units + 3 * storage + 2 * links + awards; }
 
+  double periods = 0;
+  double units = 0;
+  double committed_units = 0;
+  // Units that have a cost of their own in each period.
+  double units_with_period_costs = 0;
+  // Offer points, fuels and zones.
+  double breakpoints = 0;
+  double storage = 0;
+  double links = 0;
+  double reserve_products = 0;
+  double awards = 0;
+  double constraints = 0;
+  double terms = 0;
+  double buses = 0;
+  double branches = 0;
+  double contingencies = 0;
+  // Buses that may shed load, and buses that may spill.
+  double shortage_slacks = 0;
+  double loss_units = 0;
+};
+
+double TimeLimitSeconds(const v1::Options& options);
+
+// Low guesses, in seconds.
 inline double LeastParseSeconds(size_t bytes) { return 5e-9 * static_cast<double>(bytes); }
-
-inline double LeastAuditSeconds(const v1::Problem& problem) {
-  return Cells(problem) * (50e-9 + 0.2e-9 * problem.losses().b_size());
-}
-
-inline double LeastSolveSeconds(const v1::Problem& problem, const v1::Options& options) {
-  double solving = PeriodCount(problem) > 1 || problem.has_network() ? 1e-6 * Cells(problem) : 0;
-  if (options.algorithm() > v1::ALGORITHM_EXACT) {
-    double evaluations = std::max(1.0, 1.0 * options.population()) * options.iterations();
-    const auto budget = static_cast<double>(options.max_evaluations());
-    if (budget > 0 && (evaluations <= 0 || budget < evaluations)) evaluations = budget;
-    evaluations = std::max(100.0, evaluations) * std::max(1, options.trials());
-    solving = evaluations * (10e-9 + 1e-9 * Cells(problem));
-  }
-  return LeastAuditSeconds(problem) + std::max(0.0, std::min(solving, TimeLimitSeconds(options)));
-}
+double LeastAuditSeconds(const ProblemSize& size);
+double LeastSolveSeconds(const ProblemSize& size, const v1::Options& options);
 
 // When a solver must stop for its answer to be audited, sent and read by the call's deadline.
-inline Clock::time_point SolverDeadline(Clock::time_point deadline, Clock::time_point now,
-                                        const v1::Problem& problem) {
-  if (deadline == Clock::time_point::max()) return deadline;
-  const double left = Seconds(deadline - now);
-  // A stopped solver ends its step, and its schedule is then audited, sent and parsed.
-  const double closing = 20 * LeastAuditSeconds(problem);
-  // gRPC rounds a timeout up by as much as 1%.
-  const double margin = std::clamp(0.1 * left, 0.025, 0.2) + 0.01 * left + closing;
-  return deadline - std::chrono::duration_cast<Clock::duration>(
-                        std::chrono::duration<double>(std::min(margin, left / 2)));
-}
+Clock::time_point SolverDeadline(Clock::time_point deadline, Clock::time_point now,
+                                 const ProblemSize& size);
+
+// High guesses, in bytes.
+struct MemoryEstimate {
+  // The audit, its answer as a message, and that message serialized.
+  int64_t answer_bytes = 0;
+  // The model, and the least in which its solver is of use.
+  int64_t solver_bytes = 0;
+};
+
+int64_t EvaluationBytes(const ProblemSize& size);
+// A search's options must have their defaults filled in. `threads` is the most that it may use.
+MemoryEstimate SolveMemory(const ProblemSize& size, const v1::Options& options, int threads);
 
 }  // namespace merit::serving
 

@@ -27,7 +27,7 @@ absl::StatusOr<std::shared_ptr<Job>> FindJob(const Call& call, const ByteBuffer&
   if (bytes.Length() >= kLargeRequestBytes) {
     return absl::InvalidArgumentError("job_id: the request is too long to name a job");
   }
-  const absl::Status parsed = Parse(*Flatten(bytes), call.backend().options.limits, request);
+  const absl::Status parsed = Parse(Flatten(bytes), request);
   if (!parsed.ok()) return parsed;
   if (request.job_id().empty()) return absl::InvalidArgumentError("job_id: is required");
   std::shared_ptr<Job> job = call.backend().jobs.Find(request.job_id(), call.caller());

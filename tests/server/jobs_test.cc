@@ -1,3 +1,4 @@
+#include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
 #include <set>
@@ -144,7 +145,7 @@ std::shared_ptr<Job> AddJob(JobTable& table, const std::string& client, size_t p
 }
 
 void End(JobTable& table, Job& job, size_t result_bytes = 0) {
-  job.Succeed(v1::Result(), std::make_shared<std::string>(result_bytes, 'x'));
+  job.Succeed(v1::Job(), std::make_shared<std::string>(result_bytes, 'x'));
   table.Retire(job);
 }
 
@@ -197,6 +198,13 @@ TEST(JobTable, NeitherIdsNorTheStepsBetweenThemRepeat) {
   std::thread(draw).join();
   EXPECT_EQ(ids.size(), 2000);
   EXPECT_EQ(steps.size(), 2000);
+}
+
+TEST(JobTable, AnIdBeginsWithTheProxySlotOrElseWithALetter) {
+  EXPECT_THAT(JobTable::NewId(7), ::testing::MatchesRegex("07[0-9a-f]{14}"));
+  for (const int no_slot : {0, -1, 100}) {
+    EXPECT_THAT(JobTable::NewId(no_slot), ::testing::MatchesRegex("[c-f][0-9a-f]{15}"));
+  }
 }
 
 TEST(JobTable, ReadersOnOtherThreadsSeeEveryJobToItsEnd) {

@@ -445,13 +445,100 @@ TEST(Pool, EveryTaskEndsExactlyOnceUnderAStorm) {
   EXPECT_EQ(load.waiting + load.busy_workers + load.busy_extra_threads, 0);
 }
 
-std::optional<double> QuotaWith(const std::vector<std::pair<std::string, std::string>>& files) {
+constexpr int64_t kMebibyte = 1 << 20;
+// It leaves a room of 848 MiB beside a reserve of 128.
+const MemoryOptions one_gibibyte = {.max_bytes = 1024 * kMebibyte};
+
+std::shared_ptr<TestTask> Heavy(int64_t need_mib, int64_t held_mib = 0) {
+  return std::make_shared<TestTask>(TaskTraits{.client = "a",
+                                               .least_seconds = 100,
+                                               .held_bytes = held_mib * kMebibyte,
+                                               .need_bytes = need_mib * kMebibyte},
+                                    RunUntilStopped);
+}
+
+TEST(PoolMemory, WhatCanNeverFitIsRefusedWithItsEstimate) {
+  Pool pool({.workers = 2, .memory = one_gibibyte});
+  const absl::Status status = pool.Submit(Heavy(840, 9)).status();
+  EXPECT_TRUE(absl::IsResourceExhausted(status));
+  EXPECT_THAT(std::string(status.message()), HasSubstr("849 MiB"));
+  Submit(pool, Heavy(840, 8));
+}
+
+TEST(PoolMemory, ATaskWaitsForItsMemoryAndOnlySmallOnesPassIt) {
+  Pool pool({.workers = 4, .memory = one_gibibyte});
+  const auto first = Submit(pool, Heavy(500));
+  const auto second = Submit(pool, Heavy(800));
+  const auto third = Submit(pool, Heavy(100));
+  EXPECT_TRUE(Submit(pool, Quick({.client = "a", .need_bytes = 5 * kMebibyte}))->Wait().ok());
+  EXPECT_EQ(pool.Load().waiting, 2);
+  EXPECT_EQ(pool.Load().memory_used_bytes, 500 * kMebibyte);
+  pool.Hurry(first.get());
+  WaitFor([&] { return second->final_turns == 1; });
+  EXPECT_EQ(third->final_turns, 0);
+  pool.Hurry(second.get());
+  WaitFor([&] { return third->final_turns == 1; });
+}
+
+TEST(PoolMemory, WaitingRequestsCannotTakeTheMemoryThatOneOfThemNeeds) {
+  Pool pool({.workers = 1, .memory = one_gibibyte});
+  Submit(pool, Heavy(100));
+  Submit(pool, Heavy(700, 100));
+  const absl::Status status = pool.Submit(Heavy(100, 100)).status();
+  EXPECT_THAT(std::string(status.message()), HasSubstr("try again later"));
+}
+
+TEST(PoolMemory, AnswersThatAreStillBeingReadCountUntilTheyAreFreed) {
+  std::atomic<int64_t> kept_bytes = 500 * kMebibyte;
+  Pool pool({.memory = {.max_bytes = 1024 * kMebibyte,
+                        .read_kept_bytes = [&] { return kept_bytes.load(); }}});
+  const auto task = Submit(pool, Heavy(500));
+  EXPECT_EQ(pool.Load().waiting_for_memory, 1);
+  kept_bytes = 0;
+  WaitFor([&] { return task->final_turns == 1; });
+}
+
+TEST(PoolMemory, GrantsToGrowingTasksNeverAddUpToMoreThanTheBudget) {
+  std::atomic<int64_t> in_use = 0;
+  const auto use_grant = [&](int64_t need_bytes, const Turn& turn) {
+    EXPECT_GE(turn.memory_bytes, need_bytes);
+    EXPECT_LE(in_use += turn.memory_bytes, one_gibibyte.max_bytes);
+    std::this_thread::sleep_for(std::chrono::microseconds(300));
+    in_use -= turn.memory_bytes;
+    return true;
+  };
+  Pool pool({.workers = 8, .max_queue = 1000, .memory = one_gibibyte});
+  std::mt19937 random(1);
+  std::vector<std::shared_ptr<TestTask>> tasks;
+  for (int i = 0; i < 300; ++i) {
+    const auto need_bytes = static_cast<int64_t>(random() % (i % 2 == 0 ? 30 : 800)) * kMebibyte;
+    tasks.push_back(Submit(
+        pool, std::make_shared<TestTask>(
+                  TaskTraits{.client = "a", .need_bytes = need_bytes, .grows = true},
+                  [&, need_bytes](const Turn& turn) { return use_grant(need_bytes, turn); })));
+  }
+  for (const auto& task : tasks) EXPECT_TRUE(task->Wait().ok());
+  EXPECT_EQ(pool.Load().memory_used_bytes, 0);
+}
+
+TEST(PoolMemory, TheLargestRunningTaskIsTheOneThatIsStopped) {
+  Pool pool({.workers = 3, .memory = one_gibibyte});
+  Submit(pool, Heavy(100));
+  const auto largest = Submit(pool, Heavy(300));
+  Submit(pool, Heavy(200));
+  pool.StopLargest();
+  EXPECT_TRUE(largest->Wait().ok());
+  EXPECT_EQ(pool.Load().busy_workers, 2);
+}
+
+std::optional<double> QuotaWith(const std::vector<std::pair<std::string, std::string>>& files,
+                                std::optional<double> (*read)(const std::string&) = CpuQuota) {
   const std::string root = ::testing::TempDir() + "merit-cgroup-" + std::to_string(getpid());
   for (const auto& [path, text] : files) {
     std::filesystem::create_directories(std::filesystem::path(root + path).parent_path());
     std::ofstream(root + path) << text;
   }
-  const std::optional<double> quota = CpuQuota(root);
+  const std::optional<double> quota = read(root);
   std::filesystem::remove_all(root);
   return quota;
 }
@@ -469,6 +556,28 @@ TEST(CpuQuota, IsReadFromVersionOneInsideAContainer) {
                        {"/sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "50000\n"},
                        {"/sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us", "100000\n"}}),
             0.5);
+}
+
+TEST(CpuQuota, IsFoundWhereTheKernelListsTheControllersInAnotherOrderThanTheirFolder) {
+  for (const std::string folder : {"/sys/fs/cgroup/cpu,cpuacct", "/sys/fs/cgroup/cpu"}) {
+    EXPECT_EQ(QuotaWith({{"/proc/self/cgroup", "4:cpuacct,cpu:/docker/abc\n"},
+                         {folder + "/cpu.cfs_quota_us", "150000\n"},
+                         {folder + "/cpu.cfs_period_us", "100000\n"}}),
+              1.5);
+  }
+}
+
+TEST(MemoryLimit, IsTheTightestOfAGroupAndItsParentsInEitherVersion) {
+  EXPECT_EQ(QuotaWith({{"/proc/self/cgroup", "0::/pod/box\n"},
+                       {"/sys/fs/cgroup/pod/memory.max", "4294967296\n"},
+                       {"/sys/fs/cgroup/pod/box/memory.max", "max\n"}},
+                      MemoryLimit),
+            4294967296);
+  EXPECT_EQ(QuotaWith({{"/proc/self/cgroup", "4:memory:/box\n"},
+                       {"/sys/fs/cgroup/memory/memory.limit_in_bytes", "9223372036854771712\n"},
+                       {"/sys/fs/cgroup/memory/box/memory.limit_in_bytes", "1073741824\n"}},
+                      MemoryLimit),
+            1073741824);
 }
 
 TEST(CpuQuota, IsAbsentWithoutALimit) {

@@ -10,7 +10,7 @@ from google.protobuf import json_format
 from merit.v1 import problem_pb2, result_pb2, service_pb2
 
 from serving import (SERVICE, SERVING, WOOD_COST, Code, case, channel_to, health, jobs,
-                     list_services, refusal, request, search, study)
+                     list_services, peak_resident_bytes, refusal, request, search, study)
 from support.programs import CASES, DATA, ROOT, read_problem
 
 EXPECTED = json.loads((DATA / "expected.json").read_text())
@@ -56,13 +56,15 @@ def test_health_and_reflection_know_the_service(meritd):
 
 @pytest.mark.parametrize("method", ["Solve", "SolveStream"])
 @pytest.mark.parametrize("bad", [request(), study()], ids=["short", "long"])
-def test_a_bad_request_is_refused_before_it_becomes_a_job(meritd, method, bad):
+def test_a_bad_request_is_refused_and_listed_as_a_failed_job(meritd, method, bad):
     bad.problem.name = "bad"
     bad.problem.units[1].max_mw = math.nan
     error = refusal(getattr(meritd.stub(), method), bad)
     assert error.code() == Code.INVALID_ARGUMENT
     assert "max_mw" in error.details() and bad.problem.units[1].name in error.details()
-    assert "bad" not in [job.problem_name for job in jobs(meritd.stub())]
+    job = jobs(meritd.stub())[0]
+    assert (job.problem_name, job.state) == ("bad", service_pb2.JOB_STATE_FAILED)
+    assert job.error == error.details()
 
 
 def test_a_compressed_request_needs_the_servers_leave(meritd, start_meritd):
@@ -90,19 +92,14 @@ def test_odd_bytes_are_invalid_arguments(meritd, raw, cause):
     assert error.code() == Code.INVALID_ARGUMENT and cause in error.details()
 
 
-def peak_megabytes(server):
-    with open(f"/proc/{server.process.pid}/status") as status:
-        return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1024
-
-
 def test_millions_of_empty_units_are_refused_before_they_are_built(start_meritd):
     server = start_meritd()
-    before = peak_megabytes(server)
+    before = peak_resident_bytes(server)
     units = b"\x12\x00" * (1 << 22)  # As messages they would take more than 500 MB.
     raw = b"\x0a\x80\x80\x80\x04" + units
     error = refusal(channel_to(server.address).unary_unary(f"/{SERVICE}/Solve"), raw)
     assert error.code() == Code.INVALID_ARGUMENT and "max_units" in error.details()
-    assert peak_megabytes(server) - before < 150
+    assert peak_resident_bytes(server) - before < 150 << 20
 
 
 def test_a_request_and_a_result_beyond_four_megabytes_pass(meritd):

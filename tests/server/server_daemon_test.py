@@ -43,6 +43,8 @@ def test_the_manual_has_every_flag_default_and_metric(meritd):
     (["--max-queue", -1], "--max-queue"),
     (["--grace-period", "soon"], "--grace-period"),
     (["--max-message-bytes", "3GiB"], "--max-message-bytes"),
+    (["--max-memory", "64MiB"], "--max-memory"),
+    (["--record-max-age", "a month"], "--record-max-age"),
     (["--log-format", "xml"], "text|json"),
     (["--listen", "50051"], "HOST:PORT"),
     (["--listen", "127.0.0.1:65536"], "HOST:PORT"),

@@ -110,3 +110,24 @@ def test_history_keeps_only_the_newest_jobs(start_meritd, flags):
     assert 3 <= len(kept) < 20 and kept == ids[::-1][:len(kept)]
     assert metric(server, "merit_history_bytes") <= 16 << 10
     assert refusal(watch, stub, ids[0]).code() == Code.NOT_FOUND
+
+
+def test_refused_requests_fill_only_a_quarter_of_the_history(start_meritd):
+    stub = start_meritd("--max-history-jobs", 8).stub()
+    solved = [stub.Solve(request()).job_id for _ in range(8)]
+    for _ in range(20):
+        refusal(stub.Solve, service_pb2.SolveRequest())
+    listed = jobs(stub)
+    assert [job.state for job in listed[:2]] == [service_pb2.JOB_STATE_FAILED] * 2
+    assert [job.job_id for job in listed[2:]] == solved[:1:-1]
+    assert refusal(read_to_end, watch(stub, listed[0].job_id)).details() == listed[0].error
+
+
+def test_a_job_tells_of_the_load_that_it_sheds(meritd):
+    stub = meritd.stub()
+    result = stub.Solve(service_pb2.SolveRequest(problem={
+        "units": [{"max_mw": 100, "polynomial": {"linear": 10}}], "demand": {"mw": [110, 400, 50]},
+        "shortage_prices": {"unserved": 1000}})).result
+    job = jobs(stub)[0]
+    assert (job.unserved_mw, job.shortage_cost) == pytest.approx((300, 310_000))
+    assert job.warnings == len(result.warnings)

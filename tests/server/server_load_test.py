@@ -11,9 +11,9 @@ import pytest
 from merit.v1 import result_pb2, service_pb2
 
 from serving import (NOT_SERVING, SERVICE, WOOD_COST, Code, begin, begin_running, cancel, case,
-                     channel_to, full_server, health, jobs, metric, read_to_end, refusal, request,
-                     resident_bytes, search, study, wait_for_metric)
-from support.programs import MERITD, PATIENCE_SECONDS, ROOT, environment, wait_until
+                     channel_to, full_server, health, is_sanitized, jobs, metric, read_to_end,
+                     refusal, request, resident_bytes, search, study, wait_for_metric)
+from support.programs import PATIENCE_SECONDS, ROOT, environment, is_listening, wait_until
 
 BUSY = "merit_(?:workers|extra_threads)_busy"
 SOLVES = r"merit_solves_total\{.*\}"
@@ -35,7 +35,7 @@ def test_a_full_queue_refuses_studies_but_answers_a_short_solve(full):
         error = refusal(call, long)
         assert error.code() == Code.RESOURCE_EXHAUSTED and "max_queue" in error.details()
     assert stub.Solve(request()).result.cost == pytest.approx(WOOD_COST)
-    assert len(jobs(stub)) == 4
+    assert ["max_queue" in job.error for job in jobs(stub)] == [False] + [True] * 3 + [False] * 3
 
 
 def test_short_calls_of_every_kind_pass_a_study(full):
@@ -120,9 +120,31 @@ def test_sigterm_refuses_new_calls_and_lets_admitted_ones_finish(start_meritd):
     assert health(channel, SERVICE) == NOT_SERVING and metric(server, "merit_serving") == 0
     assert refusal(stub.Solve, request()).code() == Code.UNAVAILABLE
     assert refusal(stub.SolveStream, request()).code() == Code.UNAVAILABLE
+    assert jobs(stub)
     assert read_to_end(finishing)[1].stop_reason == result_pb2.STOP_REASON_BUDGET
     holder.cancel()
     assert server.process.wait(50) == 0
+
+
+def test_through_the_drain_delay_only_health_is_off(start_meritd):
+    server = start_meritd("--drain-delay", "1h", "--grace-period", 0)
+    stub, channel = server.stub(), channel_to(server.address)
+    server.process.send_signal(signal.SIGTERM)
+    wait_until(lambda: health(channel) == NOT_SERVING, "health to turn")
+    assert metric(server, "merit_serving") == 0
+    assert stub.Solve(search(3000)).result.stop_reason == result_pb2.STOP_REASON_BUDGET
+    assert server.stop() == 0
+
+
+def test_after_the_drain_delay_clients_are_sent_away_and_admitted_calls_go_on(start_meritd):
+    server = start_meritd("--drain-delay", "100ms", "--grace-period", "1h")
+    stream, _ = begin_running(server.stub())
+    server.process.send_signal(signal.SIGTERM)
+    wait_until(lambda: not is_listening(server.port), "the port to close")
+    assert metric(server, "merit_workers_busy") == 1
+    server.process.send_signal(signal.SIGTERM)
+    assert read_to_end(stream)[1].periods
+    assert server.process.wait(PATIENCE_SECONDS) == 0
 
 
 def test_after_the_grace_period_running_and_queued_calls_get_their_best(full):
@@ -160,9 +182,9 @@ def test_cancel_job_answers_the_owner_of_a_queued_job(full):
 
 
 def test_running_out_of_memory_fails_one_call_and_no_more(start_meritd):
-    server = start_meritd("--workers", 1)
-    if b"__asan_init" in MERITD.read_bytes():
-        pytest.skip("AddressSanitizer aborts where an allocation fails")
+    server = start_meritd("--workers", 1, "--max-memory", "16GiB")
+    if is_sanitized():
+        pytest.skip("a sanitizer aborts where an allocation fails")
     stub = server.stub()
     stub.Solve(request())
     with open(f"/proc/{server.process.pid}/statm") as pages:

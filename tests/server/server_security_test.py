@@ -3,6 +3,7 @@
 import datetime
 import ipaddress
 import signal
+import subprocess
 
 import grpc
 import pytest
@@ -14,25 +15,26 @@ from merit.v1 import service_pb2, service_pb2_grpc
 from serving import (SERVICE, SERVING, WOOD_COST, Code, begin, begin_running, cancel, channel_to,
                      health, jobs, list_services, metric, read_to_end, refusal, request, study,
                      wait_for_metric, watch)
-from support.programs import free_port, wait_until
+from support.programs import MERITD, environment, free_port, wait_until
 
 METHODS = list(service_pb2.DESCRIPTOR.services_by_name["DispatchService"].methods_by_name)
 TOKENS = {name: f"{name}-0123456789abcdef" for name in ("ems", "study", "desk")}
 TOKEN_FILE = (f"# clients\r\nems {TOKENS['ems']}\r\n\nstudy\t{TOKENS['study']}  # planners\n"
               f"desk {TOKENS['desk']} operator")
+DAY = datetime.timedelta(days=1)
 
 
 class Certificate:
     """For 127.0.0.1. Without an issuer, it is an authority."""
 
-    def __init__(self, name, issuer=None):
+    def __init__(self, name, issuer=None, valid=(-DAY, DAY)):
         self.key = ec.generate_private_key(ec.SECP256R1())
         self.name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, name)])
-        now, day = datetime.datetime.utcnow(), datetime.timedelta(days=1)
+        now = datetime.datetime.now(datetime.timezone.utc)
         loopback = x509.IPAddress(ipaddress.ip_address("127.0.0.1"))
         self.pem = (
             x509.CertificateBuilder((issuer or self).name, self.name, self.key.public_key(),
-                                    x509.random_serial_number(), now - day, now + day)
+                                    x509.random_serial_number(), now + valid[0], now + valid[1])
             .add_extension(x509.BasicConstraints(ca=not issuer, path_length=None), critical=True)
             .add_extension(x509.SubjectAlternativeName([loopback]), critical=False)
             .sign((issuer or self).key, hashes.SHA256()).public_bytes(serialization.Encoding.PEM))
@@ -202,3 +204,51 @@ def test_certificates_reload_and_half_a_renewal_changes_nothing(start_meritd, tm
     assert refusal(health, tls(server, old_client, trust=FOREIGN)).code() == Code.UNAVAILABLE
     expiry = metric(server, "merit_tls_certificate_expiry_timestamp_seconds")
     assert expiry - metric(server, "merit_start_time_seconds") == pytest.approx(86400, abs=600)
+
+
+def renew(folder, certificate, *chain):
+    (folder / "key").write_bytes(certificate.key_pem)
+    (folder / "cert").write_bytes(b"".join(one.pem for one in (certificate, *chain)))
+
+
+@pytest.mark.parametrize("expired", ["certificate", "issuer"])
+def test_an_expired_certificate_is_not_taken(start_meritd, tmp_path, expired):
+    server = start_meritd(*write_secrets(tmp_path))
+    expiry = metric(server, "merit_tls_certificate_expiry_timestamp_seconds")
+    past = (-2 * DAY, -DAY)
+    if expired == "certificate":
+        renew(tmp_path, Certificate("server", AUTHORITY, past))
+    else:
+        issuer = Certificate("old", valid=past)
+        renew(tmp_path, Certificate("server", issuer), issuer)
+    wait_until(lambda: "expired at" in server.log(), "the complaint")
+    assert reloads(server, "tls", "error") and not reloads(server, "tls", "ok")
+    assert health(tls(server)) == SERVING
+    assert metric(server, "merit_tls_certificate_expiry_timestamp_seconds") == expiry
+
+
+def test_a_server_does_not_start_with_an_expired_certificate(tmp_path):
+    flags = write_secrets(tmp_path)
+    renew(tmp_path, Certificate("server", AUTHORITY, (-2 * DAY, -DAY)))
+    done = subprocess.run([MERITD, "--listen", "127.0.0.1:0", "--metrics-listen", "off", *flags],
+                          env=environment(), capture_output=True, text=True)
+    assert done.returncode == 2 and "expired at" in done.stderr
+
+
+def test_a_certificate_that_is_not_valid_yet_is_taken_once_it_is(start_meritd, tmp_path):
+    server = start_meritd(*write_secrets(tmp_path))
+    renew(tmp_path, Certificate("server", FOREIGN, (datetime.timedelta(seconds=3), DAY)))
+    wait_until(lambda: reloads(server, "tls", "ok"), "the reload")
+    assert health(tls(server, trust=FOREIGN)) == SERVING
+
+
+def test_an_emptied_token_file_revokes_everyone_and_says_so(start_meritd, tmp_path):
+    (tmp_path / "tokens").write_text(TOKEN_FILE)
+    server = start_meritd("--tokens-file", tmp_path / "tokens", "--log-level", "error")
+    assert metric(server, "merit_token_file_empty") == 0
+    (tmp_path / "tokens").write_text("# nobody\n")
+    wait_until(lambda: "event=all_tokens_revoked" in server.log(), "the alarm")
+    assert metric(server, "merit_token_file_empty") == 1
+    assert refusal(jobs, server.stub(), **bearer("ems")).code() == Code.UNAUTHENTICATED
+    (tmp_path / "tokens").write_text(TOKEN_FILE)
+    wait_for_metric(server, "merit_token_file_empty", 0)

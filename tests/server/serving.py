@@ -67,10 +67,20 @@ def metric(server, series):
     return sum(map(float, values))
 
 
-def resident_bytes(server):
-    if b"__asan_init" in MERITD.read_bytes():
-        pytest.skip("AddressSanitizer holds on to freed memory")
-    return metric(server, "merit_resident_memory_bytes")
+def is_sanitized():
+    program = MERITD.read_bytes()
+    return b"__asan_init" in program or b"__tsan_init" in program
+
+
+def resident_bytes(server, field="VmRSS"):
+    if is_sanitized():
+        pytest.skip("a sanitizer holds on to freed memory")
+    with open(f"/proc/{server.process.pid}/status") as status:
+        return next(int(line.split()[1]) for line in status if line.startswith(field)) * 1024
+
+
+def peak_resident_bytes(server):
+    return resident_bytes(server, "VmHWM")
 
 
 def wait_for_metric(server, series, value):
