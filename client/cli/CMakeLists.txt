@@ -31,10 +31,14 @@ add_executable(merit
   commands/output.cc
   commands/pairings.cc
   commands/records.cc
+  commands/replay.cc
   commands/result_output.cc
   commands/service.cc
   commands/solve.cc
   commands/solver_flags.cc
+  replay/archive.cc
+  replay/differences.cc
+  replay/replay_view.cc
   views/commitment_view.cc
   views/comparison_view.cc
   views/constraint_view.cc
@@ -48,8 +52,8 @@ add_executable(merit
   views/result_view.cc
   views/schedule_view.cc)
 target_link_libraries(merit PRIVATE
-  merit_client merit_compare merit_core merit_files merit_server merit_terminal merit_web
-  absl::time CLI11::CLI11 nlohmann_json::nlohmann_json)
+  merit_client merit_compare merit_core merit_files merit_records merit_server merit_terminal
+  merit_web absl::time CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_source_files_properties(commands/command_line.cc PROPERTIES
   COMPILE_DEFINITIONS MERIT_VERSION="${PROJECT_VERSION}")
 # Nothing here is hot, and further optimizing only slows the build.

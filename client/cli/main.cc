@@ -20,9 +20,10 @@ void ReserveStandardStreams() {
 }
 
 absl::StatusOr<ExitCode> Run(const std::vector<std::string>& words) {
-  const std::vector<Command> commands = {
-      SolveCommand(), CheckCommand(), CasesCommand(),  CompareCommand(), ConvertCommand(),
-      JobsCommand(),  WatchCommand(), CancelCommand(), MonitorCommand(), HealthCommand()};
+  const std::vector<Command> commands = {SolveCommand(),   CheckCommand(),   CasesCommand(),
+                                         CompareCommand(), ConvertCommand(), JobsCommand(),
+                                         WatchCommand(),   CancelCommand(),  ReplayCommand(),
+                                         MonitorCommand(), HealthCommand()};
   const absl::StatusOr<Invocation> invocation = ParseCommandLine(commands, words);
   if (!invocation.ok()) return invocation.status();
   if (const auto* text = std::get_if<std::string>(&*invocation)) return PrintAndExit(*text);

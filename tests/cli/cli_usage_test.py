@@ -8,7 +8,7 @@ import pytest
 
 from support.programs import CASES, MERIT, ROOT, environment, merit_json, run_merit
 
-COMMANDS = "solve check cases compare convert jobs watch cancel monitor health".split()
+COMMANDS = "solve check cases compare convert jobs watch cancel replay monitor health".split()
 
 
 @pytest.mark.parametrize("command", COMMANDS)

@@ -14,7 +14,7 @@ from pathlib import Path
 from support.programs import MERITD, ROOT, Meritd, run, run_merit
 
 COMMANDS = ["solve", "check", "cases", "compare", "convert", "jobs", "watch", "cancel", "monitor",
-            "health"]
+            "health", "replay"]
 
 
 def store_answers(folder):

@@ -56,6 +56,7 @@ Command ConvertCommand();
 Command JobsCommand();
 Command WatchCommand();
 Command CancelCommand();
+Command ReplayCommand();
 Command MonitorCommand();
 Command HealthCommand();
 
