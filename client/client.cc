@@ -4,9 +4,12 @@
 #include <grpcpp/channel.h>
 #include <grpcpp/generic/generic_stub.h>
 
+#include <algorithm>
+#include <set>
 #include <thread>
 #include <utility>
 
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "client/channel.h"
 #include "client/replica_pool.h"
@@ -47,12 +50,33 @@ grpc::Status ReadStream(grpc::ClientReader<Response>& reader, const CallOptions&
                      : status;
 }
 
-// Behind a proxy, only some calls reach the replica that has a job, so one "not found" is not
-// final.
-absl::Status FindJob(const std::function<absl::Status()>& ask) {
-  constexpr int kAsks = 16;
-  absl::Status status = ask();
-  for (int asked = 1; asked < kAsks && absl::IsNotFound(status); ++asked) status = ask();
+// The shipped proxy configuration has this many slots for replicas. A call's header can name one,
+// and an answer's headers say which one answered and how many are up.
+constexpr int kProxySlots = 16;
+constexpr char kReplicaHeader[] = "merit-replica";
+constexpr char kReplicaCountHeader[] = "merit-replica-count";
+
+// Slot 0 leaves the choice to the proxy.
+void AimAt(int slot, grpc::ClientContext& context) {
+  if (slot > 0) context.AddMetadata(kReplicaHeader, absl::StrCat("replica", slot));
+}
+
+std::string HeaderOf(const grpc::ClientContext& context, const char* name) {
+  const auto header = context.GetServerInitialMetadata().find(name);
+  if (header == context.GetServerInitialMetadata().end()) return "";
+  return {header->second.begin(), header->second.end()};
+}
+
+// The shipped proxy routes a job's calls by its id, but not if the job came by another way. Other
+// balancers take turns. So one "not found" is not final.
+absl::Status FindJob(ReplicaPool& pool, const CallOptions& call, const ReplicaPool::Attempt& ask) {
+  absl::Status status = absl::NotFoundError("");
+  for (int slot = 0; slot <= kProxySlots && absl::IsNotFound(status); ++slot) {
+    status = pool.Run(call, [&](const Channel& channel, grpc::ClientContext& context) {
+      AimAt(slot, context);
+      return ask(channel, context);
+    });
+  }
   return status;
 }
 
@@ -61,9 +85,11 @@ void CancelUntilHeard(const ReplicaPool& pool, const Channel& channel, const std
                       const std::stop_token& stream_ended) {
   v1::CancelJobRequest request;
   request.set_job_id(job_id);
+  int asks = 0;
   do {
     grpc::ClientContext context;
     pool.Authorize(context);
+    AimAt(asks++ % (kProxySlots + 1), context);
     const std::stop_callback drop(stream_ended, [&context] { context.TryCancel(); });
     v1::CancelJobResponse response;
     if (Stub(channel).CancelJob(&context, request, &response).ok()) return;
@@ -190,11 +216,33 @@ absl::StatusOr<v1::Evaluation> Client::Evaluate(const v1::Problem& problem,
 }
 
 absl::StatusOr<std::vector<v1::Job>> Client::ListJobs(const CallOptions& call) const {
-  v1::ListJobsResponse response;
-  const absl::Status status =
-      CallUnary(*pool_, call, &Stub::ListJobs, v1::ListJobsRequest(), response);
-  if (!status.ok()) return status;
-  return std::vector<v1::Job>(response.jobs().begin(), response.jobs().end());
+  std::vector<v1::Job> jobs;
+  std::set<std::string> heard;
+  size_t replica_count = 1;
+  for (int slot = 0; slot <= kProxySlots && heard.size() < replica_count; ++slot) {
+    const absl::Status status =
+        pool_->Run(call, [&](const Channel& channel, grpc::ClientContext& context) {
+          AimAt(slot, context);
+          v1::ListJobsResponse response;
+          grpc::Status answer = Stub(channel).ListJobs(&context, {}, &response);
+          if (!answer.ok()) return answer;
+          if (!absl::SimpleAtoi(HeaderOf(context, kReplicaCountHeader), &replica_count)) {
+            replica_count = 1;
+          }
+          if (heard.insert(HeaderOf(context, kReplicaHeader)).second) {
+            jobs.insert(jobs.end(), response.jobs().begin(), response.jobs().end());
+          }
+          return answer;
+        });
+    if (!status.ok()) return status;
+  }
+  if (heard.size() > 1) {
+    std::stable_sort(jobs.begin(), jobs.end(), [](const v1::Job& a, const v1::Job& b) {
+      return std::pair(a.submit_time().seconds(), a.submit_time().nanos()) >
+             std::pair(b.submit_time().seconds(), b.submit_time().nanos());
+    });
+  }
+  return jobs;
 }
 
 absl::StatusOr<v1::Result> Client::WatchJob(const std::string& job_id, bool include_problem,
@@ -206,7 +254,7 @@ absl::StatusOr<v1::Result> Client::WatchJob(const std::string& job_id, bool incl
   const auto watch = [&](const Channel& channel, grpc::ClientContext& context) {
     return ReadStream(*Stub(channel).WatchJob(&context, request), call, result);
   };
-  const absl::Status status = FindJob([&] { return pool_->Run(call, watch); });
+  const absl::Status status = FindJob(*pool_, call, watch);
   if (!status.ok()) return status;
   return result;
 }
@@ -217,7 +265,9 @@ absl::StatusOr<v1::Job> Client::CancelJob(const std::string& job_id,
   request.set_job_id(job_id);
   v1::CancelJobResponse response;
   const absl::Status status =
-      FindJob([&] { return CallUnary(*pool_, call, &Stub::CancelJob, request, response); });
+      FindJob(*pool_, call, [&](const Channel& channel, grpc::ClientContext& context) {
+        return Stub(channel).CancelJob(&context, request, &response);
+      });
   if (!status.ok()) return status;
   return response.job();
 }

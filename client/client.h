@@ -90,7 +90,8 @@ class Client {
                                           std::optional<double> tolerance_mw = std::nullopt,
                                           const CallOptions& call = {}) const;
 
-  // The jobs of one replica, newest first. Ask each of `Replicas()` to see them all.
+  // The jobs at one address, newest first: one replica's, or those of all behind the shipped proxy.
+  // Ask each of `Replicas()` to see them all.
   absl::StatusOr<std::vector<v1::Job>> ListJobs(const CallOptions& call = {}) const;
   // These two look for the job on every replica.
   absl::StatusOr<v1::Result> WatchJob(const std::string& job_id, bool include_problem,

@@ -16,12 +16,18 @@ using std::chrono::milliseconds;
 
 constexpr std::chrono::seconds kAvoidFailedReplica{10};
 
-// A proxy whose replica dies mid-call resets the stream, which gRPC reports under other codes.
+// A proxy whose replica dies mid-call resets the stream, which gRPC reports under other codes. A
+// call that arrives just as a replica closes its port is cancelled without a reason.
 bool LostConnection(const grpc::Status& status) {
   switch (status.error_code()) {
     case grpc::UNAVAILABLE:
       return true;
     case grpc::CANCELLED:
+      if (status.error_message().empty() ||
+          absl::EqualsIgnoreCase(status.error_message(), "cancelled")) {
+        return true;
+      }
+      [[fallthrough]];
     case grpc::INTERNAL:
     case grpc::UNKNOWN:
       return absl::StrContains(status.error_message(), "RST_STREAM") ||
@@ -90,7 +96,10 @@ absl::Status ReplicaPool::Try(Replica& replica, const CallOptions& call, Deadlin
   const std::stop_callback drop(call.abandon, [&context] { context.TryCancel(); });
   const grpc::Status status = attempt(replica.channel(), context);
   if (status.ok()) return absl::OkStatus();
-  if (call.abandon.stop_requested()) return absl::CancelledError("the call was abandoned");
+  if (call.abandon.stop_requested() ||
+      (call.finish_early.stop_requested() && status.error_code() == grpc::CANCELLED)) {
+    return absl::CancelledError("the call was abandoned");
+  }
   if (LostConnection(status)) {
     replica.MarkDown();
     // gRPC names the IP address that it tried, which adds nothing unless a name led to it.

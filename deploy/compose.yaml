@@ -16,8 +16,8 @@ services:
     image: merit
     command: [--insecure]
     environment:
-      # Long enough for HAProxy to see that a stopping replica no longer serves.
-      MERIT_DRAIN_DELAY: 3s
+      # Long enough for HAProxy and Prometheus to see that a replica is stopping.
+      MERIT_DRAIN_DELAY: 6s
     stop_grace_period: 20s
     networks: [replicas]
     deploy:

@@ -11,13 +11,15 @@ spec:
     rollingUpdate: {maxUnavailable: 0, maxSurge: 1}
   template:
     metadata:
-      labels: {app.kubernetes.io/name: merit}
+      # Scraping by annotation copies a pod's labels to its series, so `job` here gives them the job
+      # name that the alerts expect.
+      labels: {app.kubernetes.io/name: merit, job: merit}
       annotations: {prometheus.io/scrape: "true", prometheus.io/port: "9464"}
     spec:
       automountServiceAccountToken: false
       # Kubernetes would otherwise add MERIT_* variables for the Service, and those are our flags.
       enableServiceLinks: false
-      terminationGracePeriodSeconds: 40
+      terminationGracePeriodSeconds: 45
       securityContext:
         runAsNonRoot: true
         runAsUser: 65532
@@ -37,7 +39,7 @@ spec:
             - {name: MERIT_TLS_CERT, value: /etc/merit/tls/tls.crt}
             - {name: MERIT_TLS_KEY, value: /etc/merit/tls/tls.key}
             - {name: MERIT_TOKENS_FILE, value: /etc/merit/tokens/tokens}
-            - {name: MERIT_DRAIN_DELAY, value: 5s}
+            - {name: MERIT_DRAIN_DELAY, value: 10s}
             - {name: MERIT_GRACE_PERIOD, value: 25s}
             # Clients look the Service up again when they reconnect, and so find new replicas.
             - {name: MERIT_MAX_CONNECTION_AGE, value: 60s}
@@ -54,7 +56,7 @@ spec:
             grpc: {port: 50052}
             periodSeconds: 10
             timeoutSeconds: 5
-          # The number of workers follows the CPU limit.
+          # The number of workers follows the CPU limit, and --max-memory the memory limit.
           resources:
             requests: {cpu: "2", memory: 4Gi}
             limits: {cpu: "2", memory: 4Gi}

@@ -8,8 +8,17 @@ groups:
         annotations:
           summary: No replica is serving.
 
+      # A replica that leaves DNS is no longer scraped, so its `up` vanishes and never reads 0. That
+      # is a fault unless it was seen to drain, or others have taken its place.
       - alert: MeritReplicaDown
-        expr: up{job="merit"} == 0
+        expr: >
+          up{job="merit"} == 0
+          or (
+            max_over_time(up{job="merit"}[15m]) unless up{job="merit"}
+            unless last_over_time(merit_serving{job="merit"}[15m]) == 0
+            unless on () count(up{job="merit"})
+              >= max_over_time(min_over_time(count(up{job="merit"})[3m:30s])[15m:1m])
+          )
         for: 2m
         labels: {severity: warning}
         annotations:
@@ -76,3 +85,34 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.instance }} has a certificate with less than 14 days left."
+
+      - alert: MeritTokenFileEmpty
+        expr: merit_token_file_empty{job="merit"} == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} has an empty token file, and refuses every client."
+
+      - alert: MeritMemoryShort
+        expr: >
+          merit_resident_memory_bytes{job="merit"} > 0.85 * merit_memory_budget_bytes{job="merit"}
+          or merit_memory_queue_depth{job="merit"} > 0
+          or increase(merit_memory_stops_total{job="merit"}[15m]) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} is near its memory budget, so solves wait or end early."
+
+      - alert: MeritRecordsLost
+        expr: >
+          sum by (instance) (increase(merit_records_total{job="merit", outcome!="written"}[15m])) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} is losing records. Its disk may be full or too slow."
+
+      - alert: MeritProofWithheld
+        expr: increase(merit_proofs_withheld_total{job="merit"}[1h]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            {{ $labels.instance }} withheld a proof that failed its check. The schedule was audited,
+            but this is a fault in Merit: report it with the request.

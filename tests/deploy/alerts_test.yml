@@ -35,6 +35,32 @@ tests:
             exp_annotations:
               summary: a cannot be scraped.
 
+  - name: a replica that leaves DNS is down, unless it drained first
+    interval: 1m
+    input_series:
+      - {series: 'up{job="merit", instance="stays"}', values: 1x20}
+      - {series: 'up{job="merit", instance="drains"}', values: 1x5 stale}
+      - {series: 'merit_serving{job="merit", instance="drains"}', values: 1x4 0 stale}
+      - {series: 'up{job="merit", instance="dies"}', values: 1x10 stale}
+      - {series: 'merit_serving{job="merit", instance="dies"}', values: 1x10 stale}
+    alert_rule_test:
+      - {alertname: MeritReplicaDown, eval_time: 10m}
+      - alertname: MeritReplicaDown
+        eval_time: 14m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: merit, instance: dies}
+            exp_annotations:
+              summary: dies cannot be scraped.
+
+  - name: a replica that an upgrade replaced is not down, even if no scrape saw it drain
+    interval: 1m
+    input_series:
+      - {series: 'up{job="merit", instance="old"}', values: 1x6 stale}
+      - {series: 'merit_serving{job="merit", instance="old"}', values: 1x6 stale}
+      - {series: 'up{job="merit", instance="new"}', values: _x6 1x14}
+    alert_rule_test:
+      - {alertname: MeritReplicaDown, eval_time: 12m}
+
   - name: one restart is an upgrade, and three are a loop
     interval: 1m
     input_series:
@@ -162,3 +188,67 @@ tests:
           - exp_labels: {severity: warning, job: merit, instance: a}
             exp_annotations:
               summary: a has a certificate with less than 14 days left.
+
+  - name: an emptied token file is reported at once
+    interval: 1m
+    input_series:
+      - {series: 'merit_token_file_empty{job="merit", instance="a"}', values: 0x5 1x4}
+    alert_rule_test:
+      - {alertname: MeritTokenFileEmpty, eval_time: 5m}
+      - alertname: MeritTokenFileEmpty
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: merit, instance: a}
+            exp_annotations:
+              summary: a has an empty token file, and refuses every client.
+
+  - name: a short wait for memory is tolerated; a long one, a full process or a stopped solve is not
+    interval: 1m
+    input_series:
+      - {series: 'merit_memory_queue_depth{job="merit", instance="a"}', values: 0 1 1 0x7 2x10}
+      - {series: 'merit_resident_memory_bytes{job="merit", instance="b"}', values: 80x10 90x10}
+      - {series: 'merit_memory_budget_bytes{job="merit", instance="b"}', values: 100x21}
+      - {series: 'merit_memory_stops_total{job="merit", instance="c"}', values: 0x10 1x10}
+    alert_rule_test:
+      - {alertname: MeritMemoryShort, eval_time: 10m}
+      - alertname: MeritMemoryShort
+        eval_time: 18m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: merit, instance: a}
+            exp_annotations:
+              summary: a is near its memory budget, so solves wait or end early.
+          - exp_labels: {severity: warning, job: merit, instance: b}
+            exp_annotations:
+              summary: b is near its memory budget, so solves wait or end early.
+          - exp_labels: {severity: warning, job: merit, instance: c}
+            exp_annotations:
+              summary: c is near its memory budget, so solves wait or end early.
+
+  - name: one lost record is reported
+    interval: 1m
+    input_series:
+      - {series: 'merit_records_total{job="merit", instance="a", outcome="written"}', values: 0+9x10}
+      - {series: 'merit_records_total{job="merit", instance="a", outcome="failed"}', values: 0x5 1x4}
+    alert_rule_test:
+      - {alertname: MeritRecordsLost, eval_time: 5m}
+      - alertname: MeritRecordsLost
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: a}
+            exp_annotations:
+              summary: a is losing records. Its disk may be full or too slow.
+
+  - name: one withheld proof is reported
+    interval: 1m
+    input_series:
+      - {series: 'merit_proofs_withheld_total{job="merit", instance="a"}', values: 0x5 1x4}
+    alert_rule_test:
+      - {alertname: MeritProofWithheld, eval_time: 5m}
+      - alertname: MeritProofWithheld
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: merit, instance: a}
+            exp_annotations:
+              summary: >-
+                a withheld a proof that failed its check. The schedule was audited, but this is a
+                fault in Merit: report it with the request.

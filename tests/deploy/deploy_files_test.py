@@ -45,13 +45,30 @@ def test_every_alert_fires_when_it_should_and_not_before():
     run("promtool", "test", "rules", ALERT_TESTS)
 
 
+def test_the_alerts_name_the_job_that_compose_and_the_pods_are_scraped_as():
+    named, = set(re.findall(r'job="([^"]*)"', (DEPLOY / "prometheus/alerts.yml").read_text()))
+    assert load(DEPLOY / "prometheus/prometheus.yml")["scrape_configs"][0]["job_name"] == named
+    pod = load(DEPLOY / "kubernetes/deployment.yaml")["spec"]["template"]["metadata"]
+    assert pod["labels"]["job"] == named
+    assert POD_SETTINGS["MERIT_METRICS_LISTEN"].endswith(pod["annotations"]["prometheus.io/port"])
+
+
+def test_the_manual_has_every_alert():
+    rules, = (group["rules"] for group in load(DEPLOY / "prometheus/alerts.yml")["groups"])
+    manual = (ROOT / "docs/deploy.md").read_text()
+    assert [rule["alert"] for rule in rules if f"`{rule['alert']}`" not in manual] == []
+
+
 def test_compose_accepts_its_file_and_publishes_only_on_loopback():
     services = yaml.safe_load(
         run("docker-compose", "--file", DEPLOY / "compose.yaml", "config"))["services"]
     assert "ports" not in services["meritd"]
     for name in "haproxy", "prometheus", "grafana":
-        assert all(port.startswith("127.0.0.1:") for port in services[name]["ports"])
-        sources = [volume.split(":")[0] for volume in services[name]["volumes"]]
+        # Version 1 prints these as they were written, and later ones as their parts.
+        assert all(port["host_ip"] == "127.0.0.1" if isinstance(port, dict)
+                   else port.startswith("127.0.0.1:") for port in services[name]["ports"])
+        sources = [volume["source"] if isinstance(volume, dict) else volume.split(":")[0]
+                   for volume in services[name]["volumes"]]
         assert all((DEPLOY / source).exists() for source in sources if "/" in source)
 
 
@@ -66,8 +83,9 @@ def test_kustomize_builds_objects_that_select_the_pods(tmp_path):
                 env={"KUBECONFIG": str(tmp_path / "config")})
     specs = {item["kind"]: item["spec"] for item in yaml.safe_load_all(built)}
     template = specs["Deployment"]["template"]
-    assert specs["Service"]["selector"] == template["metadata"]["labels"]
-    assert specs["PodDisruptionBudget"]["selector"]["matchLabels"] == template["metadata"]["labels"]
+    labels = template["metadata"]["labels"].items()
+    assert specs["Service"]["selector"].items() <= labels
+    assert specs["PodDisruptionBudget"]["selector"]["matchLabels"].items() <= labels
     assert specs["HorizontalPodAutoscaler"]["minReplicas"] >= 2
     version = template["spec"]["containers"][0]["image"].split(":")[1]
     assert version in run(MERITD, "--version")
