@@ -5,6 +5,7 @@ import collections
 import json
 import math
 import random
+import re
 import subprocess
 import sys
 import tempfile
@@ -20,6 +21,10 @@ Code = served.grpc.StatusCode
 CASES = ["wood-3-850", "walters-3-850", "gaing-6-1263", "sinha-13-2520", "chiang-10-2700",
          "taipower-38-6000", "sinha-40-10500", "korea-140-convex"]
 EXPECTED = json.loads((harness.ROOT / "tests" / "data" / "expected.json").read_text())
+# Small problems with storage, reserves, contingencies, constraints and commitment.
+FEATURES = json.loads((harness.ROOT / "bench" / "soak_features.json").read_text())
+OPTIMA = ({case: EXPECTED[f"single-period/{case}"]["optimum"] for case in CASES}
+          | {name: case["optimum"] for name, case in FEATURES.items()})
 PATIENCE_SECONDS = 600
 STAGES = 10
 # Starts a call from bytes on standard input, says when it is admitted, and waits to be killed.
@@ -59,9 +64,10 @@ class Client:
         self.stalled: collections.deque[Any] = collections.deque(maxlen=2)
 
     def _check(self, case: str, result: Any, proven: bool = True) -> None:
-        optimum = EXPECTED[f"single-period/{case}"]["optimum"]
-        require(result.lower_bound <= optimum * (1 + 1e-7), f"{case}'s bound is valid")
-        require(not result.periods or result.cost >= optimum * (1 - 1e-7), f"{case}'s cost is real")
+        optimum = OPTIMA[case]
+        slack = 1e-7 * abs(optimum)
+        require(result.lower_bound <= optimum + slack, f"{case}'s bound is valid")
+        require(not result.periods or result.cost >= optimum - slack, f"{case}'s cost is real")
         require(len(result.unit_names) == len(self.requests[case].problem.units), "it is ours")
         if proven:
             require(result.status == 1 and math.isclose(result.cost, optimum, rel_tol=1e-7),
@@ -71,8 +77,12 @@ class Client:
         case = self.random.choice(CASES)
         self._check(case, self.stub.Solve(self.requests[case], **self.options).result)
 
+    def solve_features(self) -> None:
+        case = self.random.choice(list(FEATURES))
+        self._check(case, self.stub.Solve(self.requests[case], **self.options).result)
+
     def stream(self) -> None:
-        case = self.random.choice(CASES)
+        case = self.random.choice(list(OPTIMA))
         events = list(self.stub.SolveStream(self.requests[case], **self.options))
         require(events[0].accepted.job_id, "a stream begins with `accepted`")
         self._check(case, events[-1].result)
@@ -139,14 +149,18 @@ class Client:
 
 # Calls of each kind in a thousand.
 MIX: dict[Callable[[Client], None], int] = {
-    Client.solve: 619, Client.stream: 150, Client.evaluate: 60, Client.bad_request: 60,
-    Client.tight_deadline: 30, Client.cancel_call: 30, Client.list_jobs: 25,
-    Client.watch_and_cancel_job: 10, Client.stalled_reader: 15, Client.killed_client: 1}
+    Client.solve: 419, Client.solve_features: 200, Client.stream: 150, Client.evaluate: 60,
+    Client.bad_request: 60, Client.tight_deadline: 30, Client.cancel_call: 30,
+    Client.list_jobs: 25, Client.watch_and_cancel_job: 10, Client.stalled_reader: 15,
+    Client.killed_client: 1}
 
 
 def make_requests() -> dict[str, Any]:
     search = {"algorithm": "ALGORITHM_PSO", "seed": 1}
     requests = {case: served.request(case, time_limit="600s") for case in CASES}
+    for name, case in FEATURES.items():
+        requests[name] = served.api().SolveRequest(problem=case["problem"],
+                                                   options={"time_limit": {"seconds": 600}})
     requests["study"] = served.request("sinha-13-2520", population=500, iterations=2e9, **search)
     requests["chatty"] = served.request("walters-3-850", population=8, iterations=3000, **search)
     requests["bad"] = served.request("wood-3-850")
@@ -195,8 +209,12 @@ def soak(server: served.Meritd, call_count: int, client_count: int) -> list[list
     clients[0].solve()
     require(refused <= len(calls) / 100, "nearly every call is admitted")
     require(not server.metric(r'merit_calls_total\{code="(?:INTERNAL|UNKNOWN)".*'), "none failed")
-    # AddressSanitizer holds freed memory back on purpose.
-    if b"__asan_init" not in (harness.BUILD_DIR / "bin" / "meritd").read_bytes():
+    require(not server.metric("merit_proofs_withheld_total"), "no proof was withheld")
+    require(not server.metric(r'merit_records_total\{outcome="(?:dropped|failed)"\}'),
+            "no record was lost")
+    require(server.metric("merit_memory_reserved_bytes") < 16 << 20, "memory is given back")
+    # A sanitizer holds freed memory back on purpose.
+    if not re.search(b"__[at]san_init", (harness.BUILD_DIR / "bin" / "meritd").read_bytes()):
         require(min(megabytes[-3:]) <= max(megabytes[:STAGES // 2]) * 1.1 + 4,
                 f"memory is flat: {megabytes} MB")
     counts = collections.Counter(call.__name__.replace("_", " ") for call in calls)
@@ -212,13 +230,14 @@ def main() -> None:
     parser.add_argument("--calls", type=int, default=100_000)
     parser.add_argument("--clients", type=int, default=64)
     arguments = parser.parse_args()
-    with tempfile.NamedTemporaryFile("w") as tokens:
+    with tempfile.NamedTemporaryFile("w") as tokens, tempfile.TemporaryDirectory() as records:
         tokens.writelines(f"client-{n} {token(n)}\n" for n in range(arguments.clients))
         tokens.flush()
-        with served.meritd("--tokens-file", tokens.name) as server:
+        with served.meritd("--tokens-file", tokens.name, "--record-dir", records,
+                           "--record-max-bytes", "64MiB") as server:
             rows = soak(server, arguments.calls, arguments.clients)
     harness.print_section("Soak", "Python clients, each with its own token and connections, "
-                          "against one `meritd` with default limits.",
+                          "against one `meritd` with default limits, recording.",
                           ["What", "Figure"], rows)
 
 

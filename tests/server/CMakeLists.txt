@@ -7,11 +7,11 @@ set_target_properties(server_threads_test PROPERTIES
 add_test(NAME server_threads_test COMMAND server_threads_test)
 set_tests_properties(server_threads_test PROPERTIES LABELS threads)
 
-foreach(area answers streams load deadlines jobs security daemon soak)
+foreach(area answers streams load deadlines jobs security daemon soak memory hard_cases records)
   merit_pytest(server_${area}_test server_${area}_test.py)
 endforeach()
-# Its clients race a real clock, which they lose if the other tests take their cores.
-set_tests_properties(server_deadlines_test PROPERTIES RUN_SERIAL ON)
+# Their clients race a real clock, which they lose if the other tests take their cores.
+set_tests_properties(server_deadlines_test server_hard_cases_test PROPERTIES RUN_SERIAL ON)
 
 merit_fuzzer(request_fuzzer SOURCES fuzz/request_fuzzer.cc fuzz/random_request.cc
              LIBRARIES merit_core)
