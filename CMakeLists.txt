@@ -5,7 +5,12 @@ option(MERIT_BUILD_TESTS "Build the tests" ON)
 option(MERIT_BUILD_BENCHMARKS "Build the programs that time Merit" ON)
 option(MERIT_BUILD_PEERS "Build the benchmarks' drivers for Ipopt, Clp and pagmo" OFF)
 option(MERIT_BUILD_FUZZERS "Build the libFuzzer targets (needs Clang)" OFF)
-option(MERIT_WARNINGS_AS_ERRORS "Fail on compiler warnings" ON)
+option(MERIT_DEBIAN_PACKAGES "Describe the Debian packages, which need Debian's libraries" ON)
+# A newer compiler's new warnings must not stop a user's build.
+string(REGEX MATCH "^(GNU-12|Clang-14)\\." is_ci_compiler
+       ${CMAKE_CXX_COMPILER_ID}-${CMAKE_CXX_COMPILER_VERSION})
+string(COMPARE NOTEQUAL "${is_ci_compiler}" "" is_ci_compiler)
+option(MERIT_WARNINGS_AS_ERRORS "Fail on compiler warnings" ${is_ci_compiler})
 set(MERIT_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
 
 include(cmake/compiler.cmake)
@@ -25,4 +30,6 @@ if(MERIT_BUILD_BENCHMARKS)
 endif()
 
 include(cmake/install.cmake)
-include(cmake/package.cmake)
+if(MERIT_DEBIAN_PACKAGES)
+  include(cmake/package.cmake)
+endif()

@@ -17,8 +17,8 @@ RUN --mount=type=bind,from=build,source=/src/build/packages,target=/mnt \
     DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends /mnt/merit_*.deb && \
     rm -rf /var/lib/apt/lists/* /var/cache/apt/* /var/log/apt /var/log/dpkg.log
 
-# meritd writes no file, so run it with --read-only. Since it listens beyond loopback here, it
-# refuses to start without TLS and either tokens or a client CA, or else --insecure.
+# meritd writes no file but records, so run it with --read-only. Since it listens beyond loopback
+# here, it refuses to start without TLS and either tokens or a client CA, or else --insecure.
 USER 65532:65532
 ENV MERIT_LISTEN=0.0.0.0:50051 \
     MERIT_HEALTH_LISTEN=0.0.0.0:50052 \

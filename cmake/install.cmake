@@ -7,6 +7,15 @@ install(FILES deploy/systemd/meritd.service DESTINATION lib/systemd/system COMPO
 install(FILES README.md deploy/systemd/meritd.env TYPE DOC COMPONENT programs)
 install(DIRECTORY docs TYPE DOC COMPONENT programs)
 install(DIRECTORY proto/merit DESTINATION ${CMAKE_INSTALL_DATADIR}/merit/proto COMPONENT programs)
+install(FILES deploy/grpc-service-config.json DESTINATION ${CMAKE_INSTALL_DATADIR}/merit
+        COMPONENT programs)
+
+# Slim images drop every file under share/doc but those named "copyright".
+include(cmake/notices.cmake)
+merit_write_notices(${PROJECT_BINARY_DIR}/copyright)
+install(FILES ${PROJECT_BINARY_DIR}/copyright TYPE DOC COMPONENT programs)
+install(FILES ${PROJECT_BINARY_DIR}/copyright DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/libmerit-dev
+        COMPONENT libraries)
 
 # Headers keep their paths under a folder of our own, so "core/solve.h" reads the same everywhere.
 set(include_dir ${CMAKE_INSTALL_INCLUDEDIR}/merit)

@@ -77,6 +77,44 @@ build() {
   cmake --build "$BUILD_DIR" --parallel "$(job_count)" --target "${@:-all}" >&2
 }
 
+# run_tests [CTEST_OPTION…]: runs the tests in $BUILD_DIR, and lists what they skipped.
+run_tests() {
+  local status=0 skips
+  step "Testing"
+  ctest --test-dir "$BUILD_DIR" --parallel "$(job_count)" --output-on-failure --no-tests=error \
+    --timeout 900 "$@" || status=$?
+  # GoogleTest and pytest skip single tests within a program that ctest counts as passed.
+  skips=$(grep -E '^(SKIPPED \[|\[  SKIPPED \] .* ms\)$)' \
+    "$BUILD_DIR/Testing/Temporary/LastTest.log") || true
+  printf '\nSkipped: %s\n' "${skips:+$'\n'}${skips:-none}"
+  return "$status"
+}
+
+# prepare_buildah: installs it, with settings that work even inside another container.
+prepare_buildah() {
+  install_packages container
+  export STORAGE_DRIVER=vfs BUILDAH_ISOLATION=chroot
+}
+
+# make_base_image SUITE IMAGE: a minimal Debian from this machine's apt sources, unless it exists.
+make_base_image() (
+  buildah inspect --type image "$2" >/dev/null 2>&1 && return
+  step "Making the base image $2"
+  work=$(mktemp -d) sources=()
+  trap 'rm -rf "$work"' EXIT
+  for source in /etc/apt/sources.list /etc/apt/sources.list.d/debian.sources; do
+    grep -Eqs '^[^#].*(bookworm|trixie)' "$source" || continue
+    sources+=("$work/${source##*/}")
+    sed -E "s/bookworm|trixie/$1/g" "$source" >"${sources[-1]}"
+  done
+  mmdebstrap --quiet --mode=root --variant=minbase --skip=chroot/mount \
+    --dpkgopt='path-exclude=/usr/share/locale/*' --dpkgopt='path-exclude=/usr/share/man/*' \
+    "$1" "$work/base.tar" "${sources[@]}"
+  scratch=$(buildah from scratch)
+  buildah add --quiet "$scratch" "$work/base.tar" /
+  buildah commit --quiet --rm "$scratch" "$2" >/dev/null
+)
+
 # job_count: one job a core, but no more than fit in memory at about 1 GiB each.
 job_count() {
   local cores gib

@@ -1,4 +1,8 @@
-pkg_check_modules(HTTPLIB REQUIRED IMPORTED_TARGET cpp-httplib)
+find_package(httplib CONFIG QUIET)
+if(NOT httplib_FOUND)
+  pkg_check_modules(HTTPLIB REQUIRED IMPORTED_TARGET cpp-httplib)
+  add_library(httplib::httplib ALIAS PkgConfig::HTTPLIB)
+endif()
 find_package(nlohmann_json CONFIG REQUIRED)
 find_package(OpenSSL REQUIRED)
 find_package(ZLIB REQUIRED)
@@ -26,5 +30,5 @@ merit_embed(merit_web ViewBundles ${bundles})
 target_include_directories(merit_web PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(merit_web
   PUBLIC merit_client merit_proto absl::statusor
-  PRIVATE merit_compare PkgConfig::HTTPLIB OpenSSL::Crypto ZLIB::ZLIB
+  PRIVATE merit_compare httplib::httplib OpenSSL::Crypto ZLIB::ZLIB
           nlohmann_json::nlohmann_json absl::strings)

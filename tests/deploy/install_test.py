@@ -33,6 +33,8 @@ def prefix(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def packages(tmp_path_factory):
+    if not (BUILD_DIR / "CPackConfig.cmake").exists():
+        pytest.skip("this build does not use Debian's libraries")
     folder = tmp_path_factory.mktemp("packages")
     run("cpack", "--config", BUILD_DIR / "CPackConfig.cmake", "-B", folder)
     return {path.name.split("_")[0]: path for path in folder.glob("*.deb")}
@@ -73,6 +75,15 @@ def test_the_debian_package_solves_the_main_job(packages, start_meritd, tmp_path
     run("dpkg-deb", "--extract", packages["merit"], tmp_path)
     assert (tmp_path / "usr/lib/systemd/system/meritd.service").exists()
     assert_solves_the_main_job(tmp_path / "usr", start_meritd)
+
+
+@pytest.mark.parametrize("name", ["merit", "libmerit-dev"])
+def test_each_package_carries_the_notices_of_the_code_that_it_embeds(packages, name, tmp_path):
+    run("dpkg-deb", "--extract", packages[name], tmp_path)
+    notices = (tmp_path / "usr/share/doc" / name / "copyright").read_text()
+    for holder in ("Chart.js Contributors", "Kurkela", "Niels Lohmann", "University of Cincinnati",
+                   "Guennebaud", "Mozilla Public License Version 2.0"):
+        assert holder in notices
 
 
 def test_only_the_development_package_needs_development_packages(packages):
