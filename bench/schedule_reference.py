@@ -540,7 +540,7 @@ class Model:
         )
         columns = [terms[0][0] for terms in self.terms["branch"][t]]
         flows = x[columns]
-        cases: list[tuple[list[int], Any]] = [([], np.zeros((len(flows), 0)))] + grid.outages
+        cases: list[Any] = [([], np.zeros((len(flows), 0)))] + grid.outages
         worst, which, signs = (
             np.full(len(flows), -INF),
             np.zeros(len(flows), int),

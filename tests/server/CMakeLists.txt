@@ -13,5 +13,8 @@ endforeach()
 # Their clients race a real clock, which they lose if the other tests take their cores.
 set_tests_properties(server_deadlines_test server_hard_cases_test PROPERTIES RUN_SERIAL ON)
 
-merit_fuzzer(request_fuzzer SOURCES fuzz/request_fuzzer.cc fuzz/random_request.cc
-             LIBRARIES merit_core)
+add_library(merit_random_requests
+  fuzz/fit_to_witness.cc fuzz/promises.cc fuzz/random_features.cc fuzz/random_request.cc)
+target_link_libraries(merit_random_requests PUBLIC merit_core)
+target_compile_options(merit_random_requests PRIVATE -O0)
+merit_fuzzer(request_fuzzer SOURCES fuzz/request_fuzzer.cc LIBRARIES merit_random_requests)

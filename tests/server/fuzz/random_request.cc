@@ -2,9 +2,13 @@
 
 #include <algorithm>
 #include <array>
-#include <cstring>
-#include <limits>
+#include <random>
 #include <string>
+#include <vector>
+
+#include "tests/server/fuzz/choices.h"
+#include "tests/server/fuzz/fit_to_witness.h"
+#include "tests/server/fuzz/random_features.h"
 
 namespace merit {
 namespace {
@@ -12,66 +16,6 @@ namespace {
 using google::protobuf::FieldDescriptor;
 using google::protobuf::Message;
 using google::protobuf::Reflection;
-
-// Choices drawn from the fuzzer's bytes. When they run out, each choice is the plainest one.
-class Choices {
- public:
-  Choices(const uint8_t* data, size_t size) : data_(data), left_(size) {}
-
-  int Below(int count) { return Byte() % count; }
-  bool OneIn(int count) { return Below(count) == count - 1; }
-  // On a coarse grid, so that ties and touching edges are common.
-  double Between(double low, double high) {
-    return low + (high - low) * std::min(Byte(), 250) / 250;
-  }
-
-  double OddNumber(double present) {
-    using Real = std::numeric_limits<double>;
-    const std::array<double, 22> odd = {0,
-                                        -0.0,
-                                        1,
-                                        -1,
-                                        -present,
-                                        present * 1e3,
-                                        present * 1e-3,
-                                        present + 1e-7,
-                                        1e-9,
-                                        1e-30,
-                                        1e-300,
-                                        1e6,
-                                        1e9,
-                                        -1e9,
-                                        1e12,
-                                        present * (1 + 1e-15),
-                                        1e15,
-                                        1e300,
-                                        Real::max(),
-                                        Real::denorm_min(),
-                                        Real::infinity(),
-                                        Real::quiet_NaN()};
-    if (!OneIn(8)) return odd[Below(odd.size())];
-    std::array<uint8_t, sizeof(double)> bytes = {};
-    for (uint8_t& byte : bytes) byte = Byte();
-    std::memcpy(&present, bytes.data(), sizeof present);
-    return present;
-  }
-
-  int32_t OddInteger() {
-    using Integer = std::numeric_limits<int32_t>;
-    const std::array<int32_t, 5> odd = {-1, 1000, 100'000, Integer::max(), Integer::min()};
-    return OneIn(3) ? odd[Below(odd.size())] : Below(9);
-  }
-
- private:
-  int Byte() {
-    if (left_ == 0) return 0;
-    --left_;
-    return *data_++;
-  }
-
-  const uint8_t* data_;
-  size_t left_;
-};
 
 void FillPolynomial(Choices& choose, v1::Polynomial& cost) {
   cost.set_constant(choose.Between(0, 500));
@@ -103,10 +47,23 @@ void FillCost(Choices& choose, v1::Unit& unit) {
   }
 }
 
+void FillPeriodCosts(Choices& choose, int periods, v1::Unit& unit) {
+  for (int t = 0; t < periods; ++t) {
+    unit.clear_cost();
+    FillCost(choose, unit);
+    v1::PeriodCost& cost = *unit.add_period_costs();
+    if (unit.has_polynomial()) *cost.mutable_polynomial() = unit.polynomial();
+    if (unit.has_multi_fuel()) *cost.mutable_multi_fuel() = unit.multi_fuel();
+    if (unit.has_piecewise_linear()) *cost.mutable_piecewise_linear() = unit.piecewise_linear();
+  }
+  if (choose.OneIn(2)) unit.clear_cost();
+}
+
 void FillUnit(Choices& choose, int periods, v1::Unit& unit) {
   unit.set_min_mw(choose.OneIn(8) ? choose.Between(0, -125) : choose.Between(0, 125));
   unit.set_max_mw(unit.min_mw() + choose.Between(250, 0));
   FillCost(choose, unit);
+  if (choose.OneIn(12)) FillPeriodCosts(choose, periods, unit);
   while (choose.OneIn(5) && unit.prohibited_zones_size() < 4) {
     v1::ProhibitedZone& zone = *unit.add_prohibited_zones();
     zone.set_from_mw(choose.Between(unit.min_mw() - 10, unit.max_mw()));
@@ -236,23 +193,18 @@ void Spoil(Choices& choose, Message& message) {
     case FieldDescriptor::CPPTYPE_BOOL:
       if (field->is_repeated()) return access.AddBool(&message, field, choose.OneIn(2));
       return access.SetBool(&message, field, choose.OneIn(2));
-    case FieldDescriptor::CPPTYPE_STRING:
-      return access.SetString(&message, field,
-                              std::array{"0", "#2", "%s%n\n\x1b[2J", "\xc3\xa9"}[choose.Below(4)]);
+    case FieldDescriptor::CPPTYPE_STRING: {
+      const char* text = std::array{"0", "#2", "%s%n\n\x1b[2J", "\xc3\xa9", ""}[choose.Below(5)];
+      if (field->is_repeated()) return access.AddString(&message, field, text);
+      return access.SetString(&message, field, text);
+    }
     default:
       return;
   }
 }
 
-}  // namespace
-
-RandomRequest RequestFromBytes(const uint8_t* data, size_t size) {
+RandomRequest PlausibleRequest(Choices& choose) {
   RandomRequest request;
-  Choices choose(data, size);
-  if (choose.OneIn(32)) {
-    request.solve.ParseFromArray(data + 1, static_cast<int>(size - 1));
-    return request;
-  }
   v1::Problem& problem = *request.solve.mutable_problem();
   const int units = 1 + choose.Below(7);
   const int periods = choose.OneIn(3) ? 2 + choose.Below(3) : 1;
@@ -272,8 +224,25 @@ RandomRequest RequestFromBytes(const uint8_t* data, size_t size) {
   if (choose.OneIn(8)) problem.mutable_shortage_prices()->set_surplus(choose.Between(1000, 0));
   if (choose.OneIn(8))
     problem.mutable_shortage_prices()->set_missing_reserve(choose.Between(50, 0));
+  if (!choose.OneIn(4)) AddRandomFeatures(choose, problem, request.witness);
+  if (!choose.OneIn(5)) FitToWitness(problem, request.witness);
   FillOptions(choose, request.witness, *request.solve.mutable_options());
-  for (int count = choose.Below(4); count > 0; --count) {
+  return request;
+}
+
+}  // namespace
+
+RandomRequest RequestFromBytes(const uint8_t* data, size_t size) {
+  Choices choose(data, size);
+  if (choose.OneIn(32)) {
+    RandomRequest request{.is_spoilt = true};
+    request.solve.ParseFromArray(data + 1, static_cast<int>(size - 1));
+    return request;
+  }
+  const int spoilt_fields = choose.Below(4);
+  RandomRequest request = PlausibleRequest(choose);
+  request.is_spoilt = spoilt_fields > 0;
+  for (int count = spoilt_fields; count > 0; --count) {
     // An earlier round may have cleared the problem.
     v1::Problem& left = *request.solve.mutable_problem();
     const std::array<Message*, 5> targets = {
@@ -282,6 +251,14 @@ RandomRequest RequestFromBytes(const uint8_t* data, size_t size) {
     if (Message* target = targets[choose.Below(targets.size())]) Spoil(choose, *target);
   }
   return request;
+}
+
+RandomRequest RequestFromSeed(int seed, bool may_be_spoilt) {
+  std::mt19937 random(seed);
+  std::vector<uint8_t> bytes(4000);
+  for (uint8_t& byte : bytes) byte = static_cast<uint8_t>(random());
+  if (!may_be_spoilt) bytes[0] = bytes[1] = 0;
+  return RequestFromBytes(bytes.data(), bytes.size());
 }
 
 }  // namespace merit

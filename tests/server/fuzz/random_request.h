@@ -10,13 +10,15 @@ namespace merit {
 
 struct RandomRequest {
   v1::SolveRequest solve;
-  // Outputs from which the demand was made, so that it is often feasible.
+  // Decisions from which the demand and many limits were made, so that it is often feasible.
   v1::Schedule witness;
+  bool is_spoilt = false;
 };
 
 // Turns any bytes into a request. Most give a plausible fleet with a few fields then set to odd
 // values; the rest are parsed as they stand.
 RandomRequest RequestFromBytes(const uint8_t* data, size_t size);
+RandomRequest RequestFromSeed(int seed, bool may_be_spoilt);
 
 }  // namespace merit
 
