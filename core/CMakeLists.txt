@@ -7,6 +7,8 @@ target_link_libraries(merit_core
 
 add_subdirectory(problem)
 add_subdirectory(model)
+add_subdirectory(linear)
+add_subdirectory(network)
 add_subdirectory(solvers)
 add_subdirectory(metaheuristics/handlers)
 add_subdirectory(metaheuristics/optimizers)

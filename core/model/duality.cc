@@ -98,13 +98,16 @@ double LagrangianBound(const Program& program, std::span<const Interval> ranges,
 }
 
 bool ProvesInfeasible(const Constraints& constraints, std::span<const Interval> ranges,
-                      std::span<const double> multipliers, double tolerance) {
+                      std::span<const double> multipliers, double tolerance,
+                      std::span<const uint8_t> is_exact) {
   Sum sum;
   const std::vector<double> prices = PriceConstraints(constraints, ranges, multipliers, sum);
   for (size_t j = 0; j < prices.size(); ++j) {
     sum.Add(-prices[j] * (prices[j] > 0 ? ranges[j].high : ranges[j].low));
   }
-  for (const double multiplier : multipliers) sum.Add(-tolerance * std::abs(multiplier));
+  for (size_t row = 0; row < multipliers.size(); ++row) {
+    if (row >= is_exact.size() || is_exact[row] == 0) sum.Add(-tolerance * std::abs(multipliers[row]));
+  }
   return sum.AtLeast() > 0;
 }
 

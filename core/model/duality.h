@@ -35,8 +35,10 @@ double LagrangianBound(const Program& program, std::span<const Interval> ranges,
                        std::span<const double> multipliers);
 
 // Whether every point within the ranges misses some constraint by more than `tolerance`.
+// The constraints that `is_exact` marks get no tolerance; it may be shorter than they are.
 bool ProvesInfeasible(const Constraints& constraints, std::span<const Interval> ranges,
-                      std::span<const double> multipliers, double tolerance);
+                      std::span<const double> multipliers, double tolerance,
+                      std::span<const uint8_t> is_exact = {});
 
 }  // namespace merit
 

@@ -72,12 +72,20 @@ struct Grid {
   Rating RatingOf(int period, int branch) const {
     return ratings(ratings.rows() == 1 ? 0 : period, branch);
   }
+  // What the angle limits allow, and the rating too unless it has a price.
+  Interval HardRange(int period, int branch) const {
+    const Branch& own = branches[branch];
+    const double limit_mw = RatingOf(period, branch).normal_mw;
+    return own.overload_price < kInfinity ? own.hard_mw
+                                          : own.hard_mw.Intersect({-limit_mw, limit_mw});
+  }
 };
 
 // One limit on one branch's flow in one period.
 struct FlowLimit {
+  // Before any contingency: a rating that may be passed at a price, and what may never be passed.
   static constexpr int kIntact = -1;
-  static constexpr int kAngle = -2;
+  static constexpr int kHard = -2;
 
   int period = 0;
   int branch = 0;

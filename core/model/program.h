@@ -30,6 +30,8 @@ struct Variable {
   // Among equally cheap solutions, those with a higher rank give way first, and those of one rank
   // share in proportion to their tied widths. See `TieRank`.
   uint8_t tie_rank = 0;
+  // The limits that its tied width is measured in, where ramps have made `range` narrower.
+  Interval tie_range = {-kInfinity, kInfinity};
 };
 
 // What `Variable::tie_rank` holds.

@@ -33,6 +33,8 @@ struct Options {
   // Where no solution meets the constraints exactly but none is ruled out either, looks for one
   // that the audit's tolerance lets pass.
   bool may_use_tolerance = true;
+  // Afterwards writes out the flow limits that are just full, which prices depend on.
+  bool watch_full_limits = false;
   // Sends the bound to `Control::report` on the way.
   bool report = false;
   // Empty, or a multiplier to start from for each of the program's own constraints.
@@ -74,6 +76,8 @@ class Relaxation {
   // next call.
   const Relaxed& Solve(std::span<const Interval> ranges, const Options& options = {});
   const Relaxed& Solve(const Options& options = {});
+
+  const Relaxed& last() const;
 
   // The program with its grid written out as variables and constraints, as of the last solve.
   const Program& expanded() const;

@@ -1,0 +1,124 @@
+#include "core/network/flow_survey.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/network/screening.h"
+
+namespace merit {
+namespace {
+
+// Bounds the memory for the periods that are screened together.
+constexpr int kFlowsInABatch = 500'000;
+// A contingency that moves a flow by less than this only repeats the intact network's limit.
+constexpr double kUnmovedMw = 1e-9;
+
+std::vector<double> FlowsIn(const Grid& grid, int period, const DcPowerFlow& power_flow,
+                            std::span<const double> values) {
+  std::vector<double> net_mw(grid.bus_count());
+  std::ranges::transform(grid.load_mw.row(period), net_mw.begin(), std::negate());
+  for (const Grid::Injection& injection : grid.periods[period].injections) {
+    net_mw[injection.bus] += injection.weight * values[injection.variable];
+  }
+  return power_flow.Flows(net_mw);
+}
+
+void VisitBranch(const Grid& grid, int period, int branch, double flow_mw, WorstFlow worst,
+                 const std::function<void(const FlowLimit&, double)>& visit) {
+  const Grid::Rating rating = grid.RatingOf(period, branch);
+  const Interval hard = grid.HardRange(period, branch);
+  if (std::isfinite(hard.low) || std::isfinite(hard.high)) {
+    visit({period, branch, FlowLimit::kHard, flow_mw - hard.low < hard.high - flow_mw ? -1 : 1},
+          flow_mw);
+  }
+  if (grid.branches[branch].overload_price < kInfinity && rating.normal_mw < kInfinity) {
+    visit({period, branch, FlowLimit::kIntact, flow_mw < 0 ? -1 : 1}, flow_mw);
+  }
+  if (worst.contingency == FlowLimit::kIntact || rating.emergency_mw == kInfinity) return;
+  if (rating.emergency_mw >= rating.normal_mw && std::abs(worst.mw - flow_mw) <= kUnmovedMw) return;
+  visit({period, branch, worst.contingency, worst.mw < 0 ? -1 : 1}, worst.mw);
+}
+
+}  // namespace
+
+PowerFlows CreatePowerFlows(const Grid& grid, const Control& control) {
+  PowerFlows power_flows;
+  for (const Grid::Topology& topology : grid.topologies) {
+    if (!power_flows.empty() && control.ShouldStop()) return {};
+    if (!power_flows.emplace_back(DcPowerFlow::Create(grid, topology, control))) return {};
+  }
+  return power_flows;
+}
+
+double MostFlowMw(const Grid& grid, int period, std::span<const Grid::Injection> injections,
+                  std::span<const Variable> variables) {
+  double most_mw = 1;
+  for (const double mw : grid.load_mw.row(period)) most_mw += std::abs(mw);
+  for (const auto& [variable, bus, weight] : injections) {
+    most_mw +=
+        std::abs(weight) * std::max(-variables[variable].range.low, variables[variable].range.high);
+  }
+  double least_radians_per_mw = kInfinity;
+  double switch_shift_radians = 0;
+  bool can_resonate = false;
+  for (const Grid::Branch& branch : grid.branches) {
+    can_resonate = can_resonate || branch.radians_per_mw < 0;
+    if (branch.radians_per_mw == 0) {
+      switch_shift_radians += std::abs(branch.shift_radians);
+      continue;
+    }
+    least_radians_per_mw = std::min(least_radians_per_mw, std::abs(branch.radians_per_mw));
+    most_mw += std::abs(branch.shift_radians / branch.radians_per_mw);
+  }
+  most_mw += switch_shift_radians * grid.branch_count() / least_radians_per_mw;
+  return (can_resonate ? 2e3 : 2) * most_mw;
+}
+
+Interval AllowedFlows(const Grid& grid, const FlowLimit& limit) {
+  if (limit.contingency == FlowLimit::kHard) {
+    const Interval hard = grid.HardRange(limit.period, limit.branch);
+    const double middle = (hard.low + hard.high) / 2;
+    return hard.empty() ? Interval{middle, middle} : hard;
+  }
+  const Grid::Rating rating = grid.RatingOf(limit.period, limit.branch);
+  const double mw =
+      limit.contingency == FlowLimit::kIntact ? rating.normal_mw : rating.emergency_mw;
+  return limit.sign > 0 ? Interval{-kInfinity, mw} : Interval{-mw, kInfinity};
+}
+
+bool SurveyFlows(const Grid& grid, const PowerFlows& power_flows, std::span<const double> values,
+                 const Control& control,
+                 const std::function<void(const FlowLimit&, double)>& visit) {
+  if (grid.branches.empty()) return true;
+  std::vector<std::vector<int>> periods_of(grid.topologies.size());
+  for (int t = 0; t < grid.period_count(); ++t) periods_of[grid.periods[t].topology].push_back(t);
+  const size_t batch = 1 + kFlowsInABatch / grid.branch_count();
+  for (size_t index = 0; index < periods_of.size(); ++index) {
+    const Grid::Topology& topology = grid.topologies[index];
+    const DcPowerFlow& power_flow = *power_flows[index];
+    for (std::span<const int> left = periods_of[index]; !left.empty();) {
+      const std::span<const int> periods = left.first(std::min(batch, left.size()));
+      left = left.subspan(periods.size());
+      Table<double> flows(static_cast<int>(periods.size()), grid.branch_count());
+      for (int row = 0; row < flows.rows(); ++row) {
+        std::ranges::copy(FlowsIn(grid, periods[row], power_flow, values), flows.row(row).begin());
+      }
+      Table<WorstFlow> worst;
+      if (!topology.contingencies.empty()) {
+        worst = ScreenContingencies(grid, topology, power_flow, flows, control);
+        if (worst.empty()) return false;
+      }
+      for (int row = 0; row < flows.rows(); ++row) {
+        for (int k = 0; k < grid.branch_count(); ++k) {
+          if (topology.in_service[k] == 0) continue;
+          VisitBranch(grid, periods[row], k, flows(row, k),
+                      worst.empty() ? WorstFlow() : worst(row, k), visit);
+        }
+      }
+      if ((!left.empty() || index + 1 < periods_of.size()) && control.ShouldStop()) return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace merit
