@@ -13,9 +13,9 @@
 #include "core/problem/compile.h"
 #include "core/problem/schedule.h"
 #include "core/problem/validate.h"
+#include "core/report/answer.h"
+#include "core/report/bindings.h"
 #include "core/report/progress_relay.h"
-#include "core/report/verdict.h"
-#include "core/solvers/exact.h"
 
 namespace merit {
 namespace {
@@ -35,54 +35,47 @@ void ChooseThreadsAndSeed(const SolveContext& context, v1::Options& options) {
   options.set_seed(options.algorithm() == v1::ALGORITHM_EXACT ? 0 : std::random_device()());
 }
 
-Control ControlFor(const Model& model, const Auditor& auditor, const v1::Options& options,
-                   const SolveContext& context, Clock::time_point start) {
+Control ControlFor(const v1::Options& options, const SolveContext& context,
+                   Clock::time_point start) {
   return {.deadline = std::min(context.deadline, start + TimeLimit(options, context.limits)),
           .stop = context.stop,
           .relative_gap = options.relative_gap(),
           .threads = options.threads(),
           .seed = options.seed(),
           .parallel_for = context.parallel_for,
-          .audit = [&](const Dispatch& dispatch) -> std::optional<double> {
-            const v1::Evaluation audit = auditor.Audit(ScheduleOf(model, dispatch), kToleranceMw);
-            return audit.feasible() ? std::optional(audit.cost()) : std::nullopt;
-          },
           .max_bytes = context.max_memory_bytes > 0 ? context.max_memory_bytes : INT64_MAX};
 }
 
-void SolveExactly(const Compiled& compiled, const Auditor& auditor, const v1::Options& given,
-                  Control control, ProgressRelay& progress, v1::Result& result) {
+void SolveExactly(const Instance& instance, const v1::Options& given, Control control,
+                  ProgressRelay& progress, v1::Result& result) {
   std::optional<v1::Evaluation> warm_start;
-  if (given.has_warm_start()) {
-    warm_start = auditor.Audit(given.warm_start(), kToleranceMw);
-    control.warm_start = DispatchOf(compiled.model, *warm_start);
-  }
+  if (given.has_warm_start()) warm_start = instance.auditor.Audit(given.warm_start(), kToleranceMw);
   control.report = [&](const Snapshot& snapshot) { progress.FromExact(snapshot); };
-  Judge(compiled.model, auditor, control, SolveExact(compiled, control), std::move(warm_start),
-        v1::STOP_REASON_STALLED, result);
+  AnswerExactly(instance, std::move(control), std::move(warm_start), result);
   if (result.status() == v1::STATUS_INFEASIBLE) return;
   progress.FromExact({.best_cost = result.periods().empty() ? kInfinity : result.cost(),
                       .lower_bound = result.has_lower_bound() ? result.lower_bound() : -kInfinity,
                       .evaluations = result.evaluations()});
 }
 
-void SolveBySearch(const Compiled& compiled, const Auditor& auditor, Control control,
-                   ProgressRelay& progress, v1::Result& result) {
+void SolveBySearch(const Instance& instance, Control control, ProgressRelay& progress,
+                   v1::Result& result) {
   Control bounding = control;
   const Clock::time_point now = Clock::now();
   bounding.deadline =
       now + std::min<Clock::duration>(kSearchBoundTime, (control.deadline - now) / 4);
   bounding.seed = 0;
-  Outcome exact = SolveExact(compiled, bounding);
+  Claims exact = FindBound(instance, bounding);
   if (!exact.infeasibility.empty()) {
-    Judge(compiled.model, auditor, control, std::move(exact), {}, v1::STOP_REASON_STALLED, result);
+    GiveVerdict(instance.problem, control, std::move(exact), {}, result);
     return;
   }
 
   control.report = [&](const Snapshot& snapshot) {
     progress.FromSearch(snapshot, exact.lower_bound);
   };
-  SearchOutcome search = RunSearch(compiled.model, result.options(), control);
+  const Model& model = instance.compiled.model;
+  SearchOutcome search = RunSearch(model, result.options(), control);
   *result.mutable_options() = std::move(search.options);
   *result.mutable_trials() = std::move(search.trials);
   if (search.final_repair_mw) {
@@ -90,11 +83,50 @@ void SolveBySearch(const Compiled& compiled, const Auditor& auditor, Control con
     result.set_explanation(absl::StrCat("The search ended ", MwText(*search.final_repair_mw),
                                         " off its constraints, and was repaired once."));
   }
-  Judge(compiled.model, auditor, control,
-        {.dispatch = std::move(search.dispatch),
-         .lower_bound = exact.lower_bound,
-         .evaluations = search.evaluations},
-        {}, v1::STOP_REASON_BUDGET, result);
+  Claims claims = {.lower_bound = exact.lower_bound,
+                   .highest_price = exact.highest_price,
+                   .evaluations = search.evaluations,
+                   .unproven = v1::STOP_REASON_BUDGET};
+  if (!search.dispatch.empty()) {
+    claims.audited = instance.auditor.Audit(ScheduleOf(model, search.dispatch), kToleranceMw);
+  }
+  GiveVerdict(instance.problem, control, std::move(claims), {}, result);
+  AddBindings(instance.problem, instance.compiled, result);
+}
+
+void CompileAndSolve(const v1::Problem& problem, const v1::Options& given, const Auditor& auditor,
+                     Control control, ProgressRelay& progress, v1::Result& result) {
+  const bool is_exact = result.options().algorithm() == v1::ALGORITHM_EXACT;
+  const Topology topology = TopologyOf(problem);
+  const Compiled compiled = Compile(problem, topology, {.with_period_costs = !is_exact}, control);
+  control.audit = [&](const Dispatch& dispatch) -> std::optional<double> {
+    const v1::Evaluation audit = auditor.Audit(ScheduleOf(compiled.model, dispatch), kToleranceMw);
+    return audit.feasible() ? std::optional(audit.cost()) : std::nullopt;
+  };
+  const Instance instance = {problem, topology, compiled, auditor};
+  if (is_exact) {
+    SolveExactly(instance, given, std::move(control), progress, result);
+  } else {
+    SolveBySearch(instance, std::move(control), progress, result);
+  }
+  if (!result.periods().empty()) return;
+  for (const v1::Warning& warning : auditor.ProblemWarnings()) *result.add_warnings() = warning;
+}
+
+template <typename Items>
+void AddNames(const Items& items, google::protobuf::RepeatedPtrField<std::string>& names) {
+  names.Reserve(items.size());
+  for (int k = 0; k < items.size(); ++k) names.Add(NameOrPosition(items[k].name(), k));
+}
+
+void AddNames(const v1::Problem& problem, v1::Result& result) {
+  AddNames(problem.units(), *result.mutable_unit_names());
+  AddNames(problem.storage(), *result.mutable_storage_names());
+  AddNames(problem.reserves(), *result.mutable_reserve_names());
+  AddNames(problem.network().buses(), *result.mutable_bus_names());
+  AddNames(problem.network().branches(), *result.mutable_branch_names());
+  AddNames(problem.network().links(), *result.mutable_link_names());
+  *result.mutable_period_labels() = problem.demand().period_labels();
 }
 
 }  // namespace
@@ -107,26 +139,25 @@ absl::StatusOr<v1::Result> Solve(const v1::Problem& problem, const v1::Options& 
   if (!resolved.ok()) return resolved.status();
   ChooseThreadsAndSeed(context, *resolved);
 
-  const Topology topology = TopologyOf(problem);
-  const absl::StatusOr<Auditor> auditor = Auditor::Create(problem);
-  if (!auditor.ok()) return auditor.status();
-  const Compiled compiled = Compile(problem, topology);
-  Control control = ControlFor(compiled.model, *auditor, *resolved, context, start);
-  ProgressRelay progress(context.on_progress, start);
-
   v1::Result result;
   *result.mutable_options() = *std::move(resolved);
-  if (result.options().algorithm() == v1::ALGORITHM_EXACT) {
-    SolveExactly(compiled, *auditor, options, std::move(control), progress, result);
+  Control control = ControlFor(result.options(), context, start);
+  const absl::StatusOr<Auditor> auditor =
+      Auditor::Create(problem, {.should_stop = [&] {
+                        // A small network is always factored, so that even a solve with no time
+                        // gets set-points.
+                        constexpr auto kGrace = std::chrono::milliseconds(50);
+                        return control.ShouldStop() && Clock::now() > start + kGrace;
+                      }});
+  if (auditor.ok()) {
+    ProgressRelay progress(context.on_progress, start);
+    CompileAndSolve(problem, options, *auditor, std::move(control), progress, result);
+  } else if (absl::IsCancelled(auditor.status())) {
+    GiveVerdict(problem, control, {}, {}, result);
   } else {
-    SolveBySearch(compiled, *auditor, std::move(control), progress, result);
+    return auditor.status();
   }
-  if (result.periods().empty()) {
-    for (const v1::Warning& warning : auditor->ProblemWarnings()) *result.add_warnings() = warning;
-  }
-  result.mutable_unit_names()->Reserve(problem.units_size());
-  for (int i = 0; i < problem.units_size(); ++i)
-    result.add_unit_names(compiled.model.units[i].name);
+  AddNames(problem, result);
   result.set_solve_seconds(std::chrono::duration<double>(Clock::now() - start).count());
   return result;
 }

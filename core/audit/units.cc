@@ -31,7 +31,7 @@ struct UnitAudit {
     Note(v1::VIOLATION_KIND_RESERVE_AWARD, awards.up.mw + awards.down.mw,
          "is offline, but its awards differ from zero");
     if (t == 0 && unit.has_shutdown_limit_mw() && unit.has_initial_mw() &&
-        IsInitiallyOnline(unit) && IsAvailable(unit, 0) && !system.problem.real_time()) {
+        IsInitiallyOnline(unit) && IsAvailable(unit, 0)) {
       Note(v1::VIOLATION_KIND_START_STOP_LIMIT, unit.initial_mw() - unit.shutdown_limit_mw(),
            "stops from an initial output that is above its shut-down limit");
     }

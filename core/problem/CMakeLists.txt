@@ -1,9 +1,21 @@
 target_sources(merit_core PRIVATE
+  builder.cc
   compile.cc
+  compile_balance.cc
+  compile_commitment.cc
+  compile_constraints.cc
+  compile_fleet.cc
+  compile_network.cc
+  compile_reserves.cc
+  compile_storage.cc
+  compile_units.cc
   field_check.cc
   reach.cc
+  real_time.cc
   schedule.cc
+  start_stop.cc
   topology.cc
+  unit_costs.cc
   validate.cc
   validate_constraints.cc
   validate_network.cc

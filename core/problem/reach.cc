@@ -7,6 +7,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "core/model/wording.h"
+#include "core/problem/start_stop.h"
 
 namespace merit {
 namespace {
@@ -85,14 +86,38 @@ Cause Stranded(const Model& model, int i, int t, Interval window, Interval reach
   return cause;
 }
 
-}  // namespace
+// `forced` says whether the period's window is final, even inside a zone.
+template <typename IsForced>
+std::optional<Cause> NarrowToStartsAndStops(const StartStopRules& rules, int i,
+                                            const IsForced& forced, Model& model) {
+  for (int t = 0; t < model.period_count(); ++t) {
+    const double most_mw = std::min(rules.FirstMw(t), rules.LastMw(t));
+    Interval& window = model.windows(t, i);
+    if (model.online(t, i) == 0 || forced(t) || most_mw >= window.high) continue;
+    if (most_mw < window.low - kForgivenMw) {
+      return Cause{
+          .kind = Cause::Kind::kCommitment,
+          .period = t,
+          .shortfall_mw = window.low - most_mw,
+          .units = {i},
+          .text = absl::StrCat("In period ", t + 1, ", unit ", Quoted(model.units[i].name),
+                               " has a ", most_mw == rules.FirstMw(t) ? "start-up" : "shut-down",
+                               " limit of ", MwText(most_mw),
+                               ", under its least allowed output of ", MwText(window.low), ".")};
+    }
+    window.high = std::max(most_mw, window.low);
+  }
+  return std::nullopt;
+}
 
-std::optional<Cause> NarrowToReach(int i, Model& model) {
+template <typename IsForced>
+std::optional<Cause> NarrowToZonesAndRamps(int i, const IsForced& forced, Model& model) {
   const UnitModel& unit = model.units[i];
   const int periods = model.period_count();
   std::optional<Cause> cause;
   bool changed = false;
   const auto narrow = [&](int t, Interval from, double fall_mw, double rise_mw) {
+    if (forced(t)) return;
     Interval& window = model.windows(t, i);
     const Interval reach = OutToFuels(unit, {from.low - fall_mw, from.high + rise_mw});
     const Interval narrowed = Narrowed(unit, window, reach);
@@ -105,7 +130,7 @@ std::optional<Cause> NarrowToReach(int i, Model& model) {
   };
 
   for (int t = 0; t < periods && !cause && !unit.zones.empty(); ++t) {
-    if (model.online(t, i) != 0) narrow(t, model.limits(t, i), 0, 0);
+    if (model.online(t, i) != 0) narrow(t, model.windows(t, i), 0, 0);
   }
   if (unit.ramp_up_mw == kInfinity && unit.ramp_down_mw == kInfinity) return cause;
   if (!cause && unit.initial_mw && model.online(0, i) != 0) {
@@ -124,6 +149,29 @@ std::optional<Cause> NarrowToReach(int i, Model& model) {
     // Only a jump across a zone can call for another sweep.
     if (cause || !changed || unit.zones.empty()) break;
   }
+  return cause;
+}
+
+}  // namespace
+
+std::optional<Cause> NarrowToReach(const v1::Unit& source, int i, const Table<uint8_t>& forced,
+                                   Model& model) {
+  const auto is_forced = [&](int t) { return !forced.empty() && forced(t, i) != 0; };
+  if (source.has_commitment()) {
+    for (int t = 0; t < model.period_count(); ++t) {
+      if (model.online(t, i) == 0 || is_forced(t)) continue;
+      model.windows(t, i) = OutOfZones(model.units[i], model.limits(t, i), 0);
+    }
+    return std::nullopt;
+  }
+  std::optional<Cause> cause;
+  if (source.has_startup_limit_mw() || source.has_shutdown_limit_mw()) {
+    const StartStopRules rules(source, model.period_hours, model.period_count());
+    cause = NarrowToStartsAndStops(rules, i, is_forced, model);
+  }
+  if (!cause) cause = NarrowToZonesAndRamps(i, is_forced, model);
+  if (cause && forced.empty())
+    cause->text += " With real_time set, it would get the nearest output that it can reach.";
   return cause;
 }
 

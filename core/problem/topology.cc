@@ -1,8 +1,6 @@
 #include "core/problem/topology.h"
 
 #include <algorithm>
-#include <numbers>
-#include <numeric>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/string_view.h"
@@ -26,6 +24,12 @@ void IndexBuses(const v1::Problem& problem, Topology& topology) {
     topology.from_bus.push_back(index.at(branch.from_bus()));
     topology.to_bus.push_back(index.at(branch.to_bus()));
   }
+  for (int k = 0; k < problem.storage_size(); ++k) {
+    topology.bus_of_storage[k] = index.at(problem.storage(k).bus());
+  }
+  for (const v1::Link& link : network.links()) {
+    topology.link_ends.emplace_back(index.at(link.from_bus()), index.at(link.to_bus()));
+  }
 }
 
 void SpreadLoads(const v1::Problem& problem, Topology& topology) {
@@ -44,40 +48,13 @@ void SpreadLoads(const v1::Problem& problem, Topology& topology) {
   }
 }
 
-void FindIslands(Topology& topology) {
-  std::vector<int> parent(topology.bus_count());
-  std::iota(parent.begin(), parent.end(), 0);
-  const auto root = [&](int bus) {
-    while (parent[bus] != bus) bus = parent[bus] = parent[parent[bus]];
-    return bus;
-  };
-  for (size_t k = 0; k < topology.from_bus.size(); ++k) {
-    const int from = root(topology.from_bus[k]);
-    const int to = root(topology.to_bus[k]);
-    parent[std::max(from, to)] = std::min(from, to);
-  }
-  for (int b = 0; b < topology.bus_count(); ++b) {
-    const int first = root(b);
-    topology.island_of_bus.push_back(first == b ? topology.island_count()
-                                                : topology.island_of_bus[first]);
-    if (first == b) topology.first_bus_of_island.push_back(b);
-  }
-}
-
 }  // namespace
-
-double Topology::SheddableMw(int period, int bus) const {
-  return std::max(0.0, load_mw(period, bus)) + consumption_mw[bus];
-}
-
-double Topology::SpillableMw(int period, int bus) const {
-  return std::max(0.0, -load_mw(period, bus)) + production_mw[bus];
-}
 
 Topology TopologyOf(const v1::Problem& problem) {
   const int buses = std::max(1, problem.network().buses_size());
   Topology topology;
   topology.bus_of_unit.resize(problem.units_size());
+  topology.bus_of_storage.resize(problem.storage_size());
   topology.load_mw = Table<double>(PeriodCount(problem), buses);
   if (problem.has_network()) {
     IndexBuses(problem, topology);
@@ -86,13 +63,6 @@ Topology TopologyOf(const v1::Problem& problem) {
     topology.demand_mw.assign(problem.demand().mw().begin(), problem.demand().mw().end());
     std::copy(topology.demand_mw.begin(), topology.demand_mw.end(),
               topology.load_mw.cells().begin());
-  }
-  FindIslands(topology);
-  topology.production_mw.resize(buses);
-  topology.consumption_mw.resize(buses);
-  for (int i = 0; i < problem.units_size(); ++i) {
-    topology.production_mw[topology.bus_of_unit[i]] += std::max(0.0, problem.units(i).max_mw());
-    topology.consumption_mw[topology.bus_of_unit[i]] += std::max(0.0, -problem.units(i).min_mw());
   }
   return topology;
 }
@@ -110,12 +80,6 @@ double PeriodHours(const v1::Problem& problem) {
   const double minutes = problem.demand().period_minutes();
   return minutes == 0 ? 1 : minutes / 60;
 }
-
-double MwPerRadian(const v1::Network& network, const v1::Branch& branch) {
-  return (network.base_mva() == 0 ? 100 : network.base_mva()) / branch.reactance_pu();
-}
-
-double Radians(double degrees) { return degrees * std::numbers::pi / 180; }
 
 double FixedLoadMw(const v1::Network& network, int period) {
   long double load_mw = 0;

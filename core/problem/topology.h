@@ -1,8 +1,9 @@
-// What a valid problem says by name or by default, spelt out: buses as indices, islands and loads.
+// What a valid problem says by name or by default, spelt out: buses as indices, and loads.
 
 #ifndef MERIT_CORE_PROBLEM_TOPOLOGY_H_
 #define MERIT_CORE_PROBLEM_TOPOLOGY_H_
 
+#include <utility>
 #include <vector>
 
 #include "core/model/table.h"
@@ -15,29 +16,35 @@ struct Topology {
   std::vector<int> bus_of_unit;
   std::vector<int> from_bus;  // By branch.
   std::vector<int> to_bus;
-  std::vector<int> island_of_bus;
-  std::vector<int> first_bus_of_island;
+  std::vector<int> bus_of_storage;
+  std::vector<std::pair<int, int>> link_ends;
   std::vector<double> demand_mw;  // By period.
   Table<double> load_mw;          // Period by bus.
-  // By bus: the most that its units can produce, and consume.
-  std::vector<double> production_mw;
-  std::vector<double> consumption_mw;
 
   int bus_count() const { return load_mw.columns(); }
-  int island_count() const { return static_cast<int>(first_bus_of_island.size()); }
-  // A bus can shed no more than it draws, and spill no more than it has.
-  double SheddableMw(int period, int bus) const;
-  double SpillableMw(int period, int bus) const;
 };
 
 Topology TopologyOf(const v1::Problem& problem);
 
 int PeriodCount(const v1::Problem& problem);
 double PeriodHours(const v1::Problem& problem);
-double MwPerRadian(const v1::Network& network, const v1::Branch& branch);
-double Radians(double degrees);
 // The sum of the buses' `load_mw`.
 double FixedLoadMw(const v1::Network& network, int period);
+
+// The value in one period of a list that is empty, has one value for all periods, or one a period.
+template <typename List, typename Value>
+Value ValueIn(const List& by_period, int period, Value otherwise) {
+  return by_period.empty() ? otherwise : by_period[by_period.size() == 1 ? 0 : period];
+}
+
+inline bool IsAvailable(const v1::Unit& unit, int period) {
+  return ValueIn(unit.availability().online(), period, true);
+}
+
+inline bool IsInitiallyOnline(const v1::Unit& unit) {
+  return unit.has_initially_online() ? unit.initially_online()
+                                     : !unit.has_commitment() || unit.initial_mw() != 0;
+}
 
 }  // namespace merit
 

@@ -1,4 +1,7 @@
 target_sources(merit_core PRIVATE
-  annotate.cc
+  answer.cc
+  bindings.cc
+  causes.cc
+  prices.cc
   progress_relay.cc
   verdict.cc)

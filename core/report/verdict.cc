@@ -5,26 +5,35 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "core/model/model.h"
 #include "core/model/wording.h"
-#include "core/problem/schedule.h"
-#include "core/report/annotate.h"
+#include "core/problem/topology.h"
 
 namespace merit {
 namespace {
+
+constexpr double kRoundingMw = 1e-9;
 
 void Explain(const std::string& sentence, v1::Result& result) {
   absl::StrAppend(result.mutable_explanation(), result.explanation().empty() ? "" : " ", sentence);
 }
 
-// How far under a valid bound a schedule can come by using up the audit's tolerance.
-double ToleranceWorth(const Model& model, double cost) {
-  double price = model.missing_reserve_price.value_or(0);
-  for (int i = model.generator_count; i < model.unit_count(); ++i) {
-    price = std::max(price, std::abs(model.units[i].ranges[0].curve.linear));
+void WithholdProof(const std::string& text, v1::Result& result) {
+  Explain(text, result);
+  Warn(v1::WARNING_KIND_PROOF_WITHHELD, text, result);
+}
+
+// How far under a valid bound a schedule can come: by rounding, and by using the audit's tolerance.
+double MostUnderBound(const v1::Problem& problem, double highest_price, const v1::Result& result) {
+  double gross = std::max(1.0, std::abs(result.shortage_cost()));
+  for (const v1::Period& period : result.periods()) {
+    for (const double cost : period.unit_cost()) gross += std::abs(cost);
   }
   constexpr double kOrdinaryPrice = 1e3;
-  return 1e-6 * std::abs(cost) +
-         2 * kToleranceMw * (price + kOrdinaryPrice) * model.period_hours * model.period_count();
+  // Each unit can miss its limits, and its cost is steeper than the price where it is held there.
+  const double misses = (2.0 + problem.units_size()) * result.periods_size();
+  return 1e-9 * gross + misses * std::max(result.worst_violation_mw(), kRoundingMw) *
+                            (highest_price + kOrdinaryPrice) * PeriodHours(problem);
 }
 
 void ExplainShortages(v1::Result& result) {
@@ -45,13 +54,12 @@ void ExplainShortages(v1::Result& result) {
   explain(&v1::Period::unserved_mw, "of demand is unserved");
   explain(&v1::Period::surplus_mw, "of output is surplus");
   explain(&v1::Period::missing_reserve_mw, "of reserve is missing");
+  explain(&v1::Period::overload_mw, "of flow is over the branches' limits");
 }
 
-void Accept(const Model& model, const Control& control, const Outcome& outcome,
-            v1::Evaluation& audited, v1::Result& result) {
-  const double cost = audited.cost();
+void Accept(v1::Evaluation& audited, v1::Result& result) {
   result.set_status(v1::STATUS_FEASIBLE);
-  result.set_cost(cost);
+  result.set_cost(audited.cost());
   result.set_shortage_cost(audited.shortage_cost());
   result.set_worst_violation_mw(audited.worst_violation_mw());
   result.mutable_periods()->Swap(audited.mutable_periods());
@@ -59,17 +67,86 @@ void Accept(const Model& model, const Control& control, const Outcome& outcome,
   result.mutable_constraints()->Swap(audited.mutable_constraints());
   result.mutable_pollutants()->Swap(audited.mutable_pollutants());
   result.mutable_cost_parts()->Swap(audited.mutable_cost_parts());
-  AddPricesAndBindings(model, outcome.prices, result);
   ExplainShortages(result);
-  if (!std::isfinite(outcome.lower_bound)) return;
-  if (outcome.lower_bound > cost + ToleranceWorth(model, cost)) {
-    Explain("The bound lay above this schedule's audited cost, so it is withheld.", result);
-    return;
+}
+
+void CompareWithBound(const v1::Problem& problem, const Control& control, const Claims& claims,
+                      v1::Result& result) {
+  const double cost = result.cost();
+  if (!claims.infeasibility.empty()) {
+    // A schedule that uses the tolerance on many limits at once can pass where none is exact.
+    if (result.worst_violation_mw() > kRoundingMw) return;
+    return WithholdProof(
+        "The solver found no schedule possible, yet this one passes the audit, so no bound is "
+        "given.",
+        result);
   }
-  result.set_lower_bound(std::min(outcome.lower_bound, cost));
+  if (!(claims.lower_bound > -kInfinity)) return;
+  if (claims.lower_bound > cost &&
+      claims.lower_bound > cost + MostUnderBound(problem, claims.highest_price, result)) {
+    return WithholdProof("The bound lay above this schedule's audited cost, so it is withheld.",
+                         result);
+  }
+  // A cost that lies under a valid bound is itself one.
+  result.set_lower_bound(std::min(claims.lower_bound, cost));
   result.set_gap((cost - result.lower_bound()) / std::max(1.0, std::abs(cost)));
-  if (cost - result.lower_bound() <= control.AllowedGap(cost)) {
+  if (cost - result.lower_bound() <= control.AllowedGap(cost))
     result.set_status(v1::STATUS_OPTIMAL);
+}
+
+v1::CauseKind KindOf(Cause::Kind kind) {
+  switch (kind) {
+    case Cause::Kind::kCapacity:
+      return v1::CAUSE_KIND_CAPACITY;
+    case Cause::Kind::kMinimumOutput:
+      return v1::CAUSE_KIND_MINIMUM_OUTPUT;
+    case Cause::Kind::kRamp:
+      return v1::CAUSE_KIND_RAMP;
+    case Cause::Kind::kZone:
+      return v1::CAUSE_KIND_ZONE;
+    case Cause::Kind::kReserve:
+      return v1::CAUSE_KIND_RESERVE;
+    case Cause::Kind::kBranchLimit:
+      return v1::CAUSE_KIND_BRANCH_LIMIT;
+    case Cause::Kind::kIsland:
+      return v1::CAUSE_KIND_ISLAND;
+    case Cause::Kind::kConstraint:
+      return v1::CAUSE_KIND_CONSTRAINT;
+    case Cause::Kind::kEmissionCap:
+      return v1::CAUSE_KIND_EMISSION_CAP;
+    case Cause::Kind::kStorage:
+      return v1::CAUSE_KIND_STORAGE;
+    case Cause::Kind::kCommitment:
+      return v1::CAUSE_KIND_COMMITMENT;
+  }
+  return v1::CAUSE_KIND_UNSPECIFIED;
+}
+
+void AddInfeasibility(const v1::Problem& problem, const std::vector<Cause>& causes,
+                      v1::Result& result) {
+  constexpr size_t kMostSentences = 8;
+  const v1::Network& network = problem.network();
+  result.set_status(v1::STATUS_INFEASIBLE);
+  for (size_t c = 0; c < causes.size(); ++c) {
+    const Cause& cause = causes[c];
+    v1::InfeasibilityCause& out = *result.add_infeasibility();
+    out.set_kind(KindOf(cause.kind));
+    out.set_period(cause.period ? *cause.period + 1 : 0);
+    out.set_shortfall_mw(cause.shortfall_mw);
+    out.set_surplus_mw(cause.surplus_mw);
+    out.set_overload_mw(cause.overload_mw);
+    for (const int i : cause.units)
+      out.add_units(i < problem.units_size() ? NameOrPosition(problem.units(i).name(), i) : "");
+    for (const int k : cause.branches)
+      out.add_branches(NameOrPosition(network.branches(k).name(), k));
+    for (const int bus : cause.buses) out.add_buses(network.buses(bus).name());
+    for (const std::string& name : cause.contingencies) out.add_contingencies(name);
+    for (const std::string& name : cause.names) out.add_names(name);
+    out.set_text(cause.text);
+    if (c < kMostSentences) Explain(cause.text, result);
+  }
+  if (causes.size() > kMostSentences) {
+    Explain(absl::StrCat("There are ", causes.size() - kMostSentences, " more causes."), result);
   }
 }
 
@@ -82,47 +159,51 @@ v1::StopReason StopReasonOf(const Control& control, v1::Status status, v1::StopR
 }
 
 std::string WhyNothing(v1::StopReason reason) {
-  const char* why = reason == v1::STOP_REASON_CANCELLED    ? "before the solve was cancelled"
-                    : reason == v1::STOP_REASON_TIME_LIMIT ? "in the time allowed"
-                    : reason == v1::STOP_REASON_BUDGET     ? "by the search or its final repair"
-                                                           : "within the solver's precision";
+  const char* why = reason == v1::STOP_REASON_CANCELLED      ? "before the solve was cancelled"
+                    : reason == v1::STOP_REASON_TIME_LIMIT   ? "in the time allowed"
+                    : reason == v1::STOP_REASON_MEMORY_LIMIT ? "in the memory allowed"
+                    : reason == v1::STOP_REASON_BUDGET       ? "by the search or its final repair"
+                                                             : "within the solver's precision";
   return absl::StrCat("No feasible schedule was found ", why, ", but one may exist.");
 }
 
 }  // namespace
 
-void Judge(const Model& model, const Auditor& auditor, const Control& control, Outcome outcome,
-           std::optional<v1::Evaluation> warm_start, v1::StopReason unproven, v1::Result& result) {
-  result.set_evaluations(outcome.evaluations);
-  result.set_nodes(outcome.nodes);
-  std::optional<v1::Evaluation> best;
-  if (!outcome.dispatch.empty()) {
-    best = auditor.Audit(ScheduleOf(model, outcome.dispatch), kToleranceMw);
-    if (!best->feasible()) {
-      Explain("The solver's schedule failed the audit. " + best->violations(0).text(), result);
-      best.reset();
-    }
+v1::Warning& Warn(v1::WarningKind kind, const std::string& text, v1::Result& result) {
+  v1::Warning& warning = *result.add_warnings();
+  warning.set_kind(kind);
+  warning.set_text(text);
+  return warning;
+}
+
+bool GiveVerdict(const v1::Problem& problem, const Control& control, Claims claims,
+                 std::optional<v1::Evaluation> standby, v1::Result& result) {
+  result.set_evaluations(claims.evaluations);
+  result.set_nodes(claims.nodes);
+  std::optional<v1::Evaluation>& best = claims.audited;
+  if (best && !best->feasible()) {
+    Explain("The solver's schedule failed the audit. " + best->violations(0).text(), result);
+    best.reset();
   }
-  if (warm_start && warm_start->feasible() && (!best || warm_start->cost() < best->cost())) {
-    if (!best || best->cost() - warm_start->cost() > control.AllowedGap(best->cost())) {
-      outcome.prices.clear();
-    }
-    best = std::move(warm_start);
+  bool prices_apply = best.has_value();
+  if (standby && standby->feasible() && (!best || standby->cost() < best->cost())) {
+    prices_apply = best && best->cost() - standby->cost() <= control.AllowedGap(best->cost());
+    best = std::move(standby);
   }
 
   if (best) {
-    Accept(model, control, outcome, *best, result);
-  } else if (!outcome.infeasibility.empty()) {
-    result.set_status(v1::STATUS_INFEASIBLE);
-    AddInfeasibility(model, outcome.infeasibility, result);
+    Accept(*best, result);
+    CompareWithBound(problem, control, claims, result);
+  } else if (!claims.infeasibility.empty()) {
+    AddInfeasibility(problem, claims.infeasibility, result);
   } else {
     result.set_status(v1::STATUS_NO_SOLUTION_FOUND);
-    if (std::isfinite(outcome.lower_bound)) result.set_lower_bound(outcome.lower_bound);
+    if (std::isfinite(claims.lower_bound)) result.set_lower_bound(claims.lower_bound);
   }
-  result.set_stop_reason(StopReasonOf(control, result.status(), unproven));
-  if (result.status() == v1::STATUS_NO_SOLUTION_FOUND) {
+  result.set_stop_reason(StopReasonOf(control, result.status(), claims.unproven));
+  if (result.status() == v1::STATUS_NO_SOLUTION_FOUND)
     Explain(WhyNothing(result.stop_reason()), result);
-  }
+  return prices_apply;
 }
 
 }  // namespace merit

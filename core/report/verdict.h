@@ -3,20 +3,37 @@
 #ifndef MERIT_CORE_REPORT_VERDICT_H_
 #define MERIT_CORE_REPORT_VERDICT_H_
 
+#include <cstdint>
 #include <optional>
+#include <string>
+#include <vector>
 
-#include "core/audit/audit.h"
 #include "core/model/control.h"
-#include "core/model/model.h"
 #include "core/model/outcome.h"
+#include "merit/v1/problem.pb.h"
 #include "merit/v1/result.pb.h"
 
 namespace merit {
 
-// Fills in the result from the solver's outcome, or from the audited warm start if that is better.
-// `unproven` is the stop reason to give where neither a proof nor `control` ended the solve.
-void Judge(const Model& model, const Auditor& auditor, const Control& control, Outcome outcome,
-           std::optional<v1::Evaluation> warm_start, v1::StopReason unproven, v1::Result& result);
+// What a solver says, with the audit of its schedule.
+struct Claims {
+  std::optional<v1::Evaluation> audited;
+  double lower_bound = -kInfinity;  // In $, as computed.
+  std::vector<Cause> infeasibility;
+  double highest_price = 0;  // In $/MWh: what a miss within the audit's tolerance can be worth.
+  int64_t evaluations = 0;
+  int64_t nodes = 0;
+  // The stop reason to give where neither a proof nor the control ended the solve.
+  v1::StopReason unproven = v1::STOP_REASON_STALLED;
+};
+
+// Fills in the result from the claims, or from the audited `standby` schedule if that is better.
+// A proof that an audited schedule contradicts is withheld, with a warning. Returns whether the
+// solver's prices hold for the result's schedule.
+bool GiveVerdict(const v1::Problem& problem, const Control& control, Claims claims,
+                 std::optional<v1::Evaluation> standby, v1::Result& result);
+
+v1::Warning& Warn(v1::WarningKind kind, const std::string& text, v1::Result& result);
 
 }  // namespace merit
 

@@ -140,11 +140,13 @@ TEST(Audit, RecomputesFlowsWithPhaseShiftsAndAngleLimits) {
 v1::Result Judged(double output_mw, double lower_bound) {
   const v1::Problem problem =
       ProblemFromText("units { max_mw: 50 polynomial { linear: 1 } } demand { mw: 10 }");
-  const Topology topology = TopologyOf(problem);
+  v1::Schedule schedule;
+  schedule.add_periods()->add_output_mw(output_mw);
   v1::Result result;
-  Judge(Compile(problem, topology).model, Auditor::Create(problem).value(), {},
-        {.dispatch = Dispatch(1, 1, output_mw), .lower_bound = lower_bound}, {},
-        v1::STOP_REASON_STALLED, result);
+  GiveVerdict(problem, {},
+              {.audited = Auditor::Create(problem)->Audit(schedule, kToleranceMw),
+               .lower_bound = lower_bound},
+              {}, result);
   return result;
 }
 

@@ -1,4 +1,4 @@
-#include "core/solvers/exact.h"
+#include "core/solvers/fleet.h"
 
 #include <algorithm>
 #include <utility>
@@ -36,9 +36,7 @@ Outcome SolveConvexFirst(const Model& model, const Control& control) {
 
 }  // namespace
 
-Outcome SolveExact(const Compiled& compiled, const Control& control) {
-  const Model& model = compiled.model;
-  if (!compiled.contradictions.empty()) return {.infeasibility = compiled.contradictions};
+Outcome SolveFleet(const Model& model, const Control& control) {
   if (std::vector<Cause> causes = FindPlainImbalances(model); !causes.empty()) {
     return {.infeasibility = std::move(causes)};
   }

@@ -1,0 +1,27 @@
+// Chooses the exact method for a program, from its structure alone.
+
+#ifndef MERIT_CORE_SOLVERS_GENERAL_H_
+#define MERIT_CORE_SOLVERS_GENERAL_H_
+
+#include <memory>
+
+#include "core/model/program.h"
+#include "core/model/solution.h"
+#include "core/solvers/sparse/relaxation.h"
+
+namespace merit {
+
+// A solution, and the convex program whose multipliers are its prices.
+struct Solved {
+  Solution solution;
+  std::unique_ptr<Program> local;  // Null where the program itself is that one.
+  // Its last solve gave the solution's values. Null if there are none, or no time for prices.
+  std::unique_ptr<sparse::Relaxation> relaxation;
+};
+
+// The program and the control must outlive the answer.
+Solved SolveProgram(const Program& program, const ProgramControl& control);
+
+}  // namespace merit
+
+#endif  // MERIT_CORE_SOLVERS_GENERAL_H_
