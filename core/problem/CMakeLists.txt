@@ -4,6 +4,7 @@ target_sources(merit_core PRIVATE
   compile_balance.cc
   compile_commitment.cc
   compile_constraints.cc
+  compile_emissions.cc
   compile_fleet.cc
   compile_network.cc
   compile_reserves.cc

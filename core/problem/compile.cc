@@ -44,7 +44,8 @@ Compiled Compile(const v1::Problem& problem, const Topology& topology,
   // The builder opens the program, with the units in it, when a feature first asks for it.
   Builder builder(problem, topology, costs, control, compiled);
   if (options.as_program || UnitsNeedAProgram(problem, costs, compiled)) builder.Open();
-  for (const auto add : {AddStorage, AddReserveProducts, AddNetwork, AddUserConstraints}) {
+  for (const auto add :
+       {AddStorage, AddReserveProducts, AddNetwork, AddUserConstraints, AddEmissionCaps}) {
     if (!compiled.is_stopped) add(builder);
   }
   builder.Close();

@@ -17,6 +17,7 @@ void AddStorage(Builder& builder);
 void AddReserveProducts(Builder& builder);
 void AddNetwork(Builder& builder);
 void AddUserConstraints(Builder& builder);
+void AddEmissionCaps(Builder& builder);
 
 }  // namespace merit
 

@@ -23,6 +23,7 @@ struct Requirement {
                        // product.
     kReserveProduct,
     kUserConstraint,  // Over the horizon, its range is the user's divided by the period's length.
+    kEmissionCap,     // Likewise.
   };
   static constexpr int kWholeHorizon = -1;
 

@@ -139,6 +139,11 @@ void AddProgramPrices(const v1::Problem& problem, const Compiled& compiled, cons
       case Kind::kUserConstraint:
         result.mutable_constraints(subject)->add_shadow_price(std::abs(price));
         break;
+      case Kind::kEmissionCap:
+        result.mutable_pollutants(subject)->set_shadow_price(std::abs(price));
+        result.mutable_pollutants(subject)->set_price(problem.pollutants(subject).price() +
+                                                      std::abs(price));
+        break;
     }
   }
   AddAwardPrices(problem, result);
