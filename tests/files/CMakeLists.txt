@@ -8,3 +8,7 @@ foreach(reader matpower table message)
   merit_fuzzer(${reader}_fuzzer SOURCES fuzz/${reader}_fuzzer.cc
     LIBRARIES merit_files PkgConfig::libzip)
 endforeach()
+
+merit_test(system_test SOURCES system_test.cc LIBRARIES merit_files)
+merit_pytest(systems_test systems_test.py)
+merit_fuzzer(system_fuzzer SOURCES fuzz/system_fuzzer.cc LIBRARIES merit_files)

@@ -164,6 +164,10 @@ Columns::Columns(const Table& table, std::vector<std::string> headings, const Re
   }
   for (const Row& row : table.rows) {
     if (row.Label().text.starts_with("# ")) continue;
+    if (&row == header_ + 1 && IsRowOfUnits(row) &&
+        (row[header_->FirstFilled()].text.empty() || row.Label().text == "-")) {
+      Refuse(table.file, row.line, "remove this row of units; the headings fix each column's unit");
+    }
     if (&row > header_) {
       CheckOverflow(table, row, header_->cells.size(), warnings);
       if (row.FirstFilled() < header_->cells.size()) rows_.push_back(&row);

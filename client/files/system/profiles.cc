@@ -10,6 +10,7 @@
 #include "client/files/system/layout.h"
 #include "client/files/tables/heading.h"
 #include "client/files/tables/timestamp.h"
+#include "client/files/text.h"
 
 namespace merit::files {
 namespace {
@@ -32,6 +33,20 @@ std::vector<double> Steps(const std::vector<Timestamp>& times,
     before = seconds;
   }
   return steps;
+}
+
+// Clocks in an unknown form, or numbers that do not count by one, such as a spreadsheet's days.
+bool MayBeTimes(const v1::Demand& demand) {
+  const auto number = [](const std::string& label) {
+    const std::optional<double> with_point = ParseNumber(label, DecimalMark::kPoint);
+    return with_point ? with_point : ParseNumber(label, DecimalMark::kComma);
+  };
+  const std::string& label = demand.period_labels(0);
+  const std::optional<double> first = number(label);
+  const std::optional<double> second = number(demand.period_labels(1));
+  if (first && second) return *second - *first != 1;
+  const size_t colon = label.find(':');
+  return colon != std::string::npos && colon > 0 && IsDigit(label[colon - 1]);
 }
 
 }  // namespace
@@ -105,7 +120,14 @@ void Profiles::AddDemand(std::string_view heading, const Profile& profile) {
 bool Profiles::Has(const std::string& cell) const { return named_.contains(TextOf(cell)); }
 
 const Profiles::Profile& Profiles::Use(const Place& place) {
-  const auto found = named_.find(TextOf(place.cell().text));
+  const std::string name = TextOf(place.cell().text);
+  auto found = named_.find(name);
+  if (found == named_.end()) {
+    const auto is_alike = [&](const auto& entry) { return Lower(entry.first) == Lower(name); };
+    if (std::count_if(named_.begin(), named_.end(), is_alike) == 1) {
+      found = std::find_if(named_.begin(), named_.end(), is_alike);
+    }
+  }
   if (found != named_.end()) {
     found->second.is_used = true;
     return found->second;
@@ -136,12 +158,11 @@ void Profiles::RefuseUnused() const {
 TimeStep StepOfTimes(const v1::Demand& demand) {
   std::vector<Timestamp> times;
   for (const std::string& label : demand.period_labels()) {
-    const std::optional<Timestamp> time = ParseTimestamp(label);
-    if (!time) return {};
-    times.push_back(*time);
+    if (const std::optional<Timestamp> time = ParseTimestamp(label)) times.push_back(*time);
   }
-  if (times.size() < 2) return {};
+  if (demand.period_labels_size() < 2 || (times.empty() && !MayBeTimes(demand))) return {};
   TimeStep step{.minutes = std::nullopt, .is_from_labels = true};
+  if (std::ssize(times) < demand.period_labels_size()) return step;
   for (const auto day_of : {&Timestamp::day_if_day_first, &Timestamp::day_if_month_first}) {
     const std::vector<double> steps = Steps(times, day_of);
     if (steps.empty()) continue;

@@ -56,7 +56,7 @@ class Profiles {
 
 // What the labels of the periods say of their length.
 struct TimeStep {
-  // 60 unless the labels are timestamps; absent if those are not evenly spaced.
+  // 60 unless the labels are timestamps; absent if those are uneven or cannot be read.
   std::optional<double> minutes = 60;
   bool is_from_labels = false;
   bool runs_backward = false;

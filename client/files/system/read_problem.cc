@@ -199,6 +199,9 @@ class SystemReader {
                                                          : columns.Find(column.heading));
       if (!IsOneOf(column.heading, kNameHeadings)) columns.ObserveNumbers(positions.back());
     }
+    const size_t linear = std::ranges::count(HeadingsOf(layout), "cost_linear") > 0
+                              ? columns.Find("cost_linear")
+                              : Columns::kAbsent;
     const bool has_names = !columns.IsEmpty(names);
     const size_t commitment =
         layout.name == "units" ? columns.Find("commitment") : Columns::kAbsent;
@@ -223,6 +226,11 @@ class SystemReader {
           Spend(place, 1);
         }
         ReadField(columns, place, column, profiles_, *element);
+      }
+      // A cost that went missing must not make energy free.
+      if (linear != Columns::kAbsent && (*row)[linear].text.empty() &&
+          FindField(*element, "polynomial.linear").message != nullptr) {
+        columns.At(*row, linear).RefuseValue("needs a number, or 0 if energy is free");
       }
       if (layout.name == "units") commitment_cells_.push_back(columns.At(*row, commitment));
     }
@@ -280,8 +288,8 @@ class SystemReader {
     if (!has_period_length_) {
       if (!step.minutes) {
         Refuse(book_.file, 0,
-               "the profiles' times are not evenly spaced; mend them, or if each row is one "
-               "period all the same, set period_minutes in the table system");
+               "the profiles' times are not evenly spaced timestamps; mend them, or set "
+               "period_minutes in the table system");
       }
       if (*step.minutes != 60) problem_.mutable_demand()->set_period_minutes(*step.minutes);
     } else if (step.minutes && *step.minutes != (given == 0 ? 60 : given)) {
