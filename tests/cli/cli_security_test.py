@@ -1,12 +1,10 @@
 """The client's TLS and token flags, against a server that wants both."""
 
-import subprocess
-
 import pytest
 
 from support.programs import run_merit
+from support.security import TOKEN, make_certificates
 
-TOKEN = "ems-0123456789abcdef"
 TRUST = ["--tls-ca", "ca.pem", "--tls-server-name", "dispatch.test"]
 IDENTITY = ["--tls-cert", "ems.pem", "--tls-key", "ems.key"]
 
@@ -15,17 +13,7 @@ IDENTITY = ["--tls-cert", "ems.pem", "--tls-key", "ems.key"]
 def merit(start_module_meritd, tmp_path_factory):
     """Runs `merit` beside the certificates, with the server's address set."""
     folder = tmp_path_factory.mktemp("secrets")
-    signed = "-CA ca.pem -CAkey ca.key -addext basicConstraints=CA:FALSE"
-    for name, options in [("ca", ""), ("foreign", ""), ("ems", signed),
-                          ("server", f"{signed} -addext subjectAltName=DNS:dispatch.test")]:
-        subprocess.run(("openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes "
-                        f"-subj /CN={name} -out {name}.pem -keyout {name}.key {options}").split(),
-                       cwd=folder, check=True, capture_output=True)
-    (folder / "tokens").write_text(f"ems {TOKEN}\n")
-    (folder / "token").write_text(f"\ufeff{TOKEN}\r\n")
-    server = start_module_meritd("--tls-cert", folder / "server.pem", "--tls-key",
-                                 folder / "server.key", "--tls-client-ca", folder / "ca.pem",
-                                 "--tokens-file", folder / "tokens")
+    server = start_module_meritd(*make_certificates(folder))
 
     def run(*words, env=None, **options):
         env = {"MERIT_SERVER": server.address} | (env or {})
