@@ -15,8 +15,8 @@ namespace merit {
 // `values` is a local optimum of the program, it is an optimum of this one.
 //
 // Binary variables are fixed, and each curve is held to the convex stretch around its value. A
-// concave or rippled piece is replaced by its tangent, with any upward curvature. The idle member of
-// an exclusive pair is fixed at 0. The quadratic form is linearized, and its curvature becomes a
+// concave or rippled piece is replaced by its tangent, with any upward curvature. The idle member
+// of an exclusive pair is fixed at 0. The quadratic form is linearized, and its curvature becomes a
 // cost. That, and a pair whose members are both idle, take a solve or two under `control`.
 Program LocalProgram(const Program& program, std::span<const double> values,
                      const Control& control = {}, std::span<const FlowLimit> flow_limits = {});
