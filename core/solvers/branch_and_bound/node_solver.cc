@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/model/duality.h"
+#include "core/network/grid_rows.h"
 #include "core/solvers/branch_and_bound/pieces.h"
 
 namespace merit::branching {
@@ -22,6 +23,17 @@ constexpr int64_t kEffortOfSetup = 1000;
 std::vector<Interval> Extended(std::span<const Interval> ranges, const Program& program) {
   std::vector<Interval> extended = program.Ranges();
   std::ranges::copy(ranges, extended.begin());
+  return extended;
+}
+
+// Sets `multipliers` to the last solve's, and returns the ranges over which they give a bound.
+std::vector<Interval> TakeMultipliers(const sparse::Relaxation& relaxation,
+                                      std::span<const Interval> ranges,
+                                      std::vector<double>& multipliers) {
+  multipliers = relaxation.last().multipliers;
+  MakeSignsValid(relaxation.expanded().constraints, multipliers);
+  std::vector<Interval> extended = Extended(ranges, relaxation.expanded());
+  if (const GridRows* grid = relaxation.grid_rows()) grid->Reconcile(true, multipliers, extended);
   return extended;
 }
 
@@ -96,13 +108,12 @@ NodeResult NodeSolver::SolveRelaxation(sparse::Relaxation& relaxation, const Nod
   if (relaxed.status != Relaxed::Status::kSolved) return result;
 
   result.status = Status::kSolved;
-  result.multipliers = relaxed.multipliers;
-  MakeSignsValid(expanded.constraints, result.multipliers);
+  const std::vector<Interval> ranges = TakeMultipliers(relaxation, request.ranges, result.multipliers);
   result.prices = PricesOf(expanded, result.multipliers);
   // The solver's bound may come from an earlier iteration, and so not belong to these prices.
   result.priced_bound =
       std::min(result.bound,
-               LagrangianBound(expanded, Extended(request.ranges, expanded), result.multipliers));
+               LagrangianBound(expanded, ranges, result.multipliers));
   return result;
 }
 
@@ -114,8 +125,7 @@ double NodeSolver::StepNewton(const NodeRequest& request, Tangent& at, NodeResul
 
   auto priced = std::make_shared<Program>(relaxation.expanded());
   TakeValues(*priced, relaxed, newton.variable_count(), request.ranges, result);
-  result.multipliers = relaxed.multipliers;
-  MakeSignsValid(priced->constraints, result.multipliers);
+  const std::vector<Interval> ranges = TakeMultipliers(relaxation, request.ranges, result.multipliers);
   Tangent next = {.values = result.values};
   double worst_miss = 0;
   double error = 0;
@@ -128,7 +138,7 @@ double NodeSolver::StepNewton(const NodeRequest& request, Tangent& at, NodeResul
   context_.quadratic->MakeValid(program_, at, next, *priced, result.multipliers);
   result.prices = PricesOf(*priced, result.multipliers);
   result.priced_bound =
-      LagrangianBound(*priced, Extended(request.ranges, *priced), result.multipliers);
+      LagrangianBound(*priced, ranges, result.multipliers);
   result.priced_program = std::move(priced);
   result.bound = std::max(result.bound, result.priced_bound);
   result.status = worst_miss <= kSnap ? Status::kSolved : Status::kRough;
