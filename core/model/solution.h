@@ -38,6 +38,7 @@ struct Solution {
   // Only if proven, and with room for the audit's tolerance on every constraint.
   bool is_infeasible = false;
   bool out_of_memory = false;  // Whether `Control::max_bytes` ended the solve.
+  bool out_of_time = false;  // Whether it ended just before the deadline, to leave time for prices.
   // The flow limits that were found to matter, for later solves to start with.
   std::vector<FlowLimit> flow_limits;
   // Where the variables are binary: the multipliers behind the bound before any branching.

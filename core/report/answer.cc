@@ -64,7 +64,9 @@ Claims ClaimsOf(const Instance& instance, const Solution& solution, const Contro
            "The solve ended before it had found every cause of infeasibility.", result);
     }
   }
-  return ClaimsOf(outcome);
+  Claims claims = ClaimsOf(outcome);
+  if (solution.out_of_time) claims.unproven = v1::STOP_REASON_TIME_LIMIT;
+  return claims;
 }
 
 ProgramControl ControlOfProgram(const Instance& instance, const Control& control) {

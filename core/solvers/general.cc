@@ -5,6 +5,8 @@
 #include <utility>
 
 #include "core/model/model.h"
+#include "core/solvers/branch_and_bound/branch_and_bound.h"
+#include "core/solvers/branch_and_bound/local_program.h"
 
 namespace merit {
 namespace {
@@ -51,11 +53,35 @@ bool Relax(const Program& program, const ProgramControl& control, Solved& solved
   return true;
 }
 
+// Solves the convex program around the solution, which gives its prices and may refine it.
+void PriceLocally(const Program& program, const ProgramControl& control, Solved& solved) {
+  Solution& solution = solved.solution;
+  if (solution.values.empty() || control.ShouldStop()) return;
+  solved.local = std::make_unique<Program>(
+      LocalProgram(program, solution.values, control, solution.flow_limits));
+  auto relaxation =
+      std::make_unique<sparse::Relaxation>(*solved.local, control, solution.flow_limits);
+  const sparse::Relaxed& relaxed = relaxation->Solve(
+      {.relative_gap = std::min(control.relative_gap, 1e-8) / 10, .watch_full_limits = true});
+  if (relaxed.status != sparse::Relaxed::Status::kSolved) return;
+  solved.relaxation = std::move(relaxation);
+  if (!control.audit_values) return;
+  const std::span<const double> refined(relaxed.values.data(), solution.values.size());
+  const double before = control.audit_values(solution.values).value_or(kInfinity);
+  const double after = control.audit_values(refined).value_or(kInfinity);
+  const bool keeps_proof = after - solution.lower_bound <= control.AllowedGap(after);
+  if (after <= before || (keeps_proof && after - before <= 1e-12 * std::abs(before))) {
+    solution.values.assign(refined.begin(), refined.end());
+  }
+}
+
 }  // namespace
 
 Solved SolveProgram(const Program& program, const ProgramControl& control) {
   Solved solved;
-  if (program.quadratic.uses.empty()) Relax(program, control, solved);
+  if (program.quadratic.uses.empty() && Relax(program, control, solved)) return solved;
+  solved.solution = SolveByBranching(program, control, solved.solution);
+  PriceLocally(program, control, solved);
   return solved;
 }
 

@@ -15,7 +15,7 @@ namespace merit {
 struct Solved {
   Solution solution;
   std::unique_ptr<Program> local;  // Null where the program itself is that one.
-  // Its last solve gave the solution's values. Null if there are none, or no time for prices.
+  // Its last solve is of that program. Null without a solution, or without time for prices.
   std::unique_ptr<sparse::Relaxation> relaxation;
 };
 

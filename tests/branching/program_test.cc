@@ -123,7 +123,8 @@ TEST(Branching, OneThreadRepeatsItselfAndMoreThreadsAgree) {
     EXPECT_EQ(first.values, second.values);
     EXPECT_EQ(first.nodes, second.nodes);
     if (first.is_infeasible) continue;
-    for (const ParallelFor& parallel_for : {ParallelFor(RunOnNewThreads), ParallelFor(in_reverse)}) {
+    for (const ParallelFor& parallel_for :
+         {ParallelFor(RunOnNewThreads), ParallelFor(in_reverse)}) {
       ProgramControl control;
       control.threads = 3;
       control.parallel_for = parallel_for;
@@ -146,8 +147,9 @@ TEST(Branching, ASearchCutShortKeepsAValidBoundAndItsStart) {
     warm.start = best.values;
     ProgramControl small;
     small.max_bytes = 40'000;
-    for (const Solution& cut : {SolveByBranching(program, {}, {}, 3),
-                                SolveByBranching(program, small), SolveByBranching(program, warm, {}, 1)}) {
+    for (const Solution& cut :
+         {SolveByBranching(program, {}, {}, 3), SolveByBranching(program, small),
+          SolveByBranching(program, warm, {}, 1)}) {
       EXPECT_FALSE(cut.is_infeasible);
       EXPECT_LE(cut.lower_bound, optimum + Margin(optimum));
       unproven += cut.lower_bound < optimum - 2 * Margin(optimum) ? 1 : 0;

@@ -57,6 +57,7 @@ class Search {
     solution_.is_infeasible = bound_ == kInfinity && incumbent_.empty();
     solution_.lower_bound = std::max(known_.lower_bound, bound_ * program_.period_hours);
     solution_.out_of_memory = solution_.out_of_memory || context_.out_of_memory;
+    solution_.out_of_time = Clock::now() >= context_.control.deadline;
     solution_.flow_limits = std::move(flow_limits_);
     solution_.evaluations = context_.solves;
     solution_.nodes = context_.nodes;

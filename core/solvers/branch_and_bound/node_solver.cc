@@ -108,12 +108,12 @@ NodeResult NodeSolver::SolveRelaxation(sparse::Relaxation& relaxation, const Nod
   if (relaxed.status != Relaxed::Status::kSolved) return result;
 
   result.status = Status::kSolved;
-  const std::vector<Interval> ranges = TakeMultipliers(relaxation, request.ranges, result.multipliers);
+  const std::vector<Interval> ranges =
+      TakeMultipliers(relaxation, request.ranges, result.multipliers);
   result.prices = PricesOf(expanded, result.multipliers);
   // The solver's bound may come from an earlier iteration, and so not belong to these prices.
   result.priced_bound =
-      std::min(result.bound,
-               LagrangianBound(expanded, ranges, result.multipliers));
+      std::min(result.bound, LagrangianBound(expanded, ranges, result.multipliers));
   return result;
 }
 
@@ -125,7 +125,8 @@ double NodeSolver::StepNewton(const NodeRequest& request, Tangent& at, NodeResul
 
   auto priced = std::make_shared<Program>(relaxation.expanded());
   TakeValues(*priced, relaxed, newton.variable_count(), request.ranges, result);
-  const std::vector<Interval> ranges = TakeMultipliers(relaxation, request.ranges, result.multipliers);
+  const std::vector<Interval> ranges =
+      TakeMultipliers(relaxation, request.ranges, result.multipliers);
   Tangent next = {.values = result.values};
   double worst_miss = 0;
   double error = 0;
@@ -137,8 +138,7 @@ double NodeSolver::StepNewton(const NodeRequest& request, Tangent& at, NodeResul
   }
   context_.quadratic->MakeValid(program_, at, next, *priced, result.multipliers);
   result.prices = PricesOf(*priced, result.multipliers);
-  result.priced_bound =
-      LagrangianBound(*priced, ranges, result.multipliers);
+  result.priced_bound = LagrangianBound(*priced, ranges, result.multipliers);
   result.priced_program = std::move(priced);
   result.bound = std::max(result.bound, result.priced_bound);
   result.status = worst_miss <= kSnap ? Status::kSolved : Status::kRough;
