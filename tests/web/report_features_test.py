@@ -25,7 +25,8 @@ def test_reserve_products_show_their_prices_and_awards_but_no_offers(browser, re
     problem = small.with_reserves()
     problem["reserves"][1]["offers"].append({"resource": "A", "price": 98.7654321})
     report("solve", problem)
-    assert browser.series("reserve-prices") == {"spin": approx([40, 40]), "foot": approx([3.5, 3.5])}
+    assert browser.series("reserve-prices") == {
+        "spin": approx([40, 40]), "foot": approx([3.5, 3.5])}
     assert cells(browser, "reserves", "Product", "Direction", "Required (MW)", "Awarded (MW)") == [
         ("spin", "Up", "30.00", "30.00"), ("foot", "Down", "5.00", "5.00")]
     assert cells(browser, "awards", "Held by", "spin (MW)", "foot (MW)") == [
@@ -48,8 +49,9 @@ def test_the_plan_is_charted_with_its_starts_and_settled(browser, report):
 
 def test_constraints_and_caps_show_their_shadow_prices(browser, report):
     report("solve", small.with_limits())
-    assert browser.table("constraints") == [{"Constraint": "plant", "Value": "60.00", "Max": "60.00",
-                                             "Top shadow price": "40.00", "Binds in periods": "1–2"}]
+    assert browser.table("constraints") == [{
+        "Constraint": "plant", "Value": "60.00", "Max": "60.00",
+        "Top shadow price": "40.00", "Binds in periods": "1–2"}]
     assert cells(browser, "pollutants", "Emitted (t)", "Cap (t)", "Price ($/t)") == [
         ("50.00", "50.00", "30.00")]
 
@@ -59,8 +61,8 @@ def test_the_outage_that_binds_a_line_is_named(browser, report):
     assert cells(browser, "contingencies", "Branch", "After the outage of", "Flow after (MW)",
                  "Emergency limit (MW)") == [("one", "storm", "75.00", "75.00")]
     assert cells(browser, "branches", "State") == [("62.5%",), ("62.5%",)]
-    assert cells(browser, "congestion", "After the outage of", "Limit (MW)", "Binds in periods") == [
-        ("storm", "75.00", "1, 3")]
+    assert cells(browser, "congestion", "After the outage of", "Limit (MW)",
+                 "Binds in periods") == [("storm", "75.00", "1, 3")]
 
 
 def test_an_overload_does_not_pass_for_healthy(browser, report):

@@ -49,8 +49,8 @@ class TrialReader {
  private:
   template <typename Value>
   static Value Checked(absl::StatusOr<Value> value) {
-    if (!value.ok()) throw files::Refusal(static_cast<std::string>(value.status().message()));
-    return *std::move(value);
+    if (value.ok()) return *std::move(value);
+    throw files::Refusal{static_cast<std::string>(value.status().message())};
   }
 
   ExternalTrial& AddTrial(const std::string& method) {

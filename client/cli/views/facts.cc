@@ -198,7 +198,7 @@ std::string ShortageFacts(const Scene& scene) {
          fact("Surplus", Shortage(periods, &v1::Period::surplus_mw)) +
          fact("Missing", reserve.empty() ? "" : "reserve of " + reserve) +
          fact("Overload", Shortage(periods, &v1::Period::overload_mw)) +
-         fact("Broken", absl::StrJoin(broken, ", "));
+         fact("Broken", Shorten(Printable(absl::StrJoin(broken, ", ")), 260));
 }
 
 std::string SearchFacts(const Scene& scene) {
