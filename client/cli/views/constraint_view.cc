@@ -53,7 +53,7 @@ double AddConstraint(const Scene& scene, int index, Table& table) {
 
 std::string PollutantsView(const Scene& scene) {
   Table table{{{"Pollutant", "", Column::Kind::kName},
-               {"Emitted", "t"},
+               {scene.result.periods_size() > 1 ? "Over the horizon" : "Emitted", "t"},
                {"Cap", "t"},
                {"Price", "$/t"},
                {"Of which the cap's", "$/t"}}};

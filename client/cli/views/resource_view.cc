@@ -175,17 +175,19 @@ std::string ReservePricesView(const Scene& scene) {
   for (const std::string& name : scene.result.reserve_names()) {
     table.columns.push_back({name, "$/MWh"});
   }
-  bool any_price = false;
   for (int t = 0; t < scene.PeriodsShown(); ++t) {
-    table.rows.push_back({absl::StrCat(t + 1), scene.Label(t)});
+    std::vector<std::string> row = {absl::StrCat(t + 1), scene.Label(t)};
+    bool all_free = true;
     for (const v1::ReserveState& state : scene.result.periods(t).reserves()) {
-      table.rows.back().push_back(FixedIf(state.has_price(), state.price(), 3));
-      any_price |= state.price() != 0;
+      row.push_back(FixedIf(state.has_price(), state.price(), 3));
+      all_free &= std::abs(state.price()) < 5e-4;
     }
+    if (!all_free) table.rows.push_back(row);
   }
-  if (!any_price) return "";
-  return Render(table, scene.screen) +
-         Footnote(scene.screen, "Reserve prices. --period N shows a period's awards.") + "\n";
+  if (table.rows.empty()) return "";
+  const char* legend =
+      "Reserve prices, in the periods in which any is not 0. --period N shows awards.";
+  return Render(table, scene.screen) + Footnote(scene.screen, legend) + "\n";
 }
 
 }  // namespace

@@ -29,6 +29,7 @@ std::string Title(const Scene& scene, int units, int periods) {
   if (const v1::Network& network = scene.problem.network(); !network.buses().empty()) {
     absl::StrAppend(&title, ", ", Counted(network.buses_size(), "bus", "buses"), ", ",
                     Counted(network.branches_size(), "branch", "branches"));
+    if (network.all_branch_outages()) absl::StrAppend(&title, ", N-1");
   }
   if (periods > 1 || scene.period_minutes() != 60) {
     absl::StrAppend(&title, ", ", Counted(periods, "period"));

@@ -67,6 +67,9 @@ function busRows(network, period) {
   );
 }
 
+/** @param {Network} network */
+const isSecured = (network) => network.all_branch_outages || network.contingencies.length > 0;
+
 /** @param {BranchRow} row */
 function loadingBar({ loading, binds }) {
   if (loading === undefined) return undefined;
@@ -109,7 +112,8 @@ function branchesCard(network, periods) {
       const binding = fixed(rows.filter((row) => row.binds).length, 0);
       fill(
         remark,
-        `At a flow or angle limit: ${binding} of ${count(network.branches.length, 'branch')}. `,
+        isSecured(network) ? 'Before any outage, at ' : 'At ',
+        `a flow or angle limit: ${binding} of ${count(network.branches.length, 'branch')}. `,
         'A positive flow runs From to To. A shadow price is what one more MW of room would save.',
       );
     },
@@ -120,7 +124,7 @@ function branchesCard(network, periods) {
 function contingenciesCard(solved) {
   const { periods } = solved.result;
   const network = solved.problem?.network;
-  if (!network?.all_branch_outages && !network?.contingencies.length) return undefined;
+  if (!network || !isSecured(network)) return undefined;
   const remark = note();
   /** @type {Table<BindingLimit & { beforeMw: number }>} */
   const table = new Table([

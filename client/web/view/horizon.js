@@ -38,6 +38,9 @@ export function scheduleCard(solved, onPick) {
     starts.map((start) => mw.slice(start, start + stride)).map((part) => sum(part) / part.length);
   const ticks = periodTicks(solved);
   const demand = means(periods.map((period) => period.demand_mw));
+  // A little charging would otherwise take a whole step of the axis.
+  const drawnMw = periods.map((_, period) => sum(layers.map(({ mw }) => Math.min(0, mw[period]))));
+  const floorMw = 1.1 * least(means(drawnMw));
 
   /** @returns {Plot} */
   const plot = () => ({
@@ -50,7 +53,7 @@ export function scheduleCard(solved, onPick) {
       ...layers.map(({ label, mw, colorName }) => bars(label, means(mw), color(colorName))),
     ],
     x: categoryAxis(periodAxisTitle(solved.problem), { stacked: true }),
-    y: axis('Output (MW)', { stacked: true, beginAtZero: true }),
+    y: axis('Output (MW)', { stacked: true, beginAtZero: true, min: floorMw }),
     wholeColumn: true,
     title: ({ dataIndex }) =>
       `${periodName(solved, starts[dataIndex])}${stride > 1 ? `, mean of ${stride}` : ''}`,
