@@ -29,19 +29,30 @@ double AnswerBytes(const ProblemSize& size) {
   return period * size.periods + names + 64 * size.terms;
 }
 
-// The audit and the solver each factor the grid, and screen its contingencies in blocks.
+// The audit factors the grid, and screens its contingencies in blocks.
 double GridBytes(const ProblemSize& size) {
   return 2048 * size.buses + 512 * size.branches +
          8 * size.branches * std::min(size.contingencies, 256.0);
 }
 
+// These figures and the next are fitted to the peak memory of large problems of each kind.
+double FleetBytesInAPeriod(const ProblemSize& size) {
+  return 500 * size.units + 500 * size.valve_units + 64 * size.breakpoints;
+}
+
+// The sparse solver holds its program, that program's standard form, and a factor of some times
+// their size. A grid with ramps can fill the factor far more, which is what growth is for.
+double ProgramBytesInAPeriod(const ProblemSize& size) {
+  return 1500 * size.Decisions() + 2000 * size.committed_units + 1000 * size.valve_units +
+         400 * size.breakpoints + 500 * size.shortage_slacks + 300 * size.buses +
+         900 * size.branches + 1200 * size.constraints + 200 * size.terms;
+}
+
 double ExactBytes(const ProblemSize& size) {
-  const double variables = size.Decisions() + size.shortage_slacks + 2 * size.committed_units;
-  const double period = 400 * variables + 32 * size.breakpoints + 32 * size.terms +
-                        256 * size.units_with_period_costs + 256 * size.constraints +
-                        64 * (size.buses + size.branches);
-  return period * size.periods + 1024 * variables + 256 * size.breakpoints +
-         48 * size.loss_units * size.loss_units + GridBytes(size);
+  const double period =
+      size.IsPlainFleet() ? FleetBytesInAPeriod(size) : ProgramBytesInAPeriod(size);
+  return (period + 256 * size.units_with_period_costs) * size.periods + 256 * size.breakpoints +
+         48 * size.loss_units * size.loss_units;
 }
 
 // A candidate has a position, a velocity, a best position and a trial, each in padded rows.
@@ -68,6 +79,7 @@ ProblemSize::ProblemSize(const v1::Problem& problem)
       loss_units(problem.losses().b_size()) {
   for (const v1::Unit& unit : problem.units()) {
     if (unit.has_commitment()) ++committed_units;
+    if (unit.polynomial().has_valve_point() || unit.has_multi_fuel()) ++valve_units;
     if (unit.period_costs_size() > 0 || unit.added_price_size() > 1) ++units_with_period_costs;
     breakpoints += unit.piecewise_linear().points_size() + unit.multi_fuel().fuels_size() +
                    unit.prohibited_zones_size();
@@ -97,7 +109,7 @@ double LeastAuditSeconds(const ProblemSize& size) {
 }
 
 double LeastSolveSeconds(const ProblemSize& size, const v1::Options& options) {
-  const bool is_coupled = size.periods > 1 || size.buses > 0 || size.Decisions() > size.units;
+  const bool is_coupled = size.periods > 1 || !size.IsPlainFleet();
   double solving = is_coupled ? 1e-6 * Cells(size) + 5e-6 * size.committed_units * size.periods : 0;
   if (options.algorithm() > v1::ALGORITHM_EXACT) {
     double evaluations = std::max(1.0, 1.0 * options.population()) * options.iterations();

@@ -19,10 +19,16 @@ struct ProblemSize {
 
   // What the solver decides: outputs, storage, links and reserve awards.
   double Decisions() const { return units + 3 * storage + 2 * links + awards; }
+  // Whether only the balance and ramps join its units, which the fastest solvers need.
+  bool IsPlainFleet() const {
+    return Decisions() == units && buses + constraints + committed_units == 0;
+  }
 
   double periods = 0;
   double units = 0;
   double committed_units = 0;
+  // Units with valve points or several fuels.
+  double valve_units = 0;
   // Units that have a cost of their own in each period.
   double units_with_period_costs = 0;
   // Offer points, fuels and zones.
