@@ -45,7 +45,7 @@ double FleetBytesInAPeriod(const ProblemSize& size) {
 double ProgramBytesInAPeriod(const ProblemSize& size) {
   return 1500 * size.Decisions() + 2000 * size.committed_units + 1000 * size.valve_units +
          400 * size.breakpoints + 500 * size.shortage_slacks + 300 * size.buses +
-         900 * size.branches + 1200 * size.constraints + 200 * size.terms;
+         1400 * size.branches + 1200 * size.constraints + 200 * size.terms;
 }
 
 double ExactBytes(const ProblemSize& size) {

@@ -1,11 +1,13 @@
 # Not through merit_test, which would build the solvers too under TSan.
-add_executable(server_threads_test pool_test.cc jobs_test.cc)
-target_link_libraries(server_threads_test PRIVATE merit_jobs GTest::gmock_main)
+add_executable(server_threads_test pool_test.cc jobs_test.cc recorder_test.cc)
+target_link_libraries(server_threads_test PRIVATE merit_records GTest::gmock_main)
 target_compile_options(server_threads_test PRIVATE -O0)
 set_target_properties(server_threads_test PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 add_test(NAME server_threads_test COMMAND server_threads_test)
 set_tests_properties(server_threads_test PROPERTIES LABELS threads)
+
+merit_test(memory_guard_test SOURCES memory_guard_test.cc LIBRARIES merit_client merit_server)
 
 foreach(area answers streams load deadlines jobs security daemon soak memory hard_cases records)
   merit_pytest(server_${area}_test server_${area}_test.py)
