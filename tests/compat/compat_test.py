@@ -1,9 +1,11 @@
 """What a release stored still opens, and its requests keep their answers.
 
 Each folder under `stored/VERSION` holds a request as that release sent it, its `result.json`, and
-the problem and the schedule in each form that the release wrote or read. They are never edited.
+the problem and the schedule in each form that the release wrote or read. `records` holds files
+of `meritd --record-dir`. None is ever edited.
 """
 
+import gzip
 import json
 import re
 from pathlib import Path
@@ -72,6 +74,20 @@ def test_a_stored_schedule_opens_whole(folder, name):
     assert audit["feasible"]
     assert audit["cost"] == pytest.approx(then["cost"], rel=1e-12)
     assert [p["output_mw"] for p in audit["periods"]] == [p["output_mw"] for p in then["periods"]]
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("*/records/*")), ids=lambda path: path.name)
+def test_a_stored_record_opens_whole_and_replays_at_its_cost(path):
+    from google.protobuf import json_format
+    from merit.v1 import record_pb2
+
+    records = record_pb2.RecordFile.FromString(gzip.decompress(path.read_bytes())).records
+    assert records
+    for record in records:
+        shown = merit_json("replay", path.parent, record.job.job_id, "--show")
+        assert json_format.ParseDict(shown, record_pb2.Record()) == record
+        replay = merit_json("replay", path.parent, record.job.job_id, expect=None)
+        assert replay["replayed"]["cost"] == pytest.approx(record.result.cost, rel=2e-8)
 
 
 def released(name):

@@ -1,7 +1,7 @@
 """usage: python3 -m compat.store VERSION, in tests/
 
 Completes each new folder of `stored/VERSION`, which holds a `problem.*` and a `flags.txt`, with
-what the built programs make of them, and records their flags and metrics.
+what the built programs make of them, and records their flags, their metrics and one solve.
 """
 
 import json
@@ -41,7 +41,8 @@ def store_names(release, scratch):
     (release / "flags.txt").write_text("".join(
         f"{command} {' '.join(sorted(set(re.findall(r'--[a-z][a-z-]+', text))))}\n"
         for command, text in helps.items()))
-    with Meritd(scratch / "log") as server:
+    with Meritd(scratch / "log", "--record-dir", release / "records",
+                "--record-max-age", "36500d") as server:
         run_merit("solve", "wood-3-850", "--server", server.address)
         metrics = re.findall(r"^# TYPE (merit_.*\n)", server.metrics(), re.M)
     (release / "metrics.txt").write_text("".join(sorted(metrics)))

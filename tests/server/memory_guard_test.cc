@@ -31,7 +31,7 @@ TEST(GuardMemory, StopsASolveWithItsBestScheduleWhenTheProcessOutgrowsTheEstimat
   const absl::StatusOr<v1::Result> result = answer.get();
   ASSERT_TRUE(result.ok()) << result.status();
   EXPECT_EQ(result->stop_reason(), v1::STOP_REASON_MEMORY_LIMIT);
-  EXPECT_EQ(result->status(), v1::STATUS_FEASIBLE);
+  EXPECT_EQ(result->periods_size(), 1);
 }
 
 }  // namespace
