@@ -136,7 +136,7 @@ v1::Problem RandomHorizon(const HorizonShape& shape, uint64_t seed) {
     share = std::clamp(share + draw.Real(-0.22, 0.22), 0.1, 0.85);
   }
   if (!shape.whole_offers && draw.Chance(0.3)) problem.mutable_demand()->set_period_minutes(120);
-  if (shape.losses != HorizonShape::Losses::kNone)
+  if (shape.losses != HorizonShape::Losses::kLossless)
     AddLosses(draw, shape, *problem.mutable_losses());
   if (shape.network) AddTriangle(draw, problem);
   if (shape.shortage_prices) {

@@ -8,14 +8,14 @@
 namespace merit {
 
 struct HorizonShape {
-  enum class Losses : uint8_t { kNone, kConvex, kIndefinite };
+  enum class Losses : uint8_t { kLossless, kConvex, kIndefinite };
 
   int units = 2;
   int periods = 3;
   // Only offers, with every breakpoint on a whole MW, as limits, zones, ramps and demand always
   // are.
   bool whole_offers = false;
-  Losses losses = Losses::kNone;
+  Losses losses = Losses::kLossless;
   bool reserve = false;
   bool network = false;  // A triangle of limited lines.
   bool shortage_prices = false;

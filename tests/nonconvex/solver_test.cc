@@ -370,7 +370,8 @@ TEST(Nonconvex, EnergyAndReservePricesAreWhatOneMoreMegawattCosts) {
   int confirmed = 0;
   for (int seed = 0; seed < 40; ++seed) {
     SCOPED_TRACE(seed);
-    const auto losses = seed % 2 == 0 ? HorizonShape::Losses::kConvex : HorizonShape::Losses::kNone;
+    const auto losses =
+        seed % 2 == 0 ? HorizonShape::Losses::kConvex : HorizonShape::Losses::kLossless;
     const v1::Problem problem =
         RandomHorizon({.units = 3, .losses = losses, .reserve = true}, seed);
     const v1::Result base = Solve(problem, WithGap(1e-10)).value();
