@@ -158,9 +158,17 @@ TEST(Verdict, NeverPassesOnWhatAFaultySolverClaims) {
     EXPECT_EQ(unbalanced.status(), v1::STATUS_NO_SOLUTION_FOUND);
     EXPECT_THAT(unbalanced.explanation(), HasSubstr("failed the audit"));
   }
-  const v1::Result overbound = Judged(10, 11);
-  EXPECT_EQ(overbound.status(), v1::STATUS_FEASIBLE);
-  EXPECT_FALSE(overbound.has_lower_bound());
+}
+
+TEST(Verdict, WithholdsAndWarnsOfABoundAboveTheAuditedCost) {
+  for (const double planted : {10.0001, 11.0, kInfinity}) {
+    const v1::Result result = Judged(10, planted);
+    EXPECT_EQ(result.status(), v1::STATUS_FEASIBLE);
+    EXPECT_FALSE(result.has_lower_bound() || result.has_gap());
+    ASSERT_EQ(result.warnings_size(), 1);
+    EXPECT_EQ(result.warnings(0).kind(), v1::WARNING_KIND_PROOF_WITHHELD);
+  }
+  EXPECT_TRUE(Judged(10, 10 + 1e-12).warnings().empty());
 }
 
 TEST(Arcs, CoverTheAllowedOutputsAndEachBendsOneWay) {
