@@ -1,3 +1,5 @@
+#include "core/audit/audit.h"
+
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
