@@ -5,14 +5,18 @@ pkg_check_modules(libzip REQUIRED IMPORTED_TARGET GLOBAL libzip)
 pkg_check_modules(xlsxwriter REQUIRED IMPORTED_TARGET GLOBAL xlsxwriter)
 
 add_library(merit_files
-  csv_text.cc demand.cc format.cc json.cc message.cc read.cc read_options.cc refusal.cc schedule.cc
-  contingencies.cc offer_curve.cc pglib_uc.cc source.cc text.cc write.cc
-  matpower/algebra.cc matpower/case.cc matpower/interpreter.cc matpower/lexer.cc
-  matpower/extensions.cc matpower/mat_file.cc matpower/matrices.cc
-  tables/delimited.cc tables/heading.cc tables/losses.cc tables/number.cc
-  tables/output_matrix.cc tables/outputs.cc tables/period_length.cc tables/series.cc
-  tables/series_layout.cc tables/table.cc tables/timestamp.cc tables/unit_columns.cc
-  tables/unit_headings.cc tables/unit_rows.cc tables/units.cc tables/workbook.cc)
+  contingencies.cc csv_text.cc demand.cc format.cc json.cc message.cc offer_curve.cc pglib_uc.cc
+  read.cc read_options.cc refusal.cc result_csv.cc schedule.cc source.cc text.cc warnings.cc
+  write.cc
+  matpower/algebra.cc matpower/case.cc matpower/extensions.cc matpower/interpreter.cc
+  matpower/lexer.cc matpower/mat_file.cc matpower/matrices.cc
+  tables/clock_change.cc tables/column_choice.cc tables/day_rows.cc tables/delimited.cc
+  tables/heading.cc tables/losses.cc tables/number.cc tables/output_matrix.cc tables/outputs.cc
+  tables/period_length.cc tables/row_times.cc tables/series.cc tables/series_columns.cc
+  tables/series_layout.cc tables/table.cc tables/timestamp.cc tables/unit_cells.cc
+  tables/unit_columns.cc tables/unit_commitment.cc tables/unit_costs.cc tables/unit_doubts.cc
+  tables/unit_headings.cc tables/unit_offers.cc tables/unit_rows.cc tables/units.cc
+  tables/workbook.cc)
 target_sources(merit_files PRIVATE
   system/book.cc system/cell_text.cc system/field_reader.cc system/folder_writer.cc
   system/layout.cc system/profiles.cc system/read_problem.cc system/read_result.cc
@@ -20,5 +24,5 @@ target_sources(merit_files PRIVATE
 target_include_directories(merit_files PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(merit_files
   PUBLIC merit_proto absl::status absl::statusor
-  PRIVATE absl::strings absl::str_format nlohmann_json::nlohmann_json PkgConfig::libzip
+  PRIVATE absl::strings absl::str_format absl::time nlohmann_json::nlohmann_json PkgConfig::libzip
           PkgConfig::xlsxwriter pugixml::pugixml ZLIB::ZLIB)

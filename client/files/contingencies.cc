@@ -15,7 +15,6 @@
 #include "client/files/message.h"
 #include "client/files/tables/heading.h"
 #include "client/files/tables/name_index.h"
-#include "client/files/write.h"
 
 namespace merit::files {
 namespace {

@@ -1,7 +1,12 @@
 #include "client/files/csv_text.h"
 
 #include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
 
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
 #include "client/files/refusal.h"
 #include "client/files/text.h"
 
@@ -50,8 +55,35 @@ std::string SpreadsheetText(std::string_view text) {
   return (guard ? "'" : "") + Printable(text);
 }
 
+std::string CsvLabel(std::string_view label) {
+  const bool is_plain = !label.empty() && IsDigit(label[0]) &&
+                        label.find_first_not_of("0123456789 .:/+-TZ") == std::string_view::npos;
+  return is_plain ? std::string(label) : CsvText(label);
+}
+
 std::string NameOrPosition(const std::string& name, size_t index) {
   return name.empty() ? '#' + std::to_string(index + 1) : name;
 }
 
 }  // namespace merit::files
+
+namespace merit {
+
+std::string CsvText(std::string_view text) {
+  std::string cell = files::SpreadsheetText(text);
+  // A spreadsheet set to split at semicolons would begin a new cell, and maybe a formula, there.
+  if (cell.find_first_of(",;|\"") == std::string::npos && files::Trim(cell) == cell) return cell;
+  return absl::StrCat("\"", absl::StrReplaceAll(cell, {{"\"", "\"\""}}), "\"");
+}
+
+std::string ExactNumber(double value) {
+  if (value == 0) return "0";
+  const bool plain = std::abs(value) >= 1e-4 && std::abs(value) < 1e15;
+  std::array<char, 48> buffer;
+  const std::to_chars_result end =
+      std::to_chars(buffer.data(), buffer.data() + buffer.size(), value,
+                    plain ? std::chars_format::fixed : std::chars_format::scientific);
+  return {buffer.data(), end.ptr};
+}
+
+}  // namespace merit

@@ -50,6 +50,19 @@ void RefuseListsThatDoNotFit(const std::string& file, const v1::Problem& problem
   check(problem.demand().reserve_mw_size(), "demand.reserve_mw", "replace the list with --reserve");
 }
 
+// A load shape is often given as shares of its peak.
+void RefuseShares(const std::string& file, const std::vector<double>& demand_mw,
+                  const v1::Problem& problem) {
+  const double peak = *std::max_element(demand_mw.begin(), demand_mw.end());
+  double capacity_mw = 0;
+  for (const v1::Unit& unit : problem.units()) capacity_mw += unit.max_mw();
+  if (peak <= 0 || peak > 1.5 || capacity_mw < 50 * peak) return;
+  Refuse(file, 0,
+         absl::StrCat("the demand peaks at ", peak, " for units of ", capacity_mw,
+                      " MW, so it looks like shares of a peak; multiply it by that peak, or if it "
+                      "is meant so, write (MW) or (GW) in its heading"));
+}
+
 void ScaleLoads(const std::string& file, const std::vector<double>& demand_mw,
                 v1::Network& network) {
   auto& buses = *network.mutable_buses();
@@ -89,6 +102,12 @@ void ApplySeries(const std::string& file, const Series& series, v1::Problem& pro
     RefuseListsThatDoNotFit(file, problem, static_cast<int>(series.demand_mw.size()));
     problem.mutable_demand()->mutable_mw()->Assign(series.demand_mw.begin(),
                                                    series.demand_mw.end());
+    if (!series.labels.empty() ||
+        problem.demand().period_labels_size() != problem.demand().mw_size()) {
+      problem.mutable_demand()->mutable_period_labels()->Assign(series.labels.begin(),
+                                                                series.labels.end());
+    }
+    if (series.has_no_unit) RefuseShares(file, series.demand_mw, problem);
     if (problem.has_network()) ScaleLoads(file, series.demand_mw, *problem.mutable_network());
   }
   if (series.reserve_mw.empty()) return;

@@ -17,6 +17,9 @@ struct Series {
   std::vector<double> demand_mw;
   std::vector<double> reserve_mw;
   std::optional<double> period_minutes;
+  std::vector<std::string> labels;  // One a period, or none.
+  bool has_no_unit = false;         // It comes from a column that does not say MW.
+  bool is_sum_of_areas = false;
 };
 
 // On a network, the demand scales the buses' loads. Refuses a demand whose length the problem's

@@ -7,14 +7,14 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
+#include "client/files/csv_text.h"
 #include "client/files/refusal.h"
-#include "client/files/write.h"
 
 namespace merit::files {
 namespace {
 
 constexpr size_t kMaxDepth = 32;
-constexpr size_t kMaxValues = 20'000'000;
+constexpr size_t kMaxValues = 40'000'000;
 
 // The parser reports no positions, so its input tells how far it has read.
 struct Cursor {
@@ -38,8 +38,11 @@ struct Cursor {
 // The method names are those of nlohmann's SAX interface.
 class TreeBuilder {
  public:
-  explicit TreeBuilder(const Text& text)
-      : text_(text), last_read_(text.content.data()), counted_(last_read_) {}
+  TreeBuilder(const Text& text, std::string_view unwanted_keys)
+      : text_(text),
+        unwanted_keys_(unwanted_keys),
+        last_read_(text.content.data()),
+        counted_(last_read_) {}
 
   Json Build() {
     const char* begin = text_.content.data();
@@ -69,6 +72,8 @@ class TreeBuilder {
   bool end_array() { return Close(); }
 
   bool key(std::string& name) {
+    if (skipping_) return true;
+    skipping_ = IsOneOf(name, unwanted_keys_);
     const auto [first, is_new] = open_.back().key_lines.emplace(name, Line());
     if (!is_new) {
       Refuse(text_.file, Line(),
@@ -123,6 +128,10 @@ class TreeBuilder {
 
   template <typename T>
   bool Add(T value) {
+    if (skipping_) {
+      skipping_ = skipped_depth_ > 0;
+      return true;
+    }
     if (++values_ > kMaxValues) {
       Refuse(text_.file, Line(), "it holds more than " + Counted(kMaxValues, "value"));
     }
@@ -134,8 +143,12 @@ class TreeBuilder {
 
   template <typename T>
   bool Open(T container) {
-    if (open_.size() == kMaxDepth) {
+    if (open_.size() + skipped_depth_ == kMaxDepth) {
       Refuse(text_.file, Line(), "it is nested more than " + Counted(kMaxDepth, "level") + " deep");
+    }
+    if (skipping_) {
+      ++skipped_depth_;
+      return true;
     }
     Add(std::move(container));
     open_.push_back({latest_, {}});
@@ -143,11 +156,18 @@ class TreeBuilder {
   }
 
   bool Close() {
-    open_.pop_back();
+    if (skipping_) {
+      skipping_ = --skipped_depth_ > 0;
+    } else {
+      open_.pop_back();
+    }
     return true;
   }
 
   const Text& text_;
+  std::string_view unwanted_keys_;
+  bool skipping_ = false;
+  size_t skipped_depth_ = 0;
   const char* last_read_;
   const char* counted_;
   int line_ = 1;
@@ -176,6 +196,8 @@ std::string Json::Describe() const {
   return As<Object>() != nullptr ? "an object" : "null";
 }
 
-Json ParseJson(const Text& text) { return TreeBuilder(text).Build(); }
+Json ParseJson(const Text& text, std::string_view unwanted_keys) {
+  return TreeBuilder(text, unwanted_keys).Build();
+}
 
 }  // namespace merit::files

@@ -38,8 +38,9 @@ struct JsonMember {
   Json json;
 };
 
-// Allows comments. Refuses a key that an object has twice.
-Json ParseJson(const Text& text);
+// Allows comments. Refuses a key that an object has twice. The values of `unwanted_keys`, which are
+// separated by spaces, are checked but left null.
+Json ParseJson(const Text& text, std::string_view unwanted_keys = "");
 
 }  // namespace merit::files
 

@@ -1,6 +1,7 @@
 #include "client/files/message.h"
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -8,11 +9,13 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "absl/time/time.h"
+#include "client/files/csv_text.h"
 #include "client/files/refusal.h"
-#include "client/files/write.h"
 #include "client/protobuf_compat.h"
 #include "google/protobuf/descriptor.h"
 #include "google/protobuf/text_format.h"
+#include "merit/v1/result.pb.h"
 
 namespace merit::files {
 namespace {
@@ -72,6 +75,10 @@ class Filler {
 
   void FillMessage(const Json& json, const Path& path, Message& message) {
     const Descriptor& type = *message.GetDescriptor();
+    if (type.full_name() == "google.protobuf.Duration") {
+      FillDuration(json, path, message);
+      return;
+    }
     const auto* members = json.As<Json::Object>();
     if (members == nullptr) {
       Expected(json, path,
@@ -80,6 +87,10 @@ class Filler {
     std::vector<const JsonMember*> given(type.field_count(), nullptr);
     for (const JsonMember& member : *members) {
       const FieldDescriptor* field = FindField(type, member.key);
+      if (field == nullptr && &type == v1::SchedulePeriod::descriptor() &&
+          FindField(*v1::Period::descriptor(), member.key) != nullptr) {
+        continue;  // A result's periods hold more than a schedule's. The audit recomputes that.
+      }
       if (field == nullptr) Refuse(file_, member.line, UnknownField(member.key, type, path));
       if (const JsonMember* first = std::exchange(given[field->index()], &member)) {
         Refuse(file_, member.line,
@@ -151,6 +162,15 @@ class Filler {
         (reflection.*(append ? &Reflection::AddString : &Reflection::SetString))(
             &message, field, AsName(json, path));
         return;
+      case FieldDescriptor::TYPE_INT32:
+        reflection.SetInt32(&message, field, AsWhole<int32_t>(json, path));
+        return;
+      case FieldDescriptor::TYPE_INT64:
+        reflection.SetInt64(&message, field, AsWhole<int64_t>(json, path));
+        return;
+      case FieldDescriptor::TYPE_UINT64:
+        reflection.SetUInt64(&message, field, AsWhole<uint64_t>(json, path));
+        return;
       case FieldDescriptor::TYPE_ENUM:
         (reflection.*(append ? &Reflection::AddEnum : &Reflection::SetEnum))(&message, field,
                                                                              AsEnum(json, path));
@@ -158,6 +178,31 @@ class Filler {
       default:
         Refuse(file_, json.line, path.Words() + " has a type that cannot be read from JSON");
     }
+  }
+
+  // A number too long for a double's digits must stand in quotes, as in proto3 JSON.
+  template <typename Whole>
+  Whole AsWhole(const Json& json, const Path& path) const {
+    const auto* number = json.As<double>();
+    const std::string text = number != nullptr                   ? ExactNumber(*number)
+                             : json.As<std::string>() != nullptr ? *json.As<std::string>()
+                                                                 : "";
+    Whole whole = 0;
+    if (!absl::SimpleAtoi(text, &whole)) Expected(json, path, "a whole number within range");
+    return whole;
+  }
+
+  void FillDuration(const Json& json, const Path& path, Message& message) const {
+    absl::Duration time;
+    if (json.As<std::string>() == nullptr || !absl::ParseDuration(*json.As<std::string>(), &time) ||
+        absl::AbsDuration(time) > absl::Hours(1e6)) {
+      Expected(json, path, R"(a time such as "10s")");
+    }
+    const Descriptor& type = *message.GetDescriptor();
+    const Reflection& reflection = *message.GetReflection();
+    reflection.SetInt64(&message, type.FindFieldByName("seconds"), absl::ToInt64Seconds(time));
+    reflection.SetInt32(&message, type.FindFieldByName("nanos"),
+                        static_cast<int32_t>(absl::ToInt64Nanoseconds(time % absl::Seconds(1))));
   }
 
   const EnumValueDescriptor* AsEnum(const Json& json, const Path& path) const {

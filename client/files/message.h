@@ -12,7 +12,7 @@
 
 namespace merit::files {
 
-// Takes both spellings of field names. It knows the field types of problem.proto.
+// Takes both spellings of field names. It knows the field types of problems and options.
 void FillFromJson(const std::string& file, const Json& json, google::protobuf::Message& message,
                   Warnings& warnings);
 

@@ -6,10 +6,10 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "client/files/csv_text.h"
 #include "client/files/message.h"
 #include "client/files/offer_curve.h"
 #include "client/files/refusal.h"
-#include "client/files/write.h"
 
 namespace merit::files {
 namespace {

@@ -17,18 +17,18 @@
 #include "client/files/refusal.h"
 #include "client/files/schedule.h"
 #include "client/files/system/read_tables.h"
+#include "client/files/tables/column_choice.h"
 #include "client/files/tables/delimited.h"
 #include "client/files/tables/losses.h"
 #include "client/files/tables/outputs.h"
 #include "client/files/tables/series.h"
 #include "client/files/tables/units.h"
 #include "client/files/tables/workbook.h"
+#include "client/files/warnings.h"
 
 namespace merit {
 namespace files {
 namespace {
-
-constexpr size_t kMaxWarnings = 20;
 
 // Calls `read(table, warnings)` on delimited text, or on the one sheet of a workbook that fits.
 template <typename Read>
@@ -39,7 +39,11 @@ auto ReadTable(const Source& source, const Document& document, Warnings& warning
     Refuse(source.name, 0, "a table or JSON is needed here, not a MATLAB file; export it as CSV");
   }
   const std::vector<Table> sheets = ReadWorkbook(source);
-  if (sheets.size() == 1) return read(sheets[0], warnings);
+  const auto read_sheet = [&](const Table& sheet) {
+    warnings.insert(warnings.end(), sheet.warnings.begin(), sheet.warnings.end());
+    return read(sheet, warnings);
+  };
+  if (sheets.size() == 1) return read_sheet(sheets[0]);
   std::vector<const Table*> fitting;
   for (const Table& sheet : sheets) {
     try {
@@ -58,9 +62,8 @@ auto ReadTable(const Source& source, const Document& document, Warnings& warning
                         fitting[1]->file));
   }
   const auto by_rows = [](const Table& a, const Table& b) { return a.rows.size() < b.rows.size(); };
-  return read(
-      fitting.empty() ? *std::max_element(sheets.begin(), sheets.end(), by_rows) : *fitting[0],
-      warnings);
+  return read_sheet(fitting.empty() ? *std::max_element(sheets.begin(), sheets.end(), by_rows)
+                                    : *fitting[0]);
 }
 
 // False if the document is neither JSON nor text-proto.
@@ -95,6 +98,7 @@ Series SeriesFromMessage(const Document& document, Quantity wanted, Warnings& wa
   }
   Series series{{demand.mw().begin(), demand.mw().end()},
                 {demand.reserve_mw().begin(), demand.reserve_mw().end()}};
+  series.labels = {demand.period_labels().begin(), demand.period_labels().end()};
   if (demand.period_minutes() != 0) series.period_minutes = demand.period_minutes();
   if ((wanted == Quantity::kDemand ? series.demand_mw : series.reserve_mw).empty()) {
     Refuse(document.text.file, 0, "it has no values");
@@ -230,8 +234,34 @@ std::string Stem(std::string_view path) {
   return Printable(path.substr(0, path.rfind('.')));
 }
 
-v1::Problem ProblemFromJson(const Text& text, Warnings& warnings) {
+// The body of a call to Solve, SolveStream or Evaluate, as grpcurl sends it.
+v1::Problem ProblemFromRequest(const std::string& file, const Json::Object& body,
+                               v1::Options* solver_options, Warnings& warnings) {
+  v1::Problem problem;
+  for (const JsonMember& member : body) {
+    if (member.key == "problem") {
+      FillFromJson(file, member.json, problem, warnings);
+    } else if (!IsOneOf(member.key, "options schedule tolerance_mw toleranceMw")) {
+      Refuse(
+          file, member.line,
+          "unknown field " + Quoted(member.key) + " in a request, which has problem and options");
+    } else if (member.json.As<std::nullptr_t>() != nullptr || member.key == "schedule") {
+      continue;
+    } else if (member.key == "options" && solver_options != nullptr) {
+      FillFromJson(file, member.json, *solver_options, warnings);
+    } else {
+      warnings.push_back(Located(file, member.line,
+                                 "this command leaves out the request's " + Quoted(member.key)));
+    }
+  }
+  return problem;
+}
+
+v1::Problem ProblemFromJson(const Text& text, v1::Options* solver_options, Warnings& warnings) {
   const Json root = ParseJson(text);
+  if (root.Find("problem") != nullptr) {
+    return ProblemFromRequest(text.file, *root.As<Json::Object>(), solver_options, warnings);
+  }
   v1::Problem problem;
   if (IsPglibCase(root)) {
     problem = ProblemFromPglib(text.file, root, warnings);
@@ -242,10 +272,26 @@ v1::Problem ProblemFromJson(const Text& text, Warnings& warnings) {
   return problem;
 }
 
-v1::Problem ProblemFrom(const Source& source, const ReadOptions& options, Warnings& warnings) {
+// A choice that no table takes would leave the user believing that it holds.
+void RefuseIdleChoices(const ReadOptions& options, bool has_unit_table) {
+  for (const ColumnChoice& choice : options.columns) {
+    const bool is_idle = IsForUnits(choice)
+                             ? !has_unit_table
+                             : FieldOf(choice) != "ignore" && !options.demand && !options.reserve;
+    if (!is_idle) continue;
+    Refuse("--column", 0,
+           Quoted(choice.field) + (IsForUnits(choice)
+                                       ? " is a field of a unit table, and the problem is none"
+                                       : " is a field of a load table; give one with --demand"));
+  }
+}
+
+v1::Problem ProblemFrom(const Source& source, const ReadOptions& options,
+                        v1::Options* solver_options, Warnings& warnings) {
   const Document document = Identify(source, options);
   const Series series = SeriesOptions(options, warnings);
   const bool is_case = document.format == Format::kMatlab || document.format == Format::kMatFile;
+  bool has_unit_table = false;
   v1::Problem problem;
   if (is_case) {
     problem = ProblemFromCase(source.name,
@@ -255,22 +301,29 @@ v1::Problem ProblemFrom(const Source& source, const ReadOptions& options, Warnin
     if (options.gen_names) RefuseForeignCodePage(document.text);
     if (problem.name().empty()) problem.set_name(Stem(source.name));
   } else if (document.format == Format::kJson) {
-    problem = ProblemFromJson(document.text, warnings);
+    problem = ProblemFromJson(document.text, solver_options, warnings);
   } else if (auto system = ReadSystem(source, document.format, options, warnings)) {
     problem = *std::move(system);
   } else if (!ReadMessage(document, problem, warnings)) {
     problem = ReadTable(source, document, warnings, [&](const Table& table, Warnings& heard) {
       return ReadUnitTable(table, series, options, heard);
     });
+    has_unit_table = true;
     problem.set_name(Stem(source.name));
     if (!options.demand) {
       warnings.push_back(Located(source.name, 0, "a unit table holds no demand; give --demand"));
     }
   }
+  RefuseIdleChoices(options, has_unit_table);
   if (!is_case) WarnOfCaseFlags(source.name, options, warnings);
   if (options.dc_model == DcModel::kNone) DropNetwork(source.name, problem, warnings);
   ApplyNetworkOptions(source.name, options, problem, warnings);
   if (options.real_time) problem.set_real_time(true);
+  if (series.is_sum_of_areas && problem.has_network()) {
+    warnings.push_back(Located("--demand", 0,
+                               "the areas' loads are summed, and spread over the buses in the "
+                               "network's own proportions"));
+  }
   ApplySeries(source.name, series, problem);
   ApplyLossOptions(options, problem, warnings);
   return problem;
@@ -283,6 +336,9 @@ v1::Schedule ScheduleFrom(const Source& source, const v1::Problem& problem,
   if (document.format == Format::kTextProto) {
     return ScheduleFromTextProto(document.text, problem, warnings);
   }
+  if (document.format == Format::kDelimited) {
+    return ReadScheduleText(document.text, problem, options, warnings);
+  }
   if (auto schedule = ReadResultTables(source, document.format, problem, options, warnings)) {
     return *std::move(schedule);
   }
@@ -291,22 +347,17 @@ v1::Schedule ScheduleFrom(const Source& source, const v1::Problem& problem,
   });
 }
 
-// Turns a refusal into a status, and keeps the warnings to a number that someone will read.
-template <typename Read>
-auto Guarded(const Source& source, Warnings& warnings, Read read)
-    -> absl::StatusOr<decltype(read())> {
-  const size_t limit = warnings.size() + kMaxWarnings;
-  absl::StatusOr<decltype(read())> result;
+// Turns a refusal into a status. `read` takes a list for its warnings.
+template <typename Message, typename Read>
+absl::StatusOr<Message> Guarded(Warnings& warnings, Read read) {
+  Warnings heard;
+  absl::StatusOr<Message> result;
   try {
-    result = read();
+    result = read(heard);
   } catch (const Refusal& refusal) {
     result = absl::InvalidArgumentError(refusal.what());
   }
-  if (warnings.size() > limit + 1) {
-    const size_t more = warnings.size() - limit;
-    warnings.resize(limit);
-    warnings.push_back(Located(source.name, 0, "and " + Counted(more, "more warning")));
-  }
+  for (std::string& warning : WithRepeatsFolded(heard)) warnings.push_back(std::move(warning));
   return result;
 }
 
@@ -314,15 +365,19 @@ auto Guarded(const Source& source, Warnings& warnings, Read read)
 }  // namespace files
 
 absl::StatusOr<v1::Problem> ReadProblem(const Source& source, const ReadOptions& options,
-                                        Warnings& warnings) {
-  return files::Guarded(source, warnings,
-                        [&] { return files::ProblemFrom(source, options, warnings); });
+                                        Warnings& warnings, v1::Options* solver_options) {
+  return files::Guarded<v1::Problem>(warnings, [&](Warnings& heard) {
+    return files::ProblemFrom(source, options, solver_options, heard);
+  });
 }
 
 absl::StatusOr<v1::Schedule> ReadSchedule(const Source& source, const v1::Problem& problem,
                                           const ReadOptions& options, Warnings& warnings) {
-  return files::Guarded(source, warnings,
-                        [&] { return files::ScheduleFrom(source, problem, options, warnings); });
+  return files::Guarded<v1::Schedule>(warnings, [&](Warnings& heard) {
+    v1::Schedule schedule = files::ScheduleFrom(source, problem, options, heard);
+    files::InferOnline(source.name, problem, schedule, heard);
+    return schedule;
+  });
 }
 
 }  // namespace merit

@@ -7,6 +7,8 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "client/files/refusal.h"
+#include "client/files/tables/column_choice.h"
+#include "client/files/tables/unit_headings.h"
 #include "client/files/text.h"
 
 namespace merit {
@@ -49,6 +51,23 @@ absl::Status SetText(Value value, std::optional<std::string>& option) {
   return absl::OkStatus();
 }
 
+absl::Status AddColumn(Value value, ReadOptions& options) {
+  std::string_view heading = value;
+  const std::string_view field = files::Trim(files::TakeUntil(heading, '='));
+  ColumnChoice choice{std::string(field), std::string(files::Trim(heading))};
+  if (choice.heading.empty()) return MustBe(value, "FIELD=HEADING");
+  if (files::FieldOf(choice) == "load") choice.field.replace(0, 4, "demand");
+  if (files::IsForUnits(choice) && files::FieldsNamed(files::Heading(choice.field)).empty()) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(files::Quoted(field),
+                     " is no field. Those of a load table are: ", std::string(files::kLoadFields),
+                     ". Those of a unit table are: ", std::string(files::kUnitFieldNames),
+                     ". Any column may be given to: ignore"));
+  }
+  options.columns.push_back(std::move(choice));
+  return absl::OkStatus();
+}
+
 template <bool ReadOptions::*kOption>
 absl::Status SetSwitch(Value value, ReadOptions& options) {
   return absl::SimpleAtob(value, &(options.*kOption)) ? absl::OkStatus()
@@ -71,6 +90,10 @@ constexpr ReadFlag kFlags[] = {
     {"--real-time", "",
      "Give set-points even where a unit's ramps cannot bring it within its limits",
      SetSwitch<&ReadOptions::real_time>},
+    {"--column", "FIELD=HEADING",
+     "Say what a table's column holds, as in max_mw=Limit, demand=Actual or ignore=Notes. May be "
+     "repeated; several columns of demand are summed",
+     AddColumn},
     {"--a-is", "constant|quadratic", "The term in column a of a table with costs a, b, c",
      [](Value value, ReadOptions& options) {
        return SetChoice(value,

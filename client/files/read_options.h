@@ -18,6 +18,12 @@ enum class CostTerm { kConstant, kQuadratic };
 enum class DecimalMark { kPoint, kComma };
 enum class DateOrder { kDayFirst, kMonthFirst };
 
+// --column FIELD=HEADING
+struct ColumnChoice {
+  std::string field;
+  std::string heading;
+};
+
 // Where an option is unset and a file can be read in two ways, the reader stops and names the flag.
 struct ReadOptions {
   // --demand and --reserve: MW for each period, separated by commas, or a file.
@@ -39,6 +45,8 @@ struct ReadOptions {
   std::optional<DateOrder> date_order;
   // --encoding: any name that iconv knows.
   std::optional<std::string> encoding;
+  // --column
+  std::vector<ColumnChoice> columns;
   // --real-time
   bool real_time = false;
   // --n-1

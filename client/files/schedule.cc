@@ -1,5 +1,6 @@
 #include "client/files/schedule.h"
 
+#include <algorithm>
 #include <map>
 #include <string>
 #include <vector>
@@ -14,6 +15,7 @@
 namespace merit::files {
 namespace {
 
+using Names = google::protobuf::RepeatedPtrField<std::string>;
 using Numbers = google::protobuf::RepeatedField<double>;
 
 constexpr std::string_view kNoSchedule =
@@ -57,61 +59,92 @@ v1::Schedule FromMatrix(const std::string& file, const Json& json) {
   return schedule;
 }
 
-// A result's periods hold more than a schedule's. The audit recomputes the rest.
-v1::Schedule FromPeriods(const std::string& file, const Json& json) {
+v1::Schedule FromPeriods(const std::string& file, const Json& json, Warnings& warnings) {
   v1::Schedule schedule;
   for (const Json& entry : Elements(file, json, "periods")) {
-    const std::string path = absl::StrCat("periods[", schedule.periods_size(), "]");
     if (FindEither(entry, "output_mw", "outputMw") == nullptr) {
-      Refuse(file, entry.line, path + " has no output_mw");
+      Refuse(file, entry.line,
+             absl::StrCat("periods[", schedule.periods_size(), "] has no output_mw"));
     }
-    v1::SchedulePeriod& period = *schedule.add_periods();
-    const std::map<std::string, Numbers*> lists = {
-        {"output_mw", period.mutable_output_mw()},
-        {"bus_unserved_mw", period.mutable_bus_unserved_mw()},
-        {"bus_surplus_mw", period.mutable_bus_surplus_mw()}};
-    for (const JsonMember& member : *entry.As<Json::Object>()) {
-      const auto* field = v1::Period::descriptor()->FindFieldByName(member.key);
-      if (field == nullptr) field = v1::Period::descriptor()->FindFieldByCamelcaseName(member.key);
-      if (field == nullptr) {
-        Refuse(file, member.line, "unknown field " + Quoted(member.key) + " in " + path);
-      }
-      const auto list = lists.find(std::string(field->name()));
-      if (list == lists.end()) continue;
-      if (!list->second->empty()) Refuse(file, member.line, "duplicate key " + Quoted(member.key));
-      ReadNumbers(file, member.json, path + "." + std::string(field->name()), *list->second);
-    }
+    FillFromJson(file, entry, *schedule.add_periods(), warnings);
   }
   return schedule;
 }
 
-void PutInProblemOrder(const std::string& file, const std::vector<std::string>& names,
-                       const v1::Problem& problem, v1::Schedule& schedule, Warnings& warnings) {
-  if (static_cast<int>(names.size()) != problem.units_size()) return;
-  std::map<std::string, int> position;
-  for (int i = 0; i < problem.units_size(); ++i) position.emplace(names[i], i);
-  std::vector<int> source;
-  for (int i = 0; i < problem.units_size(); ++i) {
-    const std::string name = NameOrPosition(problem.units(i).name(), i);
+// For each of the problem's entries, its position among the file's names; empty where those do not
+// fit, and the entries are then taken as they stand.
+template <typename Messages>
+std::vector<int> Sources(const std::string& file, const Names& names, const Messages& named,
+                         const char* noun, Warnings& warnings) {
+  if (names.size() != named.size()) return {};
+  std::map<std::string_view, int> position;
+  for (int i = 0; i < names.size(); ++i) position.emplace(names[i], i);
+  std::vector<int> sources;
+  for (int i = 0; i < named.size(); ++i) {
+    const std::string name = NameOrPosition(named[i].name(), i);
     const auto found = position.find(name);
     if (found == position.end()) {
-      warnings.push_back(Located(
-          file, 0, "it has no unit " + Quoted(name) + ", so its outputs are taken by position"));
-      return;
+      warnings.push_back(Located(file, 0,
+                                 absl::StrCat("it has no ", noun, " ", Quoted(name),
+                                              ", so its figures are taken by position")));
+      return {};
     }
-    source.push_back(found->second);
+    sources.push_back(found->second);
   }
+  return sources;
+}
+
+// The audit refuses a list of another length.
+template <typename List>
+void Reorder(const std::vector<int>& sources, List& list, int offset = 0) {
+  if (sources.empty() || list.size() < offset + std::ssize(sources)) return;
+  const List given = list;
+  for (int i = 0; i < std::ssize(sources); ++i) list[offset + i] = given[offset + sources[i]];
+}
+
+// `names` is a result, of which only the lists of names are read.
+void PutInProblemOrder(const std::string& file, const v1::Result& names, const v1::Problem& problem,
+                       v1::Schedule& schedule, Warnings& warnings) {
+  const v1::Network& network = problem.network();
+  const auto units = Sources(file, names.unit_names(), problem.units(), "unit", warnings);
+  const auto storage = Sources(file, names.storage_names(), problem.storage(), "storage", warnings);
+  const auto links = Sources(file, names.link_names(), network.links(), "link", warnings);
+  const auto buses = Sources(file, names.bus_names(), network.buses(), "bus", warnings);
+  const auto reserves =
+      Sources(file, names.reserve_names(), problem.reserves(), "reserve", warnings);
   for (v1::SchedulePeriod& period : *schedule.mutable_periods()) {
-    if (period.output_mw_size() != problem.units_size()) continue;  // The audit refuses it.
-    const Numbers given = period.output_mw();
-    for (int i = 0; i < given.size(); ++i) period.set_output_mw(i, given[source[i]]);
+    Reorder(units, *period.mutable_output_mw());
+    Reorder(units, *period.mutable_online());
+    Reorder(storage, *period.mutable_storage());
+    Reorder(links, *period.mutable_link_mw());
+    Reorder(buses, *period.mutable_bus_unserved_mw());
+    Reorder(buses, *period.mutable_bus_surplus_mw());
+    Reorder(reserves, *period.mutable_reserves());
+    for (v1::ReserveState& reserve : *period.mutable_reserves()) {
+      Reorder(units, *reserve.mutable_award_mw());
+      Reorder(storage, *reserve.mutable_award_mw(), problem.units_size());
+    }
   }
+}
+
+// The lists of a result that are no decisions, and can be far longer than those.
+std::string UnwantedKeys() {
+  std::string keys = "options constraints";
+  const google::protobuf::Descriptor& period = *v1::Period::descriptor();
+  for (int i = 0; i < period.field_count(); ++i) {
+    const auto& field = *period.field(i);
+    if (field.is_repeated() &&
+        v1::SchedulePeriod::descriptor()->FindFieldByName(field.name()) == nullptr) {
+      absl::StrAppend(&keys, " ", field.name(), " ", field.camelcase_name());
+    }
+  }
+  return keys;
 }
 
 }  // namespace
 
 v1::Schedule ScheduleFromJson(const Text& text, const v1::Problem& problem, Warnings& warnings) {
-  const Json root = ParseJson(text);
+  const Json root = ParseJson(text, UnwantedKeys());
   const Json* json = &root;
   for (const char* wrapper : {"result", "schedule"}) {
     if (const Json* inner = json->Find(wrapper)) json = inner;
@@ -122,20 +155,22 @@ v1::Schedule ScheduleFromJson(const Text& text, const v1::Problem& problem, Warn
   } else if (const Json* matrix = FindEither(*json, "schedule_mw", "scheduleMw")) {
     schedule = FromMatrix(text.file, *matrix);
   } else if (const Json* periods = json->Find("periods")) {
-    schedule = FromPeriods(text.file, *periods);
+    schedule = FromPeriods(text.file, *periods, warnings);
   }
   if (schedule.periods().empty()) Refuse(text.file, 0, kNoSchedule);
 
-  if (const Json* unit_names = FindEither(*json, "unit_names", "unitNames")) {
-    std::vector<std::string> names;
-    for (const Json& name : Elements(text.file, *unit_names, "unit_names")) {
-      if (name.As<std::string>() == nullptr) {
-        Refuse(text.file, name.line, "unit_names must hold text, not " + name.Describe());
-      }
-      names.push_back(*name.As<std::string>());
+  Json::Object lists;
+  if (json->As<Json::Object>() == nullptr) return schedule;
+  for (const JsonMember& member : *json->As<Json::Object>()) {
+    if (IsOneOf(member.key,
+                "unit_names unitNames storage_names storageNames link_names linkNames bus_names "
+                "busNames reserve_names reserveNames")) {
+      lists.push_back(member);
     }
-    PutInProblemOrder(text.file, names, problem, schedule, warnings);
   }
+  v1::Result names;
+  FillFromJson(text.file, Json{0, std::move(lists)}, names, warnings);
+  PutInProblemOrder(text.file, names, problem, schedule, warnings);
   return schedule;
 }
 
@@ -150,10 +185,33 @@ v1::Schedule ScheduleFromTextProto(const Text& text, const v1::Problem& problem,
     *period.mutable_output_mw() = given.output_mw();
     *period.mutable_bus_unserved_mw() = given.bus_unserved_mw();
     *period.mutable_bus_surplus_mw() = given.bus_surplus_mw();
+    *period.mutable_online() = given.online();
+    *period.mutable_storage() = given.storage();
+    *period.mutable_link_mw() = given.link_mw();
+    *period.mutable_reserves() = given.reserves();
   }
-  PutInProblemOrder(text.file, {result.unit_names().begin(), result.unit_names().end()}, problem,
-                    schedule, warnings);
+  PutInProblemOrder(text.file, result, problem, schedule, warnings);
   return schedule;
+}
+
+void InferOnline(const std::string& file, const v1::Problem& problem, v1::Schedule& schedule,
+                 Warnings& warnings) {
+  const auto is_committed = [](const v1::Unit& unit) { return unit.has_commitment(); };
+  const auto has_plan = [](const v1::SchedulePeriod& period) { return !period.online().empty(); };
+  if (std::none_of(problem.units().begin(), problem.units().end(), is_committed) ||
+      std::any_of(schedule.periods().begin(), schedule.periods().end(), has_plan)) {
+    return;
+  }
+  warnings.push_back(
+      Located(file, 0, "it does not say which units are online, so those without output are off"));
+  for (int t = 0; t < schedule.periods_size(); ++t) {
+    v1::SchedulePeriod& period = *schedule.mutable_periods(t);
+    for (int i = 0; i < std::min(problem.units_size(), period.output_mw_size()); ++i) {
+      const auto& available = problem.units(i).availability().online();
+      period.add_online(is_committed(problem.units(i)) ? period.output_mw(i) != 0
+                                                       : t >= available.size() || available[t]);
+    }
+  }
 }
 
 }  // namespace merit::files

@@ -14,20 +14,18 @@
 namespace merit {
 namespace {
 
-constexpr size_t kMaxMebibytes = 256;
-
 absl::Status CannotRead(const std::string& name, int error) {
   return {error == ENOENT ? absl::StatusCode::kNotFound : absl::StatusCode::kInvalidArgument,
           files::Located(name, 0, std::string("cannot read it: ") + std::strerror(error))};
 }
 
-absl::StatusOr<Source> ReadAll(std::FILE* file, const std::string& name) {
+absl::StatusOr<Source> ReadAll(std::FILE* file, const std::string& name, size_t max_mebibytes) {
   Source source{.name = name};
   std::array<char, 1 << 16> buffer;
   while (const size_t count = std::fread(buffer.data(), 1, buffer.size(), file)) {
-    if (source.bytes.size() + count > kMaxMebibytes << 20) {
+    if (source.bytes.size() + count > max_mebibytes << 20) {
       return absl::InvalidArgumentError(
-          files::Located(name, 0, "it is larger than " + std::to_string(kMaxMebibytes) + " MiB"));
+          files::Located(name, 0, "it is larger than " + std::to_string(max_mebibytes) + " MiB"));
     }
     source.bytes.append(buffer.data(), count);
   }
@@ -35,7 +33,7 @@ absl::StatusOr<Source> ReadAll(std::FILE* file, const std::string& name) {
   return source;
 }
 
-absl::StatusOr<Source> LoadFolder(const std::string& path) {
+absl::StatusOr<Source> LoadFolder(const std::string& path, size_t max_mebibytes) {
   Source folder{.name = path};
   bool has_table = false;
   std::error_code error;
@@ -48,7 +46,7 @@ absl::StatusOr<Source> LoadFolder(const std::string& path) {
     if (std::error_code ignored; !files::IsNameOfDelimited(name) || entry->is_directory(ignored)) {
       continue;
     }
-    absl::StatusOr<Source> file = LoadSource(entry->path().string());
+    absl::StatusOr<Source> file = LoadSource(entry->path().string(), max_mebibytes);
     if (!file.ok()) return absl::InvalidArgumentError(file.status().message());
     folder.files.back().bytes = std::move(file->bytes);
     has_table = true;
@@ -65,12 +63,13 @@ absl::StatusOr<Source> LoadFolder(const std::string& path) {
 
 }  // namespace
 
-absl::StatusOr<Source> LoadSource(const std::string& path) {
-  if (path == "-") return ReadAll(stdin, "standard input");
-  if (std::error_code error; std::filesystem::is_directory(path, error)) return LoadFolder(path);
+absl::StatusOr<Source> LoadSource(const std::string& path, size_t max_mebibytes) {
+  if (path == "-") return ReadAll(stdin, "standard input", max_mebibytes);
+  if (std::error_code error; std::filesystem::is_directory(path, error))
+    return LoadFolder(path, max_mebibytes);
   const auto close = [](std::FILE* file) { std::fclose(file); };
   std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.c_str(), "rb"), close);
-  if (file) return ReadAll(file.get(), path);
+  if (file) return ReadAll(file.get(), path, max_mebibytes);
 
   const int error = errno;
   const std::string lower = files::Lower(path);

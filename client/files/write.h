@@ -4,8 +4,8 @@
 #define MERIT_CLIENT_FILES_WRITE_H_
 
 #include <string>
-#include <string_view>
 
+#include "client/files/csv_text.h"  // IWYU pragma: export
 #include "merit/v1/problem.pb.h"
 #include "merit/v1/result.pb.h"
 
@@ -14,16 +14,10 @@ namespace merit {
 // The problem as JSON, with one unit, bus or branch to a line.
 std::string ProblemJson(const v1::Problem& problem);
 
-// The schedule as CSV: a row for each period and unit, and one for each bus that sheds or spills.
-// Without a schedule it is the header alone. `problem` gives the buses' names; pass an empty one
-// if it is not at hand, and they are written as "#" and their position.
+// The schedule as CSV. Each period has a row for each unit, storage and link, for each bus that
+// sheds or spills, and under contingencies or soft limits for each binding branch. Without a
+// schedule it is the header alone. `problem` gives the units' buses, and may be empty.
 std::string ResultCsv(const v1::Result& result, const v1::Problem& problem);
-
-// A CSV cell that a spreadsheet takes as text: never as a formula, a number or a date.
-std::string CsvText(std::string_view text);
-
-// The shortest decimal that reads back as the same number.
-std::string ExactNumber(double value);
 
 }  // namespace merit
 

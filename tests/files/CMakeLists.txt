@@ -1,7 +1,9 @@
 merit_test(files_test
-  SOURCES matpower_test.cc messages_test.cc pglib_uc_test.cc tables_test.cc user_tables_test.cc
+  SOURCES matpower_test.cc messages_test.cc pglib_uc_test.cc tables_test.cc unit_costs_test.cc
+          user_tables_test.cc
   LIBRARIES merit_files)
 merit_pytest(grids_test grids_test.py)
+merit_pytest(misreads_test misreads_test.py)
 merit_pytest(spreadsheets_test spreadsheets_test.py)
 
 foreach(reader matpower table message)

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "client/files/write.h"
+#include "google/protobuf/text_format.h"
 #include "tests/files/support.h"
 #include "tests/support/problems.h"
 
@@ -176,8 +177,8 @@ TEST(Csv, CarriesEveryDigitEveryNameAndShedLoadBack) {
   v1::Problem problem = ProblemFromText(R"(network { buses { name: "1" } buses { name: "=2" } })");
   v1::Result result;
   v1::Period& period = *result.add_periods();
-  for (const char* name :
-       {"", "=A1", "'=A1", "1", "a, \"b\"", "two\nlines", " pad ", "Total", "Süd"}) {
+  for (const char* name : {"", "=A1", "'=A1", "1", "a, \"b\"", "two\nlines", " pad ", "Total",
+                           "Süd", "pad", "Süd ", " "}) {
     problem.add_units()->set_name(name);
     period.add_output_mw(1e3 / (7 + period.output_mw_size()) - 100);
   }
@@ -189,6 +190,64 @@ TEST(Csv, CarriesEveryDigitEveryNameAndShedLoadBack) {
   const std::string without_names = ResultCsv(result, problem);
   for (const char* bus : {"x", "y"}) problem.mutable_network()->add_buses()->set_name(bus);
   EXPECT_EQ(ScheduleText(without_names, problem), "periods { " + expected + " }");
+}
+
+constexpr const char* kEveryDecision = R"(
+  units { name: "A" commitment {} } units { name: "B" }
+  storage { name: "S" } storage { name: "T" } reserves { name: "up" } reserves { name: "a, b" }
+  network { buses { name: "1" } links { name: "L" } links { name: "M" } all_branch_outages: true }
+  demand { period_labels: "2026-02-03 00:00" })";
+
+constexpr const char* kDecisions =
+    "output_mw: 1.5 output_mw: 0 online: false online: true "
+    "storage { charge_mw: 1 spill_mw: 2 energy_mwh: 3 } storage { discharge_mw: 4 } "
+    "link_mw: -5 link_mw: 6 reserves { award_mw: 1 award_mw: 2 award_mw: 3 award_mw: 4 } "
+    "reserves { award_mw: 5 award_mw: 6 award_mw: 7 award_mw: 8 }";
+
+TEST(Schedule, EveryDecisionComesBackFromEveryFormat) {
+  const v1::Problem problem = ProblemFromText(kEveryDecision);
+  const std::string expected = absl::StrCat("periods { ", kDecisions, " }");
+  v1::Result result;
+  ASSERT_TRUE(google::protobuf::TextFormat::ParseFromString(
+      absl::StrCat("periods { ", kDecisions,
+                   R"( binding_branches { branch: "X" contingency: "Y" flow_mw: 9 } })"),
+      &result));
+  const std::string csv = ResultCsv(result, problem);
+  EXPECT_THAT(csv, HasSubstr(",X,Y,9,"));
+  EXPECT_THAT(csv, HasSubstr(",2026-02-03 00:00,"));
+  EXPECT_EQ(ScheduleText(csv, problem), expected);
+  EXPECT_EQ(ScheduleText(expected, problem), expected);
+  EXPECT_EQ(ScheduleText(R"({"unit_names": ["B", "A"], "storage_names": ["T", "S"],
+    "link_names": ["M", "L"], "reserve_names": ["a, b", "up"], "periods": [{
+      "output_mw": [0, 1.5], "binding_branches": [{"branch": "X"}], "online": [true, false],
+      "storage": [{"discharge_mw": 4}, {"charge_mw": 1, "spill_mw": 2, "energy_mwh": 3}],
+      "link_mw": [6, -5], "reserves": [{"award_mw": [6, 5, 8, 7]}, {"award_mw": [2, 1, 4, 3]}]}]})",
+                         problem),
+            expected);
+  EXPECT_THAT(ScheduleText("period,unit,output_mw\n1,A,1\n1,B,2", problem),
+              HasSubstr("period 1 has no row for storage \"S\""));
+}
+
+TEST(Schedule, OutputsAloneImplyAPlan) {
+  const v1::Problem problem =
+      ProblemFromText("units { commitment {} } units { commitment {} } units {}");
+  EXPECT_THAT(ScheduleText("[[5, 0, 0]]", problem),
+              HasSubstr("online: true online: false online: true"));
+}
+
+TEST(Schedule, ALongTableIsReadInBatches) {
+  constexpr int kPeriods = 30'000;
+  std::string csv = "period,unit,output_mw" + std::string(20, ',') + "note\n";
+  for (int t = 1; t <= kPeriods; ++t) {
+    for (const char* unit : {",A,", ",B,"}) {
+      absl::StrAppend(&csv, t, unit, t, std::string(20, ','), "\n");
+    }
+  }
+  Warnings warnings;
+  const auto schedule = ReadSchedule({"s", csv}, ProblemFromText(kTwoUnits), {}, warnings);
+  ASSERT_TRUE(schedule.ok()) << schedule.status();
+  ASSERT_EQ(schedule->periods_size(), kPeriods);
+  EXPECT_THAT(schedule->periods(kPeriods - 1).output_mw(), ElementsAre(kPeriods, kPeriods));
 }
 
 }  // namespace

@@ -83,6 +83,7 @@ def test_each_reader_finds_its_sheet_in_one_workbook(tmp_path):
     problem = convert(book, "--demand", book, "--losses", f"{book}#B")
     assert problem["units"][1]["polynomial"] == {"constant": 310, "linear": 7.85,
                                                  "quadratic": 0.00194}
+    assert problem["demand"].pop("period_labels")[1] == "2026-03-02 23:45:00"
     assert problem["demand"] == {"mw": [700, 750.125, 820, 800], "period_minutes": 15}
     assert problem["losses"]["b"][2]["row"] == [0, 0, 1.2e-4]
 

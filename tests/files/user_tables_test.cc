@@ -144,9 +144,62 @@ TEST(DemandTable, ADayOnWhichTheClocksChangeKeepsEveryRow) {
             "1 2 3 / 60");
   for (const char* local : {"25.10.2026 01:00;1\n25.10.2026 02:00;2\n25.10.2026 02:00;3",
                             "29.03.2026 00:00;1\n29.03.2026 01:00;2\n29.03.2026 03:00;3"}) {
-    EXPECT_THAT(Demand(local), HasSubstr("If the clocks changed here, give --period-minutes"));
-    EXPECT_EQ(Demand(local, {.period_minutes = 60}), "1 2 3");
+    EXPECT_EQ(Demand(local), "1 2 3 / 60");
   }
+  for (const char* hours : {"2026-03-08,1,1\n2026-03-08,2,2\n2026-03-08,4,3",
+                            "2026-11-01,24,1\n2026-11-01,25,2\n2026-11-02,1,3"}) {
+    EXPECT_EQ(Demand(absl::StrCat("date,hour,MW\n", hours)), "1 2 3 / 60");
+  }
+  EXPECT_EQ(Demand("25.10.2026 02:30;1\n25.10.2026 02:45;2\n25.10.2026 02:00;3"), "1 2 3 / 15");
+  for (const char* lost : {"28.03.2026 00:00;1\n28.03.2026 01:00;2\n28.03.2026 03:00;3",
+                           "29.03.2026 10:00;1\n29.03.2026 11:00;2\n29.03.2026 13:00;3"}) {
+    EXPECT_THAT(Demand(lost), HasSubstr("Only if the clocks changed here, give --period-minutes"));
+    EXPECT_EQ(Demand(lost, {.period_minutes = 60}), "1 2 3");
+  }
+}
+
+TEST(DemandTable, IsTurnedRoundIfTheNewestStandsFirst) {
+  for (const char* table :
+       {"date,hour,MW\n2026-02-04,1,3\n2026-02-03,24,2\n2026-02-03,23,1",
+        "date,hour,MW\n2026-02-04,1,3\n2026-02-03,23,1\n2026-02-03,24,2",
+        "date,hour,MW\n2026-02-03,3,3\n2026-02-03,2,2\n2026-02-03,1,1",
+        "time,MW\n1772503200,3\n1772499600,2\n1772496000,1",
+        "time,MW\n02/04/2026 00:00,3\n02/03/2026 23:00,2\n02/03/2026 22:00,1"}) {
+    EXPECT_EQ(Demand(table), "1 2 3 / 60") << table;
+  }
+}
+
+TEST(DemandTable, SumsZonesAndAreasOnlyWhenAskedTo) {
+  const std::string zones = "Year,Month,Day,Period,1,2\n2026,2,3,1,60,70\n2026,2,3,2,65,75";
+  EXPECT_THAT(Demand(zones), HasSubstr("--column demand=1 or --column demand=2"));
+  EXPECT_EQ(Demand(zones, Flags({"--column=demand=*"})), "130 140");
+  EXPECT_EQ(Demand("Hour,1,2\nNorth,60,65\nSouth,70,75",
+                   Flags({"--column=demand=North", "--column=demand=South"})),
+            "130 140 / 60");
+  EXPECT_THAT(Demand("hour,N,S,Total\n1,1,2,3\n2,1,2,3", Flags({"--column=demand=*"})),
+              HasSubstr("seems to be a sum already"));
+  const std::string areas = "zone,hour,MW\nN,1,60\nN,2,65\nS,1,70\nS,2,75";
+  const ReadOptions by_zone = Flags({"--column=area=zone"});
+  EXPECT_THAT(Demand(areas), HasSubstr("--column area=zone sums them"));
+  EXPECT_EQ(Demand(areas, by_zone), "130 140 / 60");
+  EXPECT_THAT(Demand(areas + "\nS,3,1", by_zone), HasSubstr("rows for 1 of the 2 areas"));
+  EXPECT_THAT(Demand(areas + "\nTotal,1,130", by_zone), HasSubstr("the sum of the other areas"));
+  EXPECT_THAT(Demand("hour,who,MW\n1,N,6\n1,S,7\n2,N,6\n2,S,7"), HasSubstr("--column area=who"));
+}
+
+TEST(DemandTable, ARowForEachDayMustLoseNoDayAndNoHour) {
+  std::string header = "Date";
+  for (int hour = 1; hour <= 24; ++hour) absl::StrAppend(&header, ",HE", hour);
+  const auto day = [](const char* date, const char* third) {
+    std::string row = absl::StrCat("\n", date, ",1,2,", third);
+    for (int hour = 4; hour <= 24; ++hour) row += ",4";
+    return row;
+  };
+  EXPECT_THAT(Demand(header + day("2026-03-08", "") + day("2026-03-07", "3")),
+              testing::MatchesRegex("1 2 3( 4){21} 1 2( 4){21} / 60"));
+  EXPECT_THAT(Demand(header + day("2026-03-07", "")), HasSubstr("the empty cell needs a number"));
+  EXPECT_THAT(Demand(header + day("2026-03-02", "3") + day("2026-03-04", "3")),
+              HasSubstr("is not the day after"));
 }
 
 TEST(DemandTable, TellsASummaryFromARemark) {

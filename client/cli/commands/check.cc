@@ -42,16 +42,18 @@ v1::Result SolveForReference(const CheckFlags& flags, const Client& client,
 }
 
 absl::StatusOr<ExitCode> RunCheck(const CheckFlags& flags) {
-  const absl::StatusOr<v1::Problem> problem = LoadProblem(flags.problem);
+  Warnings heard;
+  const absl::StatusOr<v1::Problem> problem = LoadProblem(flags.problem, &heard);
   if (!problem.ok()) return problem.status();
   const absl::StatusOr<v1::Schedule> schedule =
-      LoadSchedule(flags.schedule, *problem, flags.problem);
+      LoadSchedule(flags.schedule, *problem, flags.problem, &heard);
   if (!schedule.ok()) return schedule.status();
   const absl::StatusOr<Service> service = OpenService(flags.service);
   if (!service.ok()) return service.status();
-  const absl::StatusOr<v1::Evaluation> evaluation = service->client.Evaluate(
+  absl::StatusOr<v1::Evaluation> evaluation = service->client.Evaluate(
       *problem, *schedule, flags.tolerance_mw, {.timeout = flags.service.timeout});
   if (!evaluation.ok()) return evaluation.status();
+  AddWarnings(heard, *evaluation->mutable_warnings());
 
   const ExitCode code = evaluation->feasible() ? ExitCode::kSuccess : ExitCode::kNoSchedule;
   const v1::Result exact = SolveForReference(flags, service->client, *problem, *schedule);

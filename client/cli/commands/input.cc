@@ -1,6 +1,7 @@
 #include "client/cli/commands/input.h"
 
 #include <filesystem>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "client/cli/cases/catalog.h"
@@ -36,7 +37,9 @@ absl::StatusOr<Source> FindSource(const std::string& name) {
 }
 
 template <typename Message>
-absl::StatusOr<Message> Warned(absl::StatusOr<Message> message, const Warnings& warnings) {
+absl::StatusOr<Message> Warned(absl::StatusOr<Message> message, const Warnings& warnings,
+                               Warnings* heard) {
+  if (heard != nullptr) heard->insert(heard->end(), warnings.begin(), warnings.end());
   for (const std::string& warning : warnings) Tell("warning: " + warning);
   if (!message.ok()) return AsBadInput(message.status());
   return message;
@@ -89,27 +92,45 @@ std::vector<std::string> InputPaths(const ProblemFlags& flags) {
           flags.read.contingencies.value_or("")};
 }
 
-absl::StatusOr<v1::Problem> LoadProblem(const ProblemFlags& flags) {
+absl::StatusOr<v1::Problem> LoadProblem(const ProblemFlags& flags, Warnings* heard,
+                                        v1::Options* options) {
   const absl::StatusOr<Source> source = FindSource(flags.source);
   if (!source.ok()) return AsBadInput(source.status());
   Warnings warnings;
-  absl::StatusOr<v1::Problem> problem = ReadProblem(*source, flags.read, warnings);
+  v1::Options requested;
+  absl::StatusOr<v1::Problem> problem =
+      ReadProblem(*source, flags.read, warnings, options != nullptr ? &requested : nullptr);
+  if (options != nullptr) {
+    if (options->has_time_limit()) requested.clear_time_limit();
+    requested.MergeFrom(*options);
+    *options = std::move(requested);
+  }
   if (problem.ok() && flags.shortage_prices.ByteSizeLong() > 0) {
     problem->mutable_shortage_prices()->MergeFrom(flags.shortage_prices);
   }
-  return Warned(std::move(problem), warnings);
+  return Warned(std::move(problem), warnings, heard);
 }
 
 absl::StatusOr<v1::Schedule> LoadSchedule(const std::string& path, const v1::Problem& problem,
-                                          const ProblemFlags& flags) {
+                                          const ProblemFlags& flags, Warnings* heard) {
   if (path == "-" && flags.source == "-") {
     return absl::InvalidArgumentError(
         "standard input cannot hold both the problem and the schedule");
   }
-  const absl::StatusOr<Source> source = LoadSource(path);
+  const absl::StatusOr<Source> source = LoadSource(path, kMaxScheduleMebibytes);
   if (!source.ok()) return AsBadInput(source.status());
   Warnings warnings;
-  return Warned(ReadSchedule(*source, problem, flags.read, warnings), warnings);
+  return Warned(ReadSchedule(*source, problem, flags.read, warnings), warnings, heard);
+}
+
+void AddWarnings(const Warnings& heard, google::protobuf::RepeatedPtrField<v1::Warning>& warnings) {
+  const auto own = std::exchange(warnings, {});
+  for (const std::string& text : heard) {
+    v1::Warning& warning = *warnings.Add();
+    warning.set_kind(v1::WARNING_KIND_SUSPECT_INPUT);
+    warning.set_text(text);
+  }
+  warnings.MergeFrom(own);
 }
 
 }  // namespace merit::cli

@@ -81,9 +81,10 @@ absl::StatusOr<v1::Result> Stream(const SolveFlags& flags, const Client& client,
 }
 
 absl::StatusOr<ExitCode> RunSolve(const SolveFlags& flags) {
-  const absl::StatusOr<v1::Problem> problem = LoadProblem(flags.problem);
-  if (!problem.ok()) return problem.status();
+  Warnings heard;
   v1::Options options = flags.options;
+  const absl::StatusOr<v1::Problem> problem = LoadProblem(flags.problem, &heard, &options);
+  if (!problem.ok()) return problem.status();
   if (!flags.warm_start.empty()) {
     absl::StatusOr<v1::Schedule> start = LoadSchedule(flags.warm_start, *problem, flags.problem);
     if (!start.ok()) return start.status();
@@ -96,9 +97,10 @@ absl::StatusOr<ExitCode> RunSolve(const SolveFlags& flags) {
   const absl::StatusOr<Service> service = OpenService(flags.service, NeedsEveryIteration(flags));
   if (!service.ok()) return service.status();
 
-  const absl::StatusOr<v1::Result> result =
-      Stream(flags, service->client, *problem, options, recording);
+  absl::StatusOr<v1::Result> result = Stream(flags, service->client, *problem, options, recording);
   if (!result.ok()) return InTermsOfFlags(result.status());
+  // Beside CSV, warnings go to standard error, where these already are.
+  if (flags.display.format != Format::kCsv) AddWarnings(heard, *result->mutable_warnings());
 
   // Each output is attempted, so that one full disk does not lose the answer.
   const absl::StatusOr<ExitCode> code = PrintResult(*problem, *result, flags.display);

@@ -9,12 +9,12 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "client/files/csv_text.h"
 #include "client/files/matpower/extensions.h"
 #include "client/files/matpower/matrices.h"
 #include "client/files/offer_curve.h"
 #include "client/files/refusal.h"
 #include "client/files/text.h"
-#include "client/files/write.h"
 
 namespace merit::files {
 namespace {

@@ -4,8 +4,8 @@
 #include <limits>
 
 #include "absl/strings/str_cat.h"
+#include "client/files/csv_text.h"
 #include "client/files/refusal.h"
-#include "client/files/write.h"
 
 namespace merit::files::matpower {
 namespace {

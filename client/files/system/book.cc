@@ -159,6 +159,7 @@ Columns::Columns(const Table& table, std::vector<std::string> headings, const Re
       warnings_(warnings),
       numbers_(options, warnings),
       header_(&HeaderOf(table, headings_)) {
+  warnings.insert(warnings.end(), table.warnings.begin(), table.warnings.end());
   for (const Cell& cell : header_->cells) {
     keys_.push_back(cell.text.starts_with('#') ? "" : HeadingKey(cell.text));
   }

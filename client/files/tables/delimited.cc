@@ -28,7 +28,11 @@ class Splitter {
       return row;
     }
     do {
-      row.cells.push_back({std::string(Trim(NextField()))});
+      std::string field = NextField();
+      row.cells.push_back({std::string(Trim(field))});
+      if (row.cells.back().text.size() != field.size()) {
+        row.padded.emplace_back(row.cells.size() - 1, std::move(field));
+      }
     } while (row.cells.size() < max_cells && Take(rest_, {&separator_, 1}));
     if (Take(rest_, "\n")) ++line_;
     return row;
@@ -122,16 +126,22 @@ std::optional<char> TakeDeclaredSeparator(std::string_view& text) {
 
 }  // namespace
 
-Table SplitDelimited(const Text& text, std::optional<char> known) {
+void SplitInBatches(const Text& text, std::optional<char> known, size_t batch_cells,
+                    const std::function<bool(Table&)>& take) {
   std::string_view content = text.content;
   const std::optional<char> declared = TakeDeclaredSeparator(content);
   const char separator = declared ? *declared : known ? *known : GuessSeparator(content);
   Table table{.file = text.file};
   Splitter splitter(content, separator, declared ? 2 : 1);
-  for (size_t cells_left = kMaxTableCells; !splitter.done();) {
-    Row row = splitter.NextRow(cells_left);
-    cells_left -= row.cells.size();
-    if (cells_left == 0) {
+  for (size_t cells = 0; !splitter.done();) {
+    if (cells >= batch_cells) {
+      if (!take(table)) return;
+      table.rows.clear();
+      cells = 0;
+    }
+    Row row = splitter.NextRow(kMaxTableCells - cells);
+    cells += row.cells.size();
+    if (cells == kMaxTableCells) {
       Refuse(text.file, row.line, "the table has more than " + Counted(kMaxTableCells, "cell"));
     }
     if (row.cells.size() > 1) table.separator = separator;
@@ -143,7 +153,16 @@ Table SplitDelimited(const Text& text, std::optional<char> known) {
   if (splitter.unclosed_quote_line() > 0) {
     Refuse(text.file, splitter.unclosed_quote_line(), "a quote is never closed");
   }
-  return table;
+  take(table);
+}
+
+Table SplitDelimited(const Text& text, std::optional<char> known) {
+  Table whole;
+  SplitInBatches(text, known, kMaxTableCells, [&](Table& table) {
+    whole = std::move(table);
+    return false;
+  });
+  return whole;
 }
 
 }  // namespace merit::files

@@ -3,6 +3,8 @@
 #ifndef MERIT_CLIENT_FILES_TABLES_DELIMITED_H_
 #define MERIT_CLIENT_FILES_TABLES_DELIMITED_H_
 
+#include <cstddef>
+#include <functional>
 #include <optional>
 
 #include "client/files/tables/table.h"
@@ -14,6 +16,10 @@ namespace merit::files {
 // whichever of tab, semicolon, bar, comma and spaces leaves the most text readable as numbers and
 // times.
 Table SplitDelimited(const Text& text, std::optional<char> known = std::nullopt);
+
+// Likewise, but hands over about `batch_cells` at a time, until `take` returns false.
+void SplitInBatches(const Text& text, std::optional<char> known, size_t batch_cells,
+                    const std::function<bool(Table&)>& take);
 
 }  // namespace merit::files
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 #include <utility>
 
 #include "absl/strings/str_replace.h"
@@ -20,12 +21,20 @@ std::optional<double> TakePower(std::string_view& unit) {
   return std::nullopt;
 }
 
-bool TakeShare(std::string_view& unit) {
-  if (!Take(unit, "percent")) return false;
+std::optional<double> TakeShare(std::string_view& unit) {
+  const bool is_percentage = Take(unit, "percent") || Take(unit, "pct");
+  if (is_percentage) {
+    Take(unit, "age");
+  } else if (!Take(unit, "pu") && !Take(unit, "perunit") && !Take(unit, "share") &&
+             !Take(unit, "fraction")) {
+    return std::nullopt;
+  }
   Take(unit, "of");
   if (!Take(unit, "pmax") && !Take(unit, "max")) Take(unit, "capacity");
-  return true;
+  return is_percentage ? 0.01 : 1;
 }
+
+constexpr double kMmbtuInGj = 0.9478171203;
 
 // Costs are never converted, so any currency will do.
 void TakeCurrency(std::string_view& unit) {
@@ -54,6 +63,7 @@ std::string HeadingKey(std::string_view text) {
                                                       {"²", "2"},
                                                       {"³", "3"},
                                                       {"₀", "0"},
+                                                      {"₂", "2"},
                                                       {"α", "alpha"},
                                                       {"β", "beta"},
                                                       {"γ", "gamma"},
@@ -101,8 +111,8 @@ std::vector<Heading> HeadingsOf(const Row& header, const Row* units) {
 bool IsRowOfUnits(const Row& row) {
   const auto is_unit = [](const Cell& cell) {
     const std::string key = HeadingKey(cell.text);
-    return !key.empty() &&
-           (ParseRampUnit(key) || ParseCostUnit(key) || IsOneOf(key, "mwh kwh gwh pu unit units"));
+    return !key.empty() && (ParseRampUnit(key) || ParseCostUnit(key) || ParseHeatUnit(key) ||
+                            IsOneOf(key, "mwh kwh gwh pu unit units"));
   };
   const auto is_dash = [](const Cell& cell) { return HeadingKey(cell.text).empty(); };
   if (row.cells.size() > 1 && std::all_of(row.cells.begin(), row.cells.end(), is_dash)) return true;
@@ -158,14 +168,17 @@ std::optional<double> MinutesIn(std::string_view unit) {
   return std::nullopt;
 }
 
-bool IsShareUnit(std::string_view unit) { return TakeShare(unit) && unit.empty(); }
+std::optional<double> ShareScale(std::string_view unit) {
+  const std::optional<double> scale = TakeShare(unit);
+  return unit.empty() ? scale : std::nullopt;
+}
 
 std::optional<RampUnit> ParseRampUnit(std::string_view unit) {
   // A time alone is no rate: "Ramps" is not by the second, nor "Ramp (min)" by the minute.
   if (MinutesIn(unit) && !IsDigit(unit[0])) return std::nullopt;
   RampUnit ramp;
-  if (TakeShare(unit)) {
-    ramp = {.scale = 0.01, .is_share = true};
+  if (const std::optional<double> share = TakeShare(unit)) {
+    ramp = {.scale = *share, .is_share = true};
   } else {
     ramp.scale = TakePower(unit).value_or(1);
     if (unit.starts_with("eper")) Take(unit, "e");
@@ -191,6 +204,49 @@ std::optional<CostUnit> ParseCostUnit(std::string_view unit) {
   }
   if (!unit.empty() && !IsOneOf(unit, "h hr hour")) return std::nullopt;
   return cost;
+}
+
+std::optional<HeatUnit> ParseHeatUnit(std::string_view unit) {
+  // MBtu is a million Btu in the field's textbooks.
+  for (const auto& [name, mmbtu, scale] : {std::tuple{"mmbtu", 1.0, 1.0},
+                                           {"mbtu", 1.0, 1.0},
+                                           {"btu", 1.0, 1e-6},
+                                           {"gj", kMmbtuInGj, 1.0},
+                                           {"mj", kMmbtuInGj, 1e-3},
+                                           {"kj", kMmbtuInGj, 1e-6},
+                                           {"kcal", kMmbtuInGj, 4.1868e-6}}) {
+    if (!Take(unit, name)) continue;
+    std::optional<CostUnit> per = ParseCostUnit(unit);
+    if (!per) return std::nullopt;
+    per->scale *= scale;
+    return HeatUnit{mmbtu, *per};
+  }
+  return std::nullopt;
+}
+
+std::optional<double> FuelMeasure(std::string_view unit) {
+  TakeCurrency(unit);
+  Take(unit, "per");
+  if (IsOneOf(unit, "mmbtu mbtu")) return 1;
+  return unit == "gj" ? std::optional(kMmbtuInGj) : std::nullopt;
+}
+
+std::optional<double> EmissionScale(std::string_view unit) {
+  // A "ton" is left out, as it may be short or metric.
+  for (const auto& [name, tonnes] : {std::pair{"tonnes", 1.0},
+                                     {"tonne", 1.0},
+                                     {"t", 1.0},
+                                     {"kg", 1e-3},
+                                     {"g", 1e-6},
+                                     {"lbs", 0.45359237e-3},
+                                     {"lb", 0.45359237e-3}}) {
+    if (!Take(unit, name)) continue;
+    if (Take(unit, "co2")) Take(unit, "e");
+    Take(unit, "per");
+    if (!IsOneOf(unit, "mwh kwh")) return std::nullopt;
+    return unit == "mwh" ? tonnes : tonnes * 1000;
+  }
+  return std::nullopt;
 }
 
 }  // namespace merit::files

@@ -56,8 +56,8 @@ std::optional<double> PowerScale(std::string_view unit);
 // Minutes in one of the unit, such as "h" or "15min".
 std::optional<double> MinutesIn(std::string_view unit);
 
-// Whether it is a percentage of a unit's maximum.
-bool IsShareUnit(std::string_view unit);
+// The share of a unit's maximum in one of the unit: 0.01 for a percentage, and 1 for per-unit.
+std::optional<double> ShareScale(std::string_view unit);
 
 struct RampUnit {
   double scale = 1;  // To MW, or to a share of the unit's maximum.
@@ -72,6 +72,23 @@ struct CostUnit {
   double scale = 1;  // To a cost by MW.
 };
 std::optional<CostUnit> ParseCostUnit(std::string_view unit);
+
+inline bool IsCostOfOneMwh(std::string_view unit) {
+  return ParseCostUnit(unit).value_or(CostUnit()).power == 1;
+}
+
+// Such as MMBtu/h, GJ/MWh or Btu/kWh.
+struct HeatUnit {
+  double mmbtu = 1;  // In its measure of heat, which is 1 MMBtu or 1 GJ.
+  CostUnit per;      // The scale leads to that measure, by MW.
+};
+std::optional<HeatUnit> ParseHeatUnit(std::string_view unit);
+
+// MMBtu in the measure of a fuel price such as $/MMBtu or €/GJ.
+std::optional<double> FuelMeasure(std::string_view unit);
+
+// Tonnes per MWh in one of the unit, such as kg/MWh.
+std::optional<double> EmissionScale(std::string_view unit);
 
 }  // namespace merit::files
 

@@ -4,9 +4,11 @@
 #define MERIT_CLIENT_FILES_TABLES_NAME_INDEX_H_
 
 #include <cstddef>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
+#include <string_view>
 
 #include "client/files/csv_text.h"
 #include "client/files/text.h"
@@ -16,24 +18,28 @@ namespace merit::files {
 class NameIndex {
  public:
   // Knows each name as our CSV writes it, and as it is once a spreadsheet has dropped the
-  // apostrophe.
+  // apostrophe. Spaces around a name count only where they tell it from another.
   template <typename Messages>
-  explicit NameIndex(const Messages& named) {
-    for (const bool as_written : {true, false}) {
-      for (int i = 0; i < named.size(); ++i) {
-        const std::string name = NameOrPosition(named[i].name(), i);
-        positions_.emplace(Trim(as_written ? SpreadsheetText(name) : name), i);
+  explicit NameIndex(const Messages& named, std::string_view prefix = "") {
+    for (const bool trimmed : {false, true}) {
+      for (const bool as_written : {true, false}) {
+        for (int i = 0; i < named.size(); ++i) {
+          std::string name = std::string(prefix) + NameOrPosition(named[i].name(), i);
+          if (as_written) name = SpreadsheetText(name);
+          positions_.emplace(trimmed ? Trim(name) : name, i);
+        }
       }
     }
   }
 
-  std::optional<int> Find(const std::string& text) const {
-    const auto found = positions_.find(text);
-    return found != positions_.end() ? std::optional(found->second) : std::nullopt;
+  std::optional<int> Find(std::string_view text) const {
+    auto found = positions_.find(text);
+    if (found == positions_.end() && !Trim(text).empty()) found = positions_.find(Trim(text));
+    return found != positions_.end() && !text.empty() ? std::optional(found->second) : std::nullopt;
   }
 
  private:
-  std::map<std::string, int> positions_;
+  std::map<std::string, int, std::less<>> positions_;
 };
 
 }  // namespace merit::files

@@ -7,8 +7,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "client/files/csv_text.h"
 #include "client/files/text.h"
-#include "client/files/write.h"
 
 namespace merit::files {
 namespace {
@@ -101,6 +101,10 @@ double NumberReader::Read(const Place& place, std::string_view part) {
   if (with_comma) return *with_comma;
   if (part.empty()) place.RefuseValue("needs a number");
   if (part == "\"\"") place.Refuse("the empty cell needs a number");
+  if (part.ends_with(kNeverComputed)) {
+    place.RefuseValue(
+        "has no value; open the workbook in a spreadsheet, recalculate all and save it");
+  }
   const bool is_accounting = part.size() > 1 && (part.ends_with('-') || part.ends_with(')'));
   place.RefuseValue(is_accounting ? "is not a number; write a negative one with its sign in front"
                                   : "is not a finite number");

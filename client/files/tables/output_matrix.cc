@@ -65,7 +65,7 @@ class MatrixReader {
   std::vector<size_t> ColumnsNamed(const Row& row) const {
     std::map<int, size_t> found;
     for (size_t i = 0; i < row.cells.size(); ++i) {
-      const std::optional<int> unit = UnitNamed(row[i].text);
+      const std::optional<int> unit = UnitNamed(std::string(row.Untrimmed(i)));
       if (unit && !found.emplace(*unit, i).second) return {};
     }
     std::vector<size_t> columns;

@@ -8,10 +8,12 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "client/files/tables/delimited.h"
 #include "client/files/tables/heading.h"
 #include "client/files/tables/name_index.h"
 #include "client/files/tables/number.h"
 #include "client/files/tables/output_matrix.h"
+#include "client/files/tables/unit_columns.h"
 #include "client/files/text.h"
 #include "core/limits.h"
 
@@ -28,80 +30,232 @@ struct Column {
 std::optional<Column> FindColumn(const std::vector<Heading>& headings, std::string_view names) {
   const auto is_unit = [](std::string_view unit) { return PowerScale(unit).has_value(); };
   for (size_t i = 0; i < headings.size(); ++i) {
-    if (const auto unit = headings[i].Match(names, is_unit)) {
+    const std::optional<std::string> unit = headings[i].Match(names, is_unit);
+    if (unit && (names != "link" || unit->empty())) {  // Unlike link_mw, link holds names.
       return Column{i, PowerScale(*unit).value_or(1)};
     }
   }
   return std::nullopt;
 }
 
-// A row for each period and unit, in any order.
+// A row for each period and unit, storage or link, in any order.
 class LongTableReader {
  public:
-  LongTableReader(const Table& table, size_t header_row, const v1::Problem& problem)
-      : table_(table), problem_(problem), rows_(std::span(table.rows).subspan(header_row + 1)) {
-    const bool has_units = !rows_.empty() && IsRowOfUnits(rows_[0]);
-    headings_ = HeadingsOf(table.rows[header_row], has_units ? rows_.data() : nullptr);
-    if (has_units) rows_ = rows_.subspan(1);
-    period_ = FindColumn(headings_, "period hour t interval step");
-    unit_ = FindColumn(headings_, "unit name unitname generator gen");
-    output_ = FindColumn(headings_, "output mw p pg power dispatch generation setpoint");
-    bus_ = FindColumn(headings_, "bus");
-    unserved_ = FindColumn(headings_, "unserved");
-    surplus_ = FindColumn(headings_, "surplus");
+  LongTableReader(const v1::Problem& problem, const ReadOptions& options, Warnings& warnings)
+      : problem_(problem),
+        warnings_(warnings),
+        numbers_(options, warnings),
+        unit_names_(problem.units()),
+        storage_names_(problem.storage()),
+        link_names_(problem.network().links()),
+        bus_names_(problem.network().buses()) {}
+
+  // Takes the table, or its next batch of rows. False if it is of another kind.
+  bool Add(const Table& table) {
+    table_ = &table;
+    std::span<const Row> rows = table.rows;
+    if (file_.empty()) {
+      for (size_t r = 0; !unit_ || !output_; ++r) {
+        if (rows.empty() || r == kMaxTitleRows) return false;
+        rows = rows.subspan(HasNumber(rows[0]) ? 1 : ReadHeader(rows));
+      }
+      file_ = table.file;
+    }
+    for (const Row& row : rows) {
+      for (size_t i = 0; i < std::min(row.cells.size(), headings_.size()); ++i) {
+        if (!holds_names_[i]) numbers_.Observe(row[i]);
+      }
+    }
+    for (const Row& row : rows) AddRow(row);
+    return true;
   }
 
-  bool Fits() const { return unit_ && output_; }
-
-  v1::Schedule Read(NumberReader& numbers, Warnings& warnings) {
-    const NameIndex units(problem_.units());
-    const NameIndex buses(problem_.network().buses());
-    for (const Row& row : rows_) {
-      for (size_t i = 0; i < row.cells.size(); ++i) {
-        if (i != unit_->index && !(bus_ && i == bus_->index)) numbers.Observe(row[i]);
-      }
+  v1::Schedule Finish() {
+    if (periods_.empty()) Refuse(file_, 0, "it holds no schedule, only the header");
+    v1::Schedule schedule;
+    int expected = std::min(periods_.begin()->first, 1);
+    for (auto& [number, period] : periods_) {
+      if (number != expected) Refuse(file_, 0, absl::StrCat("period ", expected, " has no rows"));
+      ++expected;
+      RequireRows(number, period.unit_lines, "unit", problem_.units());
+      RequireRows(number, period.storage_lines, "storage", problem_.storage());
+      RequireRows(number, period.link_lines, "link", problem_.network().links());
+      *schedule.add_periods() = std::move(period.decisions);
     }
-    for (const Row& row : rows_) {
-      CheckOverflow(table_, row, headings_.size(), warnings);
-      const Place name = At(row, *unit_);
-      const std::optional<int> unit = units.Find(name.cell().text);
-      if (!unit && HasTotalLabel(row)) continue;
-      Entries& period = periods_[period_ ? PeriodNumber(At(row, *period_), numbers) : 1];
-      if (unit) {
-        Store(name, *unit, ReadMw(row, output_, numbers), period.output_mw);
-      } else if (name.cell().text.empty() && bus_ && row[output_->index].text.empty()) {
-        const Place bus_name = At(row, *bus_);
-        const int bus = FindBus(bus_name, buses);
-        Store(bus_name, bus, ReadShortage(row, unserved_, numbers), period.unserved_mw);
-        Store(bus_name, bus, ReadShortage(row, surplus_, numbers), period.surplus_mw);
-      } else {
-        name.RefuseValue("is not the name of a unit of this problem");
-      }
-    }
-    return Collect();
+    return schedule;
   }
 
  private:
-  struct Entry {
-    double mw;
-    int line;
+  struct Period {
+    v1::SchedulePeriod decisions;
+    // The line of each one's row; 0 until it is read.
+    std::vector<int> unit_lines, storage_lines, link_lines, bus_lines;
   };
-  using ByPosition = std::map<int, Entry>;
-  struct Entries {
-    ByPosition output_mw, unserved_mw, surplus_mw;
-  };
+
+  // Returns how many rows it takes.
+  size_t ReadHeader(std::span<const Row> rows) {
+    const bool has_units = rows.size() > 1 && IsRowOfUnits(rows[1]);
+    headings_ = HeadingsOf(rows[0], has_units ? &rows[1] : nullptr);
+    unit_ = FindColumn(headings_, "unit name unitname generator gen");
+    output_ = FindColumn(headings_, "output mw p pg power dispatch generation setpoint");
+    if (!unit_ || !output_) return 1;
+    period_ = FindColumn(headings_, "period hour t interval step");
+    online_ = FindColumn(headings_, "online on committed commitment status");
+    bus_ = FindColumn(headings_, "bus");
+    unserved_ = FindColumn(headings_, "unserved");
+    surplus_ = FindColumn(headings_, "surplus");
+    storage_ = FindColumn(headings_, "storage");
+    charge_ = FindColumn(headings_, "charge");
+    discharge_ = FindColumn(headings_, "discharge");
+    spill_ = FindColumn(headings_, "spill");
+    energy_ = FindColumn(headings_, "energymwh");
+    link_ = FindColumn(headings_, "link");
+    link_flow_ = FindColumn(headings_, "linkmw");
+    branch_ = FindColumn(headings_, "branch");
+    const auto is_committed = [](const v1::Unit& unit) { return unit.has_commitment(); };
+    if (std::none_of(problem_.units().begin(), problem_.units().end(), is_committed)) {
+      online_.reset();
+    }
+    holds_names_.assign(headings_.size(), false);
+    for (const auto& column :
+         {unit_, bus_, storage_, link_, branch_, FindColumn(headings_, "contingency"),
+          FindColumn(headings_, "time")}) {
+      if (column) holds_names_[column->index] = true;
+    }
+    FindAwards(rows[0]);
+    return has_units ? 2 : 1;
+  }
+
+  void FindAwards(const Row& header) {
+    const NameIndex products(problem_.reserves(), kAwardPrefix);
+    awards_.resize(problem_.reserves_size());
+    for (size_t i = 0; i < header.cells.size(); ++i) {
+      if (const std::optional<int> product = products.Find(header.Untrimmed(i))) {
+        awards_[*product] = Column{i, 1};
+      } else if (header[i].text.starts_with(kAwardPrefix)) {
+        Place{*table_, header, i}.RefuseValue("names no reserve product of this problem");
+      }
+    }
+    for (int k = 0; k < problem_.reserves_size(); ++k) {
+      if (awards_[k]) continue;
+      warnings_.push_back(Located(
+          table_->file, header.line,
+          "no column is headed " + Quoted(std::string(kAwardPrefix) + problem_.reserves(k).name()) +
+              ", so nothing is held of that reserve"));
+    }
+  }
+
+  void AddRow(const Row& row) {
+    CheckOverflow(*table_, row, headings_.size(), warnings_);
+    const auto says = [&](const std::optional<Column>& column) {
+      return column && !row.Untrimmed(column->index).empty();
+    };
+    if (const std::optional<int> unit = unit_names_.Find(row.Untrimmed(unit_->index))) {
+      AddUnit(row, *unit);
+    } else if (!row[unit_->index].text.empty() || !row[output_->index].text.empty() ||
+               !(says(storage_) || says(link_) || says(branch_) || says(bus_))) {
+      if (HasTotalLabel(row)) return;
+      At(row, *unit_).RefuseValue("is not the name of a unit of this problem");
+    } else if (says(storage_)) {
+      AddStorage(row, Find(At(row, *storage_), storage_names_, "storage"));
+    } else if (says(link_)) {
+      const int link = Find(At(row, *link_), link_names_, "a link");
+      Period& period = PeriodOf(row);
+      Claim(At(row, *link_), period.link_lines[link]);
+      period.decisions.set_link_mw(link, ReadMw(row, link_flow_.value_or(*output_)));
+    } else if (!says(branch_)) {
+      AddBus(row, FindBus(At(row, *bus_)));
+    }
+  }
+
+  void AddUnit(const Row& row, int unit) {
+    Period& period = PeriodOf(row);
+    Claim(At(row, *unit_), period.unit_lines[unit]);
+    period.decisions.set_output_mw(unit, ReadMw(row, *output_));
+    ReadAwards(row, unit, period);
+    if (!online_) return;
+    const std::optional<bool> is_online = IsOnline(row[online_->index]);
+    if (!is_online) At(row, *online_).RefuseValue("is neither 1 nor 0");
+    period.decisions.set_online(unit, *is_online);
+  }
+
+  void AddStorage(const Row& row, int storage) {
+    Period& period = PeriodOf(row);
+    Claim(At(row, *storage_), period.storage_lines[storage]);
+    if (!energy_) At(row, *storage_).Refuse("storage needs a column energy_mwh, for its level");
+    v1::StorageState& state = *period.decisions.mutable_storage(storage);
+    state.set_charge_mw(ReadOrZero(row, charge_));
+    state.set_discharge_mw(ReadOrZero(row, discharge_));
+    state.set_spill_mw(ReadOrZero(row, spill_));
+    state.set_energy_mwh(ReadMw(row, *energy_));
+    ReadAwards(row, problem_.units_size() + storage, period);
+  }
+
+  void AddBus(const Row& row, int bus) {
+    Period& period = PeriodOf(row);
+    const int buses = problem_.network().buses_size();
+    period.bus_lines.resize(buses);
+    Claim(At(row, *bus_), period.bus_lines[bus]);
+    const auto store = [&](const std::optional<Column>& column, Numbers& bus_mw) {
+      const double mw = ReadOrZero(row, column);
+      if (mw == 0) return;
+      bus_mw.Resize(buses, 0);
+      bus_mw[bus] = mw;
+    };
+    store(unserved_, *period.decisions.mutable_bus_unserved_mw());
+    store(surplus_, *period.decisions.mutable_bus_surplus_mw());
+  }
+
+  void ReadAwards(const Row& row, int resource, Period& period) {
+    for (int k = 0; k < problem_.reserves_size(); ++k) {
+      period.decisions.mutable_reserves(k)->set_award_mw(resource, ReadOrZero(row, awards_[k]));
+    }
+  }
+
+  Period& PeriodOf(const Row& row) {
+    const auto [entry, is_new] =
+        periods_.try_emplace(period_ ? PeriodNumber(At(row, *period_), numbers_) : 1);
+    Period& period = entry->second;
+    if (!is_new) return period;
+    const int units = problem_.units_size();
+    const int resources = units + problem_.storage_size();
+    const int links = problem_.network().links_size();
+    const int64_t widest =
+        std::max({units, problem_.storage_size(), links, problem_.network().buses_size(),
+                  resources / 8 * problem_.reserves_size()});
+    if (std::ssize(periods_) * widest > Limits().max_unit_periods) {
+      Refuse(file_, row.line, "it has more periods than a problem of this size can have");
+    }
+    period.unit_lines.resize(units);
+    period.storage_lines.resize(problem_.storage_size());
+    period.link_lines.resize(links);
+    v1::SchedulePeriod& decisions = period.decisions;
+    decisions.mutable_output_mw()->Resize(units, 0);
+    decisions.mutable_online()->Resize(online_ ? units : 0, false);
+    decisions.mutable_link_mw()->Resize(links, 0);
+    for (int i = 0; i < problem_.storage_size(); ++i) decisions.add_storage();
+    for (int k = 0; k < problem_.reserves_size(); ++k) {
+      decisions.add_reserves()->mutable_award_mw()->Resize(resources, 0);
+    }
+    return period;
+  }
 
   Place At(const Row& row, const Column& column) const {
-    return {table_, row, column.index, headings_[column.index].text};
+    return {*table_, row, column.index, headings_[column.index].text};
   }
 
-  double ReadMw(const Row& row, const std::optional<Column>& column, NumberReader& numbers) const {
-    return Scaled(numbers.Read(At(row, *column)), column->scale);
+  double ReadMw(const Row& row, const Column& column) {
+    return Scaled(numbers_.Read(At(row, column)), column.scale);
   }
 
-  double ReadShortage(const Row& row, const std::optional<Column>& column,
-                      NumberReader& numbers) const {
-    return column && !row[column->index].text.empty() ? ReadMw(row, column, numbers) : 0;
+  double ReadOrZero(const Row& row, const std::optional<Column>& column) {
+    return column && !row[column->index].text.empty() ? ReadMw(row, *column) : 0;
+  }
+
+  static int Find(const Place& place, const NameIndex& names, const char* noun) {
+    const std::optional<int> position = names.Find(place.row.Untrimmed(place.column));
+    if (!position) place.RefuseValue(absl::StrCat("is not the name of ", noun, " of this problem"));
+    return *position;
   }
 
   static int PeriodNumber(const Place& place, NumberReader& numbers) {
@@ -115,8 +269,8 @@ class LongTableReader {
   }
 
   // A result written without its problem gives a bus as "#" and its position.
-  int FindBus(const Place& place, const NameIndex& buses) const {
-    if (const std::optional<int> bus = buses.Find(place.cell().text)) return *bus;
+  int FindBus(const Place& place) const {
+    if (const auto bus = bus_names_.Find(place.row.Untrimmed(place.column))) return *bus;
     std::string_view text = place.cell().text;
     const double position =
         Take(text, "#") ? ParseNumber(text, DecimalMark::kPoint).value_or(0) : 0;
@@ -126,70 +280,55 @@ class LongTableReader {
     return static_cast<int>(position) - 1;
   }
 
-  static void Store(const Place& name, int position, double mw, ByPosition& entries) {
-    const auto [first, is_new] = entries.emplace(position, Entry{mw, name.row.line});
-    if (!is_new) {
-      name.RefuseValue(absl::StrCat("already has a row for this period, on line ",
-                                    first->second.line,
+  static void Claim(const Place& name, int& line) {
+    if (line != 0) {
+      name.RefuseValue(absl::StrCat("already has a row for this period, on line ", line,
                                     "; a column headed period numbers the periods"));
     }
+    line = name.row.line;
   }
 
-  void Spread(const ByPosition& entries, Numbers& bus_mw) const {
-    for (const auto& [bus, entry] : entries) {
-      if (entry.mw == 0) continue;
-      bus_mw.Resize(problem_.network().buses_size(), 0);
-      bus_mw[bus] = entry.mw;
-    }
+  template <typename Messages>
+  void RequireRows(int period, const std::vector<int>& lines, const char* noun,
+                   const Messages& named) const {
+    const int missing = static_cast<int>(std::find(lines.begin(), lines.end(), 0) - lines.begin());
+    if (missing == named.size()) return;
+    Refuse(file_, 0,
+           absl::StrCat("period ", period, " has no row for ", noun, " ",
+                        Quoted(NameOrPosition(named[missing].name(), missing))));
   }
 
-  v1::Schedule Collect() const {
-    if (periods_.empty()) Refuse(table_.file, 0, "it holds no schedule, only the header");
-    if (std::ssize(periods_) * problem_.network().buses_size() > Limits().max_unit_periods) {
-      Refuse(table_.file, 0, "it has more periods than a problem with so many buses can have");
-    }
-    v1::Schedule schedule;
-    int expected = std::min(periods_.begin()->first, 1);
-    for (const auto& [number, entries] : periods_) {
-      if (number != expected) {
-        Refuse(table_.file, 0, absl::StrCat("period ", expected, " has no rows"));
-      }
-      ++expected;
-      v1::SchedulePeriod& period = *schedule.add_periods();
-      for (int i = 0; i < problem_.units_size(); ++i) {
-        const auto found = entries.output_mw.find(i);
-        if (found == entries.output_mw.end()) {
-          Refuse(table_.file, 0,
-                 absl::StrCat("period ", number, " has no row for unit ",
-                              Quoted(NameOrPosition(problem_.units(i).name(), i))));
-        }
-        period.add_output_mw(found->second.mw);
-      }
-      Spread(entries.unserved_mw, *period.mutable_bus_unserved_mw());
-      Spread(entries.surplus_mw, *period.mutable_bus_surplus_mw());
-    }
-    return schedule;
-  }
-
-  const Table& table_;
   const v1::Problem& problem_;
-  std::span<const Row> rows_;
+  Warnings& warnings_;
+  NumberReader numbers_;
+  const NameIndex unit_names_, storage_names_, link_names_, bus_names_;
+  const Table* table_ = nullptr;  // During `Add`.
+  std::string file_;              // Empty until the header is found.
   std::vector<Heading> headings_;
-  std::optional<Column> period_, unit_, output_, bus_, unserved_, surplus_;
-  std::map<int, Entries> periods_;
+  std::vector<bool> holds_names_;
+  std::optional<Column> period_, unit_, output_, online_, bus_, unserved_, surplus_, storage_,
+      charge_, discharge_, spill_, energy_, link_, link_flow_, branch_;
+  std::vector<std::optional<Column>> awards_;
+  std::map<int, Period> periods_;
 };
 
 }  // namespace
 
 v1::Schedule ReadScheduleTable(const Table& table, const v1::Problem& problem,
                                const ReadOptions& options, Warnings& warnings) {
-  NumberReader numbers(options, warnings);
-  for (size_t r = 0; r < std::min(table.rows.size(), kMaxTitleRows); ++r) {
-    if (HasNumber(table.rows[r])) continue;
-    LongTableReader reader(table, r, problem);
-    if (reader.Fits()) return reader.Read(numbers, warnings);
-  }
-  return ReadOutputMatrix(table, problem, options, warnings);
+  LongTableReader reader(problem, options, warnings);
+  return reader.Add(table) ? reader.Finish() : ReadOutputMatrix(table, problem, options, warnings);
+}
+
+v1::Schedule ReadScheduleText(const Text& text, const v1::Problem& problem,
+                              const ReadOptions& options, Warnings& warnings) {
+  constexpr size_t kBatchCells = 1'000'000;
+  LongTableReader reader(problem, options, warnings);
+  bool fits = false;
+  SplitInBatches(text, std::nullopt, kBatchCells,
+                 [&](const Table& batch) { return fits = reader.Add(batch); });
+  return fits ? reader.Finish()
+              : ReadOutputMatrix(SplitDelimited(text), problem, options, warnings);
 }
 
 }  // namespace merit::files

@@ -2,17 +2,20 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <string>
 
 #include "absl/strings/str_cat.h"
+#include "client/files/csv_text.h"
+#include "client/files/tables/clock_change.h"
 #include "client/files/tables/number.h"
 #include "client/files/tables/timestamp.h"
 #include "client/files/text.h"
-#include "client/files/write.h"
 
 namespace merit::files {
 namespace {
 
+constexpr double kHourSeconds = 3600;
 constexpr double kDaySeconds = 86400;
 constexpr size_t kMostHoursInADay = 25;
 
@@ -20,7 +23,7 @@ constexpr std::string_view kHourNames =
     "hour hours hr h he hourending hourbeginning hourofday stunde heure hora";
 constexpr std::string_view kMinuteNames = "minute minutes min";
 constexpr std::string_view kCountNames =
-    "period interval step timestep index no nr t slot settlementperiod";
+    "period interval step timestep timeindex index no nr t slot settlementperiod";
 constexpr std::string_view kTimeNames =
     "time times ts date datetime timestamp dateandtime datepertime start starttime periodstart "
     "intervalstart end endtime periodend intervalend from to snapshot zeit datum uhrzeit "
@@ -37,60 +40,58 @@ std::optional<double> MinutesOf(const Heading& heading) {
   return unit ? MinutesIn(*unit) : std::nullopt;
 }
 
-// The seconds in one unit of a number that is a date of our times: in a spreadsheet's days, or in
-// Unix seconds or milliseconds. 0 for any other.
-double EpochUnit(double number) {
-  if (number > 2e4 && number < 8e4) return kDaySeconds;
-  if (number > 5e8 && number < 5e9) return 1;
-  return number > 5e11 && number < 5e12 ? 1e-3 : 0;
-}
-
-// The number in a label such as HE01, Hour 1 or 00-01.
-std::optional<double> NumberInLabel(std::string_view text) {
-  const std::string word = Lower(TakeWhile(text, IsLetter));
-  if (!word.empty() && !IsOneOf(word, "h he hr hour t p period interval")) return std::nullopt;
-  TakeWhile(text, [](char c) { return c == ' ' || c == '_'; });
-  const std::string_view digits = TakeWhile(text, IsDigit);
-  text = Trim(text);
-  if (Take(text, "-") || Take(text, "\u2013")) {
-    text = Trim(text);
-    TakeWhile(text, IsDigit);
-  }
-  return text.empty() ? ParseNumber(digits, DecimalMark::kPoint) : std::nullopt;
-}
-
 struct Spacing {
   double step_seconds = 0;
   size_t fault_row = 0;  // 0 if the times are even.
   double fault_seconds = 0;
+  std::vector<size_t> clock_changes;  // The rows that follow one.
 };
 
+// Whether the clocks can have moved forward, or else back, just before that row.
+using ClockChange = std::function<bool(size_t row, bool forward)>;
+
 // `cycle` is after how many seconds the times may start again; 0 if they may not.
-Spacing Measure(const std::vector<double>& seconds, double cycle) {
-  Spacing spacing;
+Spacing Measure(const std::vector<double>& seconds, double cycle,
+                const ClockChange& clocks_change = nullptr) {
+  std::vector<double> steps(seconds.size());
   for (size_t r = 1; r < seconds.size(); ++r) {
     double step = seconds[r] - seconds[r - 1];
     if (step < 0 && step + cycle <= cycle / 2) step += cycle;
     // Days or hours written as decimals are a few seconds out.
     const double minutes = std::round(step / 60);
-    step = minutes != 0 && std::abs(step - 60 * minutes) < 10 ? 60 * minutes : std::round(step);
-    if (r == 1) spacing.step_seconds = step;
-    if (!(step > 0 && step == spacing.step_seconds)) return {spacing.step_seconds, r, step};
+    steps[r] = minutes != 0 && std::abs(step - 60 * minutes) < 10 ? 60 * minutes : std::round(step);
+  }
+  Spacing spacing{.step_seconds = steps.size() > 1 ? steps[1] : 0};
+  const auto is_change = [&](size_t r, double usual) {
+    return clocks_change && usual > 0 && usual <= kHourSeconds &&
+           std::abs(steps[r] - usual) == kHourSeconds && clocks_change(r, steps[r] > usual);
+  };
+  if (steps.size() > 2 && is_change(1, steps[2])) spacing.step_seconds = steps[2];
+  for (size_t r = 1; r < steps.size(); ++r) {
+    if (steps[r] > 0 && steps[r] == spacing.step_seconds) continue;
+    const bool is_first_today =
+        spacing.clock_changes.empty() ||
+        static_cast<double>(r - spacing.clock_changes.back()) * spacing.step_seconds > kDaySeconds;
+    if (!is_first_today || !is_change(r, spacing.step_seconds)) {
+      return {spacing.step_seconds, r, steps[r]};
+    }
+    spacing.clock_changes.push_back(r);
   }
   return spacing;
 }
 
 class PeriodFinder {
  public:
-  PeriodFinder(const Table& table, std::span<const Row> rows, const ReadOptions& options,
+  PeriodFinder(const Table& table, std::span<const Row> rows,
+               const std::vector<TimeColumn>& columns, const ReadOptions& options,
                Warnings& warnings)
-      : table_(table), rows_(rows), options_(options), warnings_(warnings) {}
+      : table_(table), rows_(rows), columns_(columns), options_(options), warnings_(warnings) {}
 
-  std::optional<double> Find(const std::vector<TimeColumn>& columns) {
+  std::optional<double> Find() {
     std::vector<const TimeColumn*> texts;
     std::vector<const TimeColumn*> numbers;
     const TimeColumn* days = nullptr;
-    for (const TimeColumn& column : columns) {
+    for (const TimeColumn& column : columns_) {
       if (HoldsStamps(column)) {
         texts.push_back(&column);
       } else if (!IsOneOf(column.heading.name, kCalendarNames)) {
@@ -152,37 +153,40 @@ class PeriodFinder {
                       "; the rows are taken in order, with the length of --period-minutes"));
   }
 
-  // Each row's date and clock come from the first column that has one. Empty if a cell cannot be
-  // read.
+  // Empty if a cell cannot be read.
   std::vector<Timestamp> ReadStamps(const std::vector<const TimeColumn*>& columns) {
-    std::vector<Timestamp> stamps(rows_.size());
+    std::vector<Timestamp> stamps;
     for (size_t r = 0; r < rows_.size(); ++r) {
       for (const TimeColumn* column : columns) {
         const std::string& text = rows_[r][column->index].text;
-        std::optional<Timestamp> part = ParseTimestamp(text);
-        if (!part) part = ParseCompactTimestamp(text);
-        if (!part) {
-          Fault(At(r, *column),
-                "is not a date or time; write it as 2026-03-02 14:00 or 14:00, or give "
-                "--period-minutes");
-          return {};
-        }
-        if (!stamps[r].has_date()) {
-          stamps[r].day_if_day_first = part->day_if_day_first;
-          stamps[r].day_if_month_first = part->day_if_month_first;
-        }
-        if (!stamps[r].clock_seconds) {
-          stamps[r].clock_seconds = part->clock_seconds;
-          stamps[r].utc_offset_seconds = part->utc_offset_seconds;
-        }
+        if (ParseTimestamp(text) || ParseCompactTimestamp(text)) continue;
+        Fault(At(r, *column),
+              "is not a date or time; write it as 2026-03-02 14:00 or 14:00, or if the rows are "
+              "one a period and in order, give --period-minutes");
+        return {};
       }
+      stamps.push_back(StampOf(rows_[r], columns_));
     }
     return stamps;
   }
 
+  // A time of day must lie in the night. Numbered hours may be renumbered up to the day's end.
+  ClockChange ClockChanges() const {
+    return [this](size_t row, bool forward) {
+      const Timestamp before = StampOf(rows_[row - 1], columns_);
+      const Timestamp after = StampOf(rows_[row], columns_);
+      if (after.clock_seconds) {
+        if (before.utc_offset_seconds != 0 || after.utc_offset_seconds != 0) return false;
+        const double hour = *after.clock_seconds / kHourSeconds;
+        if (forward ? hour < 2 || hour > 4 : hour < 1 || hour > 3.5) return false;
+      }
+      return IsOnDay(before, options_, forward ? ClocksSkipAnHour : ClocksRepeatAnHour);
+    };
+  }
+
   // Nothing if a date is not real in that order.
-  static std::optional<Spacing> MeasureStamps(const std::vector<Timestamp>& stamps,
-                                              DateOrder order) {
+  std::optional<Spacing> MeasureStamps(const std::vector<Timestamp>& stamps,
+                                       DateOrder order) const {
     const bool dated = std::all_of(stamps.begin(), stamps.end(),
                                    [](const Timestamp& stamp) { return stamp.has_date(); });
     // An offset that changes on most rows is the end of a range, as in 00:00-01:00.
@@ -199,7 +203,7 @@ class PeriodFinder {
       seconds.push_back((dated ? *day * kDaySeconds : 0) + stamp.clock_seconds.value_or(0) -
                         (zoned ? stamp.utc_offset_seconds : 0));
     }
-    return Measure(seconds, dated ? 0 : kDaySeconds);
+    return Measure(seconds, dated ? 0 : kDaySeconds, ClockChanges());
   }
 
   // The order of day and month matters only where both orders give even times, and they differ.
@@ -234,6 +238,10 @@ class PeriodFinder {
   }
 
   std::optional<double> Minutes(const Spacing& spacing, const TimeColumn& column) {
+    for (const size_t row : spacing.clock_changes) {
+      warnings_.push_back(
+          At(row, column).Located("the clocks change here, and each row is read as one period"));
+    }
     if (spacing.fault_row == 0) return spacing.step_seconds / 60;
     const std::string fault =
         spacing.fault_seconds > 0
@@ -241,10 +249,14 @@ class PeriodFinder {
                            " minutes after the row before, but the rows above are ",
                            ExactNumber(spacing.step_seconds / 60), " apart")
             : "is not later than the row before";
+    // Only then would --period-minutes, which takes the rows as they stand, read them rightly.
+    const bool is_an_hour_out =
+        spacing.step_seconds > 0 && spacing.step_seconds <= kHourSeconds &&
+        std::abs(spacing.fault_seconds - spacing.step_seconds) == kHourSeconds;
     Fault(At(spacing.fault_row, column),
-          fault +
-              "; periods must be in order and of one length. If the clocks changed here, give "
-              "--period-minutes");
+          absl::StrCat(
+              fault, "; give one row for each period, in order and evenly spaced",
+              is_an_hour_out ? ". Only if the clocks changed here, give --period-minutes" : ""));
     return std::nullopt;
   }
 
@@ -283,7 +295,7 @@ class PeriodFinder {
       has_hundreds = has_hundreds || value >= 100;
       seconds.push_back((value - minutes) * 36 + minutes * 60);
     }
-    const Spacing spacing = Measure(seconds, kDaySeconds);
+    const Spacing spacing = Measure(seconds, kDaySeconds, ClockChanges());
     // Hours of the year, such as 100, 101, 102, would be one minute apart.
     return has_hundreds && spacing.step_seconds >= 300 ? std::optional(spacing) : std::nullopt;
   }
@@ -303,7 +315,7 @@ class PeriodFinder {
       if (clock && *minutes == 60) return Minutes(*clock, *column);
       for (size_t r = 0; r < values.size(); ++r) seconds[r] += values[r] * *minutes * 60;
     }
-    if (timed != nullptr) return Minutes(Measure(seconds, kDaySeconds), *timed);
+    if (timed != nullptr) return Minutes(Measure(seconds, kDaySeconds, ClockChanges()), *timed);
 
     const auto named = std::find_if(columns.rbegin(), columns.rend(), [](const TimeColumn* column) {
       return IsOneOf(column->heading.name, kTimeNames);
@@ -332,8 +344,8 @@ class PeriodFinder {
       }
       if (values[r] == values[r - 1] + 1 || starts_again) continue;
       Fault(At(r, column), absl::StrCat("does not count on from ", ExactNumber(values[r - 1]),
-                                        "; if these are times, head the column hour or minute, or "
-                                        "give --period-minutes"));
+                                        "; if these are times, head the column hour or minute, and "
+                                        "otherwise give one row for each period, in order"));
       break;
     }
     return std::nullopt;
@@ -341,11 +353,25 @@ class PeriodFinder {
 
   const Table& table_;
   std::span<const Row> rows_;
+  const std::vector<TimeColumn>& columns_;
   const ReadOptions& options_;
   Warnings& warnings_;
 };
 
 }  // namespace
+
+std::optional<double> NumberInLabel(std::string_view text) {
+  const std::string word = Lower(TakeWhile(text, IsLetter));
+  if (!word.empty() && !IsOneOf(word, "h he hr hour t p period interval")) return std::nullopt;
+  TakeWhile(text, [](char c) { return c == ' ' || c == '_'; });
+  const std::string_view digits = TakeWhile(text, IsDigit);
+  text = Trim(text);
+  if (Take(text, "-") || Take(text, "\u2013")) {
+    text = Trim(text);
+    TakeWhile(text, IsDigit);
+  }
+  return text.empty() ? ParseNumber(digits, DecimalMark::kPoint) : std::nullopt;
+}
 
 bool IsTimeHeading(const Heading& heading) {
   return MinutesOf(heading) || IsOneOf(heading.name, kCountNames) ||
@@ -356,7 +382,8 @@ std::optional<double> PeriodLength(const Table& table, std::span<const Row> rows
                                    const std::vector<TimeColumn>& columns,
                                    const ReadOptions& options, Warnings& warnings) {
   if (rows.size() < 2) return std::nullopt;
-  const std::optional<double> minutes = PeriodFinder(table, rows, options, warnings).Find(columns);
+  const std::optional<double> minutes =
+      PeriodFinder(table, rows, columns, options, warnings).Find();
   if (minutes && options.period_minutes && *minutes != *options.period_minutes) {
     warnings.push_back(Located(table.file, 0,
                                absl::StrCat("its rows are ", ExactNumber(*minutes),

@@ -2,33 +2,36 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
 #include <span>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "client/files/tables/clock_change.h"
+#include "client/files/tables/day_rows.h"
 #include "client/files/tables/heading.h"
 #include "client/files/tables/number.h"
 #include "client/files/tables/period_length.h"
+#include "client/files/tables/series_columns.h"
 #include "client/files/tables/series_layout.h"
 #include "client/files/text.h"
 
 namespace merit::files {
 namespace {
 
-constexpr std::string_view kUnknownUnit = "its unit is not known; use MW, kW, GW or MWh";
-
 class SeriesReader {
  public:
   SeriesReader(const Table& table, const Layout& layout, const ReadOptions& options,
                Warnings& warnings)
       : table_(table),
-        rows_(layout.rows),
+        rows_(layout.rows.begin(), layout.rows.end()),
         header_(layout.header),
         options_(options),
         warnings_(warnings),
         numbers_(options, warnings) {
     if (header_ != nullptr) headings_ = HeadingsOf(*header_, layout.units);
+    follows_header_ = header_ != nullptr && header_ + 1 == layout.rows.data();
   }
 
   Series Read(Quantity wanted) {
@@ -45,35 +48,35 @@ class SeriesReader {
     }
     if (header_ == nullptr) headings_.resize(rows_[0].cells.size(), Heading(""));
     for (const Row& row : rows_) CheckOverflow(table_, row, headings_.size(), warnings_);
-    used_.resize(headings_.size());
-    std::optional<ValueColumn> demand = FindNamed(kDemandNames);
-    std::optional<ValueColumn> reserve = FindNamed(kReserveNames);
-    std::optional<ValueColumn>& column = wanted == Quantity::kDemand ? demand : reserve;
-    if (!column) column = FindNamed(kValueNames);
-    const std::vector<TimeColumn> times = FindTimes();
-    if (!column) column = OnlyOtherColumn(wanted);
-    for (size_t i = 0; i < headings_.size(); ++i) {
-      if (!used_[i] && !headings_[i].text.empty()) {
-        warnings_.push_back(
-            Place{table_, *header_, i, headings_[i].text}.Located("unknown column, left out"));
-      }
+    columns_ = FindSeriesColumns(table_, header_, headings_, rows_, wanted, options_, warnings_);
+    const ValueColumn& column =
+        (wanted == Quantity::kDemand ? columns_.demand : columns_.reserve)[0];
+    if (header_ != nullptr && column.unit.empty()) WarnOfUnitInTitle(table_, *header_, warnings_);
+    DropSkippedHour(column.index);
+    if (PutOldestFirst(rows_, columns_.times, options_)) {
+      warnings_.push_back(Located(table_.file, 0, kNewestFirst));
     }
-    if (header_ != nullptr && column->unit.empty()) WarnOfUnitInTitle(table_, *header_, warnings_);
-    series.period_minutes = PeriodLength(table_, rows_, times, options_, warnings_);
-    if (column->unit.ends_with('h') && !series.period_minutes && !options_.period_minutes) {
+    const std::vector<Row> periods = FindPeriods();
+    series.period_minutes = PeriodLength(table_, periods, columns_.times, options_, warnings_);
+    if (column.unit.ends_with('h') && !series.period_minutes && !options_.period_minutes) {
       series.period_minutes = 60;
-      warnings_.push_back(Located(table_.file, header_->line,
+      warnings_.push_back(Located(table_.file, rows_[0].line,
                                   "each value is read as the energy of one hour; for another "
                                   "length, give --period-minutes"));
     }
     const double minutes = options_.period_minutes.value_or(series.period_minutes.value_or(60));
     for (const Row& row : rows_) {
-      if (demand) numbers_.Observe(row[demand->index]);
-      if (reserve) numbers_.Observe(row[reserve->index]);
+      for (const ValueColumn& part : columns_.demand) numbers_.Observe(row[part.index]);
+      for (const ValueColumn& part : columns_.reserve) numbers_.Observe(row[part.index]);
     }
-    if (demand && wanted == Quantity::kDemand) series.demand_mw = ReadColumn(*demand, minutes);
-    if (reserve) series.reserve_mw = ReadColumn(*reserve, minutes);
-    if (times.empty()) {
+    if (wanted == Quantity::kDemand)
+      series.demand_mw = Sum(columns_.demand, periods.size(), minutes);
+    series.reserve_mw = Sum(columns_.reserve, periods.size(), minutes);
+    for (const Row& row : periods) series.labels.push_back(LabelOf(row, columns_.times));
+    if (std::count(series.labels.begin(), series.labels.end(), "") > 0) series.labels.clear();
+    series.has_no_unit = column.unit.empty() && !rows_[0][column.index].text.ends_with("MW");
+    series.is_sum_of_areas = columns_.area || columns_.demand.size() > 1;
+    if (columns_.times.empty() && !columns_.area) {
       WarnOfBlankRow();
       WarnOfUnlabelledTotal(values);
     }
@@ -81,19 +84,11 @@ class SeriesReader {
   }
 
  private:
-  struct ValueColumn {
-    size_t index;
-    std::string unit;
-  };
-
   // The label stands where the rows above have their time or value, or else before everything,
   // so that a remark such as "peak" beside the last value does not count.
   bool IsSummary(const Row& row) const {
     for (size_t i = 0; i < row.cells.size(); ++i) {
-      if (!IsTotalLabel(row[i].text) &&
-          !IsOneOf(HeadingKey(row[i].text), "average avg mean peak max maximum min minimum")) {
-        continue;
-      }
+      if (!IsSummaryLabel(row[i])) continue;
       const std::string& above = rows_[0][i].text;
       if (above.empty() ? i == row.FirstFilled()
                         : std::any_of(above.begin(), above.end(), IsDigit)) {
@@ -115,7 +110,7 @@ class SeriesReader {
       warnings_.push_back(
           Located(table_.file, row.line,
                   is_total ? "the summary row is left out" : "the note is left out"));
-      rows_ = rows_.first(rows_.size() - 1);
+      rows_.pop_back();
     }
   }
 
@@ -152,84 +147,65 @@ class SeriesReader {
     return values;
   }
 
-  std::optional<ValueColumn> FindNamed(std::string_view names) {
-    std::optional<ValueColumn> found;
-    for (size_t i = 0; i < headings_.size() && header_ != nullptr; ++i) {
-      const std::optional<std::string> unit = ValueUnitIn(headings_[i], names);
-      if (!unit) continue;
-      const Place place{table_, *header_, i, headings_[i].text};
-      if (found) {
-        place.Refuse(absl::StrCat("column ", found->index + 1, " means the same; keep one"));
-      }
-      if (!ValueScale(*unit)) place.Refuse(kUnknownUnit);
-      found = ValueColumn{i, *unit};
-      used_[i] = true;
-    }
-    return found;
+  // Some exports keep blank rows for the hour that the clocks skip.
+  void DropSkippedHour(size_t value_column) {
+    const auto is_skipped = [&](const Row& row) {
+      if (!HasNoValue(row[value_column])) return false;
+      const Timestamp stamp = StampOf(row, columns_.times);
+      return IsOnDay(stamp, options_, ClocksSkipAnHour) &&
+             stamp.clock_seconds.value_or(3600) >= 3600 && stamp.clock_seconds < 4 * 3600;
+    };
+    // The gap that this leaves is then checked to be that hour, which takes rows on both sides.
+    if (rows_.size() < 4 || is_skipped(rows_.front()) || is_skipped(rows_.back())) return;
+    std::erase_if(rows_, is_skipped);
   }
 
-  std::vector<TimeColumn> FindTimes() {
-    std::vector<TimeColumn> times;
-    for (size_t i = 0; i < headings_.size(); ++i) {
-      if (used_[i] || (!IsTimeHeading(headings_[i]) && !IsTime(rows_[0][i]))) continue;
-      times.push_back({i, headings_[i]});
-      used_[i] = true;
-    }
-    // An unlabelled first column of numbers, beside another, counts or times the periods.
-    const size_t first = rows_[0].FirstFilled();
-    if (times.empty() && rows_[0].Filled() == 2 && !used_[first] && headings_[first].text.empty() &&
-        IsNumber(rows_[0][first])) {
-      times.push_back({first, headings_[first]});
-      used_[first] = true;
-    }
-    return times;
-  }
-
-  ValueColumn OnlyOtherColumn(Quantity wanted) {
-    std::vector<size_t> others;
-    for (size_t i = 0; i < headings_.size(); ++i) {
-      const auto has_number = [i](const Row& row) { return IsNumber(row[i]); };
-      if (!used_[i] && std::any_of(rows_.begin(), rows_.end(), has_number)) others.push_back(i);
-      if (others.size() > 1) break;
-    }
-    const std::string name = wanted == Quantity::kDemand ? "demand" : "reserve";
-    if (others.size() != 1) {
-      throw WrongKindOfTable(
-          table_, header_ != nullptr ? header_->line : rows_[0].line,
-          absl::StrCat(others.empty() ? "no column holds" : "several columns could hold", " the ",
-                       name, "; head one \"", name, "\" or \"MW\""));
-    }
-    const Heading& heading = headings_[others[0]];
-    used_[others[0]] = true;
-    const std::string unit = PowerWordIn(heading.text);
-    const std::vector<std::string> words = Words(heading.text);
-    const bool has_other_unit =
-        heading.text.find('%') != std::string::npos ||
-        (!words.empty() && IsOneOf(words.back(), "w wh watt watts pu mva kva mvar"));
-    if (unit.empty() && (has_other_unit || heading.key == heading.name + "pu")) {
-      Place{table_, *header_, others[0], heading.text}.Refuse(kUnknownUnit);
-    }
-    if (!heading.text.empty() && unit.empty()) {
-      if (header_->Filled() == 1 &&
-          std::any_of(heading.text.begin(), heading.text.end(), IsDigit)) {
-        Place{table_, *header_, others[0]}.RefuseValue(
-            "may be a heading or a damaged value; mend it, or head the column MW");
+  // The first row of each period. Sets `period_of_row_`.
+  std::vector<Row> FindPeriods() {
+    period_of_row_.resize(rows_.size());
+    std::iota(period_of_row_.begin(), period_of_row_.end(), 0);
+    if (!columns_.area) return rows_;
+    std::vector<Row> periods;
+    // A time that an area repeats, as when the clocks go back, is another period.
+    std::map<std::string, std::map<std::string, int>> repeats_by_area;
+    std::map<std::pair<std::string, int>, size_t> numbers;
+    std::vector<size_t> areas_in_period;
+    for (size_t r = 0; r < rows_.size(); ++r) {
+      const Place area{table_, rows_[r], *columns_.area, headings_[*columns_.area].text};
+      if (IsSummaryLabel(area.cell()) || IsOneOf(Lower(area.cell().text), "all system rto")) {
+        area.RefuseValue("seems to be the sum of the other areas; remove its rows, or theirs");
       }
-      warnings_.push_back(Place{table_, *header_, others[0], heading.text}.Located(
-          "unknown heading, taken for the " + name + " in MW"));
+      std::string time;
+      for (const TimeColumn& column : columns_.times) time += rows_[r][column.index].text + '\n';
+      const int repeat = repeats_by_area[area.cell().text][time]++;
+      if (repeat > 0 && columns_.times.empty()) {
+        area.RefuseValue("has several rows, but no column gives their times");
+      }
+      const auto [entry, is_new] = numbers.emplace(std::pair(time, repeat), periods.size());
+      if (is_new) periods.push_back(rows_[r]);
+      areas_in_period.resize(periods.size());
+      ++areas_in_period[period_of_row_[r] = entry->second];
     }
-    return {others[0], unit};
+    for (size_t t = 0; t < periods.size(); ++t) {
+      if (areas_in_period[t] == repeats_by_area.size()) continue;
+      Refuse(table_.file, periods[t].line,
+             absl::StrCat("this period has rows for ", areas_in_period[t], " of the ",
+                          repeats_by_area.size(), " areas"));
+    }
+    return periods;
   }
 
   // Without times, nothing tells a blank row from a missing value.
   void WarnOfBlankRow() {
-    const bool follows_header = header_ != nullptr && header_ + 1 == rows_.data();
-    const std::span<const Row> rows = follows_header ? std::span(header_, rows_.size() + 1) : rows_;
-    const auto gap = std::adjacent_find(
-        rows.begin(), rows.end(), [](const Row& a, const Row& b) { return b.line > a.line + 1; });
-    if (gap == rows.end()) return;
-    warnings_.push_back(
-        Located(table_.file, gap->line + 1, "the blank row does not count as a period"));
+    int line = follows_header_ ? header_->line : rows_[0].line;
+    for (const Row& row : rows_) {
+      if (row.line > line + 1) {
+        warnings_.push_back(
+            Located(table_.file, line + 1, "the blank row does not count as a period"));
+        return;
+      }
+      line = row.line;
+    }
   }
 
   void WarnOfUnlabelledTotal(const std::vector<double>& values) {
@@ -243,7 +219,7 @@ class SeriesReader {
   std::vector<double> ReadColumn(const ValueColumn& column, double period_minutes) {
     const double scale = ValueScale(column.unit).value_or(1);
     const double hours = column.unit.ends_with('h') ? period_minutes / 60 : 1;
-    if (headings_[column.index].key == "energy" && period_minutes != 60) {
+    if (headings_[column.index].key == "energy" && column.unit.empty() && period_minutes != 60) {
       Place{table_, *header_, column.index}.RefuseValue("needs its unit, (MWh) or (MW)");
     }
     std::vector<double> values;
@@ -257,14 +233,30 @@ class SeriesReader {
     return values;
   }
 
+  std::vector<double> Sum(const std::vector<ValueColumn>& columns, size_t periods,
+                          double period_minutes) {
+    std::vector<double> sums(columns.empty() ? 0 : periods);
+    for (const ValueColumn& column : columns) {
+      if (columns.size() > 1 && IsTotalLabel(headings_[column.index].text)) {
+        Place{table_, *header_, column.index}.RefuseValue(
+            "seems to be a sum already; choose it alone, or only its parts");
+      }
+      const std::vector<double> values = ReadColumn(column, period_minutes);
+      for (size_t r = 0; r < values.size(); ++r) sums[period_of_row_[r]] += values[r];
+    }
+    return sums;
+  }
+
   const Table& table_;
-  std::span<const Row> rows_;
+  std::vector<Row> rows_;
   const Row* header_;
   const ReadOptions& options_;
   Warnings& warnings_;
   NumberReader numbers_;
   std::vector<Heading> headings_;
-  std::vector<bool> used_;
+  bool follows_header_ = false;
+  SeriesColumns columns_;
+  std::vector<size_t> period_of_row_;
 };
 
 }  // namespace
@@ -297,7 +289,11 @@ std::optional<std::vector<double>> ParseMwList(const std::string& flag, const st
 
 Series ReadSeries(const Table& table, Quantity wanted, const ReadOptions& options,
                   Warnings& warnings) {
-  if (HasPeriodsInColumns(table)) {
+  if (std::optional<Series> days = ReadDayRows(table, options, warnings)) {
+    if (wanted == Quantity::kReserve) days->demand_mw.swap(days->reserve_mw);
+    return *std::move(days);
+  }
+  if (HasPeriodsInColumns(table, options)) {
     const Table turned = Transposed(table);
     return SeriesReader(turned, FindLayout(turned), options, warnings).Read(wanted);
   }

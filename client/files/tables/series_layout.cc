@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "client/files/tables/column_choice.h"
 #include "client/files/tables/number.h"
 #include "client/files/tables/period_length.h"
 #include "client/files/tables/timestamp.h"
@@ -38,6 +39,11 @@ bool BeginsLikeData(const Row& row) {
   return IsDigit(first.text[0]) && first.text.find(' ') == std::string::npos;
 }
 
+// A header such as "hour,1,2,3".
+bool NumbersItsZones(const Row& row) {
+  return row.Filled() > 2 && HasNumber(row) && IsTimeHeading(Heading(row.Label().text));
+}
+
 // Whether each row has two cells, of which the first rises from an hour of the day.
 bool BeginsWithRisingNumbers(std::span<const Row> rows) {
   double previous = -1;
@@ -66,12 +72,24 @@ std::optional<std::string> ValueUnitIn(const Heading& heading, std::string_view 
 
 bool IsTime(const Cell& cell) { return !IsNumber(cell) && ParseTimestamp(cell.text); }
 
+bool HasNoValue(const Cell& cell) {
+  return cell.text.empty() || IsOneOf(Lower(cell.text), "- na n/a n/e nan null");
+}
+
+bool IsSummaryLabel(const Cell& cell) {
+  return IsTotalLabel(cell.text) ||
+         IsOneOf(HeadingKey(cell.text), "average avg mean peak max maximum min minimum");
+}
+
 Layout FindLayout(const Table& table) {
   const std::span<const Row> rows = table.rows;
   const size_t limit = std::min(rows.size(), kMaxTitleRows);
   Layout layout;
   size_t first = 0;
   for (size_t r = 0; r < limit; ++r) {
+    if (NumbersItsZones(rows[r]) && r + 1 < rows.size() && BeginsLikeData(rows[r + 1])) {
+      return {&rows[r], nullptr, rows.subspan(r + 1)};
+    }
     if (HasNumber(rows[r])) {
       if (BeginsLikeData(rows[r]) && (layout.header != nullptr || rows[r].Filled() > 1)) break;
       continue;
@@ -87,6 +105,11 @@ Layout FindLayout(const Table& table) {
       layout = {&rows[r]};
       first = r + 1;
     }
+  }
+  if (layout.header != nullptr && layout.header->Filled() > 1 && first < rows.size() &&
+      rows[first].cells.size() == layout.header->cells.size() && HasNumber(rows[first])) {
+    layout.rows = rows.subspan(first);  // They may begin with a name, as of an area.
+    return layout;
   }
   size_t data = first;
   while (data < limit && !BeginsLikeData(rows[data])) ++data;
@@ -105,13 +128,18 @@ Layout FindLayout(const Table& table) {
   return layout;
 }
 
-bool HasPeriodsInColumns(const Table& table) {
+bool HasPeriodsInColumns(const Table& table, const ReadOptions& options) {
   bool has_labelled_values = false;
   for (const Row& row : table.rows) {
     if (row.Filled() < 2) continue;
     if (HasNumber(row) ? !row[0].text.empty() && BeginsLikeData(row) : NamesAValue(row))
       return false;
-    has_labelled_values = has_labelled_values || NamesAValue(row.Label());
+    const auto names_row = [&](const ColumnChoice& choice) {
+      return FieldOf(choice) == "demand" && Names(choice, Heading(row.Label().text)) &&
+             HasNumber(row) && !NumbersItsZones(row);
+    };
+    has_labelled_values = has_labelled_values || NamesAValue(row.Label()) ||
+                          std::any_of(options.columns.begin(), options.columns.end(), names_row);
   }
   return has_labelled_values;
 }

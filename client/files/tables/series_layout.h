@@ -32,6 +32,12 @@ std::optional<std::string> ValueUnitIn(const Heading& heading, std::string_view 
 // A date or time that is not also a number.
 bool IsTime(const Cell& cell);
 
+// Whether it is blank, a dash, "N/A" or the like.
+bool HasNoValue(const Cell& cell);
+
+// Such as "Total", "Average" or "Peak".
+bool IsSummaryLabel(const Cell& cell);
+
 struct Layout {
   const Row* header = nullptr;
   const Row* units = nullptr;
@@ -41,7 +47,7 @@ struct Layout {
 Layout FindLayout(const Table& table);
 
 // Whether the periods run across the table, as in "Hour,1,2" above "Load,700,750".
-bool HasPeriodsInColumns(const Table& table);
+bool HasPeriodsInColumns(const Table& table, const ReadOptions& options);
 
 // The row's cells as the one text that they were split from.
 Cell Joined(const Row& row, char separator);

@@ -19,6 +19,12 @@ const Cell& Row::operator[](size_t column) const {
   return column < cells.size() ? cells[column] : kBlank;
 }
 
+std::string_view Row::Untrimmed(size_t column) const {
+  const auto found = std::partition_point(padded.begin(), padded.end(),
+                                          [&](const auto& cell) { return cell.first < column; });
+  return found != padded.end() && found->first == column ? found->second : (*this)[column].text;
+}
+
 size_t Row::Filled() const { return std::count_if(cells.begin(), cells.end(), IsFilled); }
 
 size_t Row::FirstFilled() const {

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "client/files/read_options.h"
@@ -17,6 +18,9 @@ inline constexpr size_t kMaxTableCells = 20'000'000;
 // How far down a header is looked for.
 inline constexpr size_t kMaxTitleRows = 200;
 
+// Ends the text of a workbook's cell whose formula has no value yet.
+inline constexpr std::string_view kNeverComputed = " (never computed)";
+
 struct Cell {
   std::string text;  // Trimmed.
   // A workbook stored it as a number, so its decimal mark is a point.
@@ -26,6 +30,8 @@ struct Cell {
 struct Row {
   // Blank beyond the row's end.
   const Cell& operator[](size_t column) const;
+  // The cell's text with any spaces that the file has around it.
+  std::string_view Untrimmed(size_t column) const;
   size_t Filled() const;
   size_t FirstFilled() const;
   // The first cell that is not blank.
@@ -34,6 +40,7 @@ struct Row {
   int line = 0;
   std::vector<Cell> cells;   // The last is not blank.
   size_t source_column = 0;  // In a transposed table, the file's column that it was.
+  std::vector<std::pair<size_t, std::string>> padded;  // The cells with such spaces, by column.
 };
 
 struct Table {
@@ -43,6 +50,7 @@ struct Table {
   std::string file;
   char separator = 0;  // 0 for a sheet, or for text with one column.
   std::vector<Row> rows;
+  Warnings warnings;  // For whoever reads this table: of rows and columns that its sheet hides.
   std::vector<int> source_lines;  // In a transposed table, the file's line that each column was.
 };
 

@@ -16,10 +16,18 @@
 namespace merit::files {
 
 struct UnitColumn {
+  // The --column flag that gives this column to that field.
+  std::string Flag(std::string_view field) const;
+
   size_t index = 0;
   std::string heading;
+  std::string unit;  // As a heading key; empty if none is given.
   double scale = 1;  // To the model's unit.
-  bool is_share_of_max = false;
+  bool is_share = false;
+  bool is_chosen = false;  // By --column.
+  bool is_width = false;   // Of an offer's block.
+  double mmbtu = 0;        // In its measure of heat; 0 if none is given.
+  std::string pollutant;
 };
 
 struct UnitColumns {
@@ -28,9 +36,11 @@ struct UnitColumns {
 
   size_t header_row = 0;
   size_t first_row = 0;
-  // Only the zones' fields can have several columns; the n-th `kZoneFrom` goes with the n-th
-  // `kZoneTo`.
+  // The n-th `kZoneFrom` goes with the n-th `kZoneTo`, and likewise for offers.
   std::multimap<UnitField, UnitColumn> fields;
+  std::vector<UnitColumn> unread;  // But for those that --column ignores.
+  std::string headings;            // A list of all, for messages.
+  bool is_pypsa = false;
 };
 
 // What a cell of the `kOnline` column says; nothing if it is neither yes nor no.

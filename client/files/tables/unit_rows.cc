@@ -95,7 +95,7 @@ class TotalFinder {
   }
 
   std::optional<double> Max(const Row& row) {
-    const UnitColumn& column = *columns_.Find(kMax);
+    const UnitColumn& column = *columns_.Find(columns_.Find(kMax) != nullptr ? kMax : kOfferMw);
     const Place place{table_, row, column.index, column.heading};
     const std::string_view text = WithoutSuffix(place.cell().text, "MW");
     return IsNumber({std::string(text)}) ? std::optional(numbers_.Read(place, text)) : std::nullopt;
@@ -105,7 +105,7 @@ class TotalFinder {
     const std::optional<double> max_mw = Max(row);
     const bool has_cost =
         std::any_of(columns_.fields.begin(), columns_.fields.end(), [&](const auto& field) {
-          return IsCostTerm(field.first) && IsNumber(row[field.second.index]);
+          return IsRunningCost(field.first) && IsNumber(row[field.second.index]);
         });
     if (SaysAverage(row) || (SaysTotal(row) && (!max_mw || !has_cost))) return true;
     const auto equals = [&](double sum_mw) {

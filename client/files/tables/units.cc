@@ -10,19 +10,17 @@
 #include "absl/strings/str_replace.h"
 #include "client/files/csv_text.h"
 #include "client/files/tables/number.h"
-#include "client/files/tables/unit_columns.h"
+#include "client/files/tables/unit_cells.h"
+#include "client/files/tables/unit_commitment.h"
+#include "client/files/tables/unit_costs.h"
+#include "client/files/tables/unit_doubts.h"
 #include "client/files/tables/unit_rows.h"
 #include "client/files/text.h"
-#include "client/files/write.h"
 
 namespace merit::files {
 namespace {
 
 using enum UnitField;
-
-bool SaysNothing(const Cell& cell) {
-  return cell.text.empty() || IsOneOf(Lower(cell.text), "- -- \u2013 \u2014 none na n/a []");
-}
 
 // The edges of zones written as "105-117 165-177" or "[105, 117] [165, 177]"; empty if the text is
 // neither.
@@ -60,26 +58,29 @@ class UnitReader {
         columns_(FindUnitColumns(table, series.period_minutes.value_or(60), options, warnings)),
         periods_(std::max(static_cast<int>(series.demand_mw.size()), 1)),
         numbers_(options, warnings),
-        warnings_(warnings) {}
+        warnings_(warnings),
+        cells_{table, columns_, numbers_, warnings} {}
 
   v1::Problem Read() {
+    const std::vector<const Row*> rows = FindUnitRows(table_, columns_, numbers_, warnings_);
+    if (rows.empty()) Refuse(table_.file, header().line, "no unit follows the header");
+    for (const Row* row : rows) CheckWidth(*row);
+    RefuseUnreadCostsAndLimits(cells_, rows);
+    RefuseSharesAsMw(cells_, rows);
     v1::Problem problem;
-    for (const Row* row : FindUnitRows(table_, columns_, numbers_, warnings_)) {
-      CheckWidth(*row);
+    for (const Row* row : rows) {
       v1::Unit unit = ReadUnit(*row);
       if (!problem.units().empty()) RefuseSecondFuel(*row, *problem.units().rbegin(), unit);
       *problem.add_units() = std::move(unit);
     }
-    if (problem.units().empty()) Refuse(table_.file, header().line, "no unit follows the header");
+    ReadCosts(cells_, rows, problem);
+    WarnOfCommitment(cells_, problem);
     return problem;
   }
 
  private:
   const Row& header() const { return table_.rows[columns_.header_row]; }
-
-  Place At(const Row& row, const UnitColumn& column) const {
-    return {table_, row, column.index, column.heading};
-  }
+  Place At(const Row& row, const UnitColumn& column) const { return cells_.At(row, column); }
 
   // Papers print each fuel's range on a row of its own, and the unit's name only once.
   void RefuseSecondFuel(const Row& row, const v1::Unit& above, const v1::Unit& unit) const {
@@ -96,37 +97,6 @@ class UnitReader {
              "spaces separate the cells here, and this row has fewer than the header; separate "
              "them with commas or tabs");
     }
-  }
-
-  double Number(const Row& row, const UnitColumn& column) {
-    std::string_view text = row[column.index].text;
-    if (column.is_share_of_max) text = WithoutSuffix(text, "%");
-    if (column.scale == 1) text = WithoutSuffix(text, "MW");
-    return Scaled(numbers_.Read(At(row, column), text), column.scale);
-  }
-
-  // 0 if the table has no such column.
-  double Required(const Row& row, UnitField field) {
-    const UnitColumn* column = columns_.Find(field);
-    return column != nullptr ? Number(row, *column) : 0;
-  }
-
-  std::optional<double> Optional(const Row& row, UnitField field) {
-    const UnitColumn* column = columns_.Find(field);
-    if (column == nullptr || SaysNothing(row[column->index])) return std::nullopt;
-    return Number(row, *column);
-  }
-
-  // A ramp or a reserve cap.
-  std::optional<double> Limit(const Row& row, UnitField field, double max_mw) {
-    const UnitColumn* column = columns_.Find(field);
-    if (column == nullptr || IsOneOf(Lower(row[column->index].text), "inf infinity unlimited ∞")) {
-      return std::nullopt;
-    }
-    const std::optional<double> limit = Optional(row, field);
-    if (!limit) return std::nullopt;
-    if (*limit < 0) At(row, *column).RefuseValue("must not be negative");
-    return column->is_share_of_max ? *limit * std::abs(max_mw) : *limit;
   }
 
   std::string Name(const Row& row) {
@@ -147,31 +117,40 @@ class UnitReader {
     return name;
   }
 
-  v1::Unit ReadUnit(const Row& row) {
-    v1::Unit unit;
-    unit.set_name(Name(row));
-    unit.set_min_mw(Required(row, kMin));
-    unit.set_max_mw(Required(row, kMax));
+  void ReadRange(const Row& row, v1::Unit& unit) const {
+    const double capacity_mw = cells_.Required(row, kMax);
+    const double share = cells_.Optional(row, kMaxShare).value_or(1);
+    if (share > 1) {
+      At(row, *columns_.Find(kMaxShare))
+          .RefuseValue("is more than all of the capacity; for a percentage, give " +
+                       columns_.Find(kMaxShare)->Flag("max_pu (%)"));
+    }
+    unit.set_max_mw(share * capacity_mw);
     const UnitColumn* min = columns_.Find(kMin);
-    if (min != nullptr && min->is_share_of_max) unit.set_min_mw(unit.min_mw() * unit.max_mw());
-    if (unit.min_mw() > unit.max_mw()) {
-      At(row, *columns_.Find(kMax))
+    unit.set_min_mw(cells_.Required(row, kMin) *
+                    (min != nullptr && min->is_share ? capacity_mw : 1));
+    if (cells_.Has(kMax) && unit.min_mw() > unit.max_mw()) {
+      At(row, *columns_.Find(share < 1 ? kMaxShare : kMax))
           .RefuseValue(absl::StrCat("is below the minimum, ", ExactNumber(unit.min_mw()), " MW",
                                     unit.name().empty() ? "" : ", of unit " + Quoted(unit.name())));
     }
-    v1::Polynomial& cost = *unit.mutable_polynomial();
-    cost.set_constant(Required(row, kConstant));
-    cost.set_linear(Required(row, kLinear));
-    cost.set_quadratic(Required(row, kQuadratic));
-    cost.set_cubic(Optional(row, kCubic).value_or(0));
-    if (Optional(row, kAmplitude).value_or(0) != 0 || Optional(row, kFrequency).value_or(0) != 0) {
-      cost.mutable_valve_point()->set_amplitude(Required(row, kAmplitude));
-      cost.mutable_valve_point()->set_frequency(Required(row, kFrequency));
+  }
+
+  v1::Unit ReadUnit(const Row& row) {
+    v1::Unit unit;
+    unit.set_name(Name(row));
+    ReadRange(row, unit);
+    if (const auto mw = cells_.Optional(row, kInitial)) unit.set_initial_mw(*mw);
+    if (const auto mw = cells_.Limit(row, kRampUp)) unit.set_ramp_up_mw_per_hour(*mw);
+    if (const auto mw = cells_.Limit(row, kRampDown)) unit.set_ramp_down_mw_per_hour(*mw);
+    if (const auto mw = cells_.Limit(row, kReserve)) unit.set_max_reserve_mw(*mw);
+    for (const UnitColumn* column : columns_.All(kEmission)) {
+      if (SaysNothing(row[column->index])) continue;
+      v1::Emission& emission = *unit.add_emissions();
+      emission.set_pollutant(column->pollutant);
+      emission.set_tonnes_per_mwh(cells_.Number(row, *column));
     }
-    if (const auto mw = Optional(row, kInitial)) unit.set_initial_mw(*mw);
-    if (const auto mw = Limit(row, kRampUp, unit.max_mw())) unit.set_ramp_up_mw_per_hour(*mw);
-    if (const auto mw = Limit(row, kRampDown, unit.max_mw())) unit.set_ramp_down_mw_per_hour(*mw);
-    if (const auto mw = Limit(row, kReserve, unit.max_mw())) unit.set_max_reserve_mw(*mw);
+    ReadCommitment(cells_, row, unit);
     ReadStatus(row, unit);
     ReadZones(row, unit);
     return unit;
@@ -179,10 +158,10 @@ class UnitReader {
 
   // An offline unit stays in the problem, so that a B matrix or a schedule still fits.
   void ReadStatus(const Row& row, v1::Unit& unit) {
-    const UnitColumn* column = columns_.Find(kOnline);
-    if (column == nullptr || IsOnline(row[column->index]).value_or(true)) return;
+    if (cells_.YesOrNo(row, kOnline).value_or(true)) return;
     unit.mutable_availability()->mutable_online()->Resize(periods_, false);
-    warnings_.push_back(At(row, *column).Located("the unit is offline in every period"));
+    warnings_.push_back(
+        At(row, *columns_.Find(kOnline)).Located("the unit is offline in every period"));
   }
 
   void ReadZones(const Row& row, v1::Unit& unit) {
@@ -191,7 +170,7 @@ class UnitReader {
     const std::vector<const UnitColumn*> to = columns_.All(kZoneTo);
     for (size_t i = 0; i < from.size(); ++i) {
       if (SaysNothing(row[from[i]->index]) && SaysNothing(row[to[i]->index])) continue;
-      AddZone(At(row, *to[i]), Number(row, *from[i]), Number(row, *to[i]), unit);
+      AddZone(At(row, *to[i]), cells_.Number(row, *from[i]), cells_.Number(row, *to[i]), unit);
     }
   }
 
@@ -228,6 +207,7 @@ class UnitReader {
   int periods_;
   NumberReader numbers_;
   Warnings& warnings_;
+  const UnitCells cells_;
   std::map<std::string, int> name_lines_;
 };
 
@@ -235,7 +215,8 @@ class UnitReader {
 
 v1::Problem ReadUnitTable(const Table& table, const Series& series, const ReadOptions& options,
                           Warnings& warnings) {
-  if (!HasUnitsInColumns(table)) return UnitReader(table, series, options, warnings).Read();
+  if (!HasUnitsInColumns(table, options))
+    return UnitReader(table, series, options, warnings).Read();
   return UnitReader(Transposed(table), series, options, warnings).Read();
 }
 
