@@ -146,7 +146,7 @@ TEST(UserConstraints, AreNeverBeatenByEnumerationOnAnyCostLossOrNetwork) {
                              .periods = is_long ? 2 : 1,
                              .losses = coupling == 1   ? Losses::kConvex
                                        : coupling == 2 ? Losses::kIndefinite
-                                                       : Losses::kNone,
+                                                       : Losses::kLossless,
                              .network = coupling == 3,
                              .twin_chance = seed / 8 % 2 == 0 ? 0.9 : 0.1};
     binding += CheckConstrained(shape, seed, 1) ? 1 : 0;

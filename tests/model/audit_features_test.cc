@@ -267,7 +267,9 @@ TEST(AuditInRealTime, KnowsThatARampCannotCrossAZone) {
 TEST(AuditInRealTime, ForcesACommittedUnitOnlyWhileItRuns) {
   const std::string fields = "commitment {} ramp_down_mw_per_hour: 4 initial_mw: 110";
   ExpectForced(fields, {106, 102, 99}, {1, 2});
-  EXPECT_TRUE(
+  EXPECT_TRUE(Audited(Unit(fields) + "real_time: true", {kOff}).feasible());
+  // It is free to stay on, so its shut-down limit holds.
+  EXPECT_FALSE(
       Audited(Unit(fields + " shutdown_limit_mw: 20") + "real_time: true", {kOff}).feasible());
 }
 
