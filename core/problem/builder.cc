@@ -20,6 +20,8 @@ bool Builder::Open() {
 void Builder::Close() {
   if (!compiled.program || compiled.is_stopped) return;
   AddBalance(*this);
+  // Every unit may be offline throughout, and an empty list of values means that none was found.
+  if (program().variables.empty()) AddVariable({.range = {0, 0}});
   if (!grid) return;
   for (int t = 0; t < model.period_count(); ++t)
     grid->periods[t].injections = std::move(injections[t]);

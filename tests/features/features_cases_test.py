@@ -48,6 +48,11 @@ def test_a_worked_case_gives_its_answer(name):
         assert any(expected["warns"] in warning.get("names", []) for warning in result["warnings"])
 
 
+def test_a_network_with_every_unit_offline_and_no_load_has_a_schedule():
+    unit = {"bus": "a", "max_mw": 9, "polynomial": {}, "availability": {"online": [False]}}
+    solved({"units": [unit], "network": {"buses": [{"name": "a", "load_mw": [0]}]}}, {"optimum": 0})
+
+
 @pytest.mark.parametrize("case", MIXED, ids=lambda case: case["problem"]["name"])
 def test_a_random_case_agrees_with_highs(case):
     solved(case["problem"], case)
