@@ -53,10 +53,9 @@ export function significant(value, digits = 3) {
 /**
  * A round value, such as a tick's, without an exponent: 0.00001, 20, 500K.
  * @param {number} value
- * @param {'compact' | 'standard'} notation
  */
-export function decimal(value, notation = 'compact') {
-  return format(value, { maximumSignificantDigits: 3, notation });
+export function decimal(value) {
+  return format(value, { maximumSignificantDigits: 3, notation: 'compact' });
 }
 
 // The solver's default tolerance, below which a gap is rounding.

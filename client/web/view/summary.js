@@ -63,8 +63,8 @@ export function badge(text, tone) {
  */
 export function statusBadge({ status, unserved_mw: unservedMw, shortage_cost: shortageCost }) {
   const words = enumWords(status, 'STATUS_');
-  if (unservedMw > 1e-6)
-    return badge(`${words}, sheds ${decimal(unservedMw, 'standard')} MW`, 'bad');
+  const shed = unservedMw < 100 ? decimal(unservedMw) : fixed(unservedMw, 0);
+  if (unservedMw > 1e-6) return badge(`${words}, sheds ${shed} MW`, 'bad');
   if (shortageCost > 0) return badge(`${words}, misses a limit`, 'bad');
   return badge(words, STATUS_TONES[status] ?? 'idle');
 }
