@@ -31,7 +31,8 @@ def test_reserve_products_show_their_prices_and_awards_but_no_offers(browser, re
         ("spin", "Up", "30.00", "30.00"), ("foot", "Down", "5.00", "5.00")]
     assert cells(browser, "awards", "Held by", "spin (MW)", "foot (MW)") == [
         ("A", "30.00", "–"), ("B", "–", "5.00")]
-    assert cells(browser, "units", "Up (MW)", "Down (MW)") == [("30.00", "–"), ("–", "5.00")]
+    assert cells(browser, "units", "Res. up (MW)", "Res. down (MW)") == [
+        ("30.00", "–"), ("–", "5.00")]
     assert browser.tiles()["Reserves"] == "35.00 $"
     assert "98.765" not in browser.text("#data")
 

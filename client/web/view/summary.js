@@ -3,7 +3,7 @@
 /** @import { Child } from './dom.js' */
 /** @import { Period, Problem, Result, Solved } from './types.js' */
 import { card, element, userName } from './dom.js';
-import { busPrices, costUnit, demandMw, periodMinutes, periodName } from './fleet.js';
+import { busPrices, costUnit, demandMw, periodMinutes, periodTicks } from './fleet.js';
 import {
   MISSING,
   count,
@@ -99,10 +99,11 @@ export function heading(name, facts, ...beside) {
 export function problemFacts(problem) {
   const { units, network } = problem;
   const periods = count(demandMw(problem).length, 'period');
+  const start = problem.demand?.period_labels.at(0);
   return [
     count(units.length, 'unit'),
     ...(problem.storage.length ? [count(problem.storage.length, 'store')] : []),
-    `${periods} of ${periodMinutes(problem)} min`,
+    `${periods} of ${periodMinutes(problem)} min${start ? ` from ${start}` : ''}`,
     ...(network ? [count(network.buses.length, 'bus')] : []),
     ...(network ? [count(network.branches.length, 'branch')] : []),
     ...(network?.all_branch_outages ? ['N-1'] : []),
@@ -251,7 +252,9 @@ export function resultTiles(solved) {
     }),
     tile(single ? 'Demand' : 'Peak demand', fixed(peakMw, 1), {
       unit: 'MW',
-      remark: single ? losses : `in p${periodName(solved, peak).slice(1)}`,
+      remark: single
+        ? losses
+        : `${result.period_labels.length ? 'at' : 'in period'} ${periodTicks(solved)[peak]}`,
     }),
     priceTile(periods),
     reserveTile(solved),

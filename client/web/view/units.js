@@ -163,8 +163,8 @@ function unitColumns(solution) {
       cell: ({ state }) => (state === AT_FAULT ? badge(state, 'bad') : state),
     },
     Boolean(figures?.reserve_mw.length) && numberColumn('Reserve (MW)', (row) => row.reserveMw),
-    hasProducts(false) && minor(numberColumn('Up (MW)', (row) => row.upMw || undefined)),
-    hasProducts(true) && minor(numberColumn('Down (MW)', (row) => row.downMw || undefined)),
+    hasProducts(false) && minor(numberColumn('Res. up (MW)', (row) => row.upMw || undefined)),
+    hasProducts(true) && minor(numberColumn('Res. down (MW)', (row) => row.downMw || undefined)),
     result.periods.some((period) => period.participation.length) &&
       minor(numberColumn('AGC share', (row) => row.share, percentage)),
     solved && minor(numberColumn(`Cost (${costUnit})`, (row) => row.cost)),
