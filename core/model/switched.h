@@ -48,10 +48,11 @@ struct SwitchedUnit {
     int stop = kNone;
     std::vector<WarmStart> warm_starts;
 
-    // Its output is base_mw · on + the sum of these variables. Without a base, `on` may be missing.
-    IndexRange parts;
+    // The output is base_mw · on + the sum of the parts, of which it may be the only one itself.
+    int output = kNone;
     double base_mw = 0;
-    Interval mw;                  // While it is on.
+    IndexRange parts;
+    Interval mw;                  // For output and awards together, while it is on.
     double first_mw = kInfinity;  // The most output if it starts in this period.
     double last_mw = kInfinity;   // The most output if it stops in the next.
     double rise_mw = kInfinity;   // From the period before, if it is on in both.

@@ -17,18 +17,21 @@ int CategoryAfter(const v1::Commitment& commitment, double hours_off) {
 
 class CommitmentWriter {
  public:
-  CommitmentWriter(Builder& builder, int unit, const StartStopRules& rules)
+  CommitmentWriter(Builder& builder, int unit, const StartStopRules& rules, SwitchedUnit& switched)
       : builder_(builder),
         model_(builder.model),
         unit_(unit),
         source_(builder.problem.units(unit)),
         commitment_(source_.commitment()),
         rules_(rules),
+        switched_(switched),
         was_on_(IsInitiallyOnline(source_)),
         min_up_(Periods(commitment_.min_up_hours())),
         min_down_(Periods(commitment_.min_down_hours())) {}
 
   std::vector<UnitState> Write() && {
+    switched_.min_up = min_up_;
+    switched_.min_down = min_down_;
     for (int t = 0; t < model_.period_count(); ++t) AddBinaries(t);
     for (int t = 0; t < model_.period_count() && builder_.GoesOn(); ++t) {
       AddMinimumTimes(t);
@@ -76,6 +79,11 @@ class CommitmentWriter {
          AddBinary(t, true, may_start, start_costs.empty() ? 0 : start_costs.rbegin()->cost()),
          AddBinary(t, true, MayStop(t), commitment_.stop_cost())});
     const auto& [on, start, stop] = states_.back();
+    switched_.periods.push_back({.may_be_off = !rules_.MustBeOn(t),
+                                 .may_be_on = may_be_on,
+                                 .on = on.variable,
+                                 .start = start.variable,
+                                 .stop = stop.variable});
     sum_.Clear().Add(on.variable).Add(start.variable, -1).Add(stop.variable);
     (t > 0 ? states_[t - 1].on : Switch{.is_set = was_on_}).AddTo(sum_, -1);
     builder_.Constrain(sum_, {0, 0});
@@ -101,6 +109,7 @@ class CommitmentWriter {
     int stop = t - min_down_;
     for (int category = 0; category + 1 < costs.size(); ++category) {
       sum_.Clear();
+      const int last_stop = stop;
       for (; stop >= 0 && CategoryAfter(commitment_, (t - stop) * hours) == category; --stop) {
         sum_.Add(states_[stop].stop.variable, -1);
       }
@@ -112,6 +121,9 @@ class CommitmentWriter {
           builder_.AddVariable({.range = {0, 1}, .price = -rebate / hours, .period = t});
       builder_.Constrain(sum_.Add(warm), {-kInfinity, rested_so_long ? 1.0 : 0});
       rebates.Add(warm);
+      std::vector<SwitchedUnit::WarmStart>& warm_starts = switched_.periods[t].warm_starts;
+      if (last_stop > stop) warm_starts.push_back({warm, stop + 1, last_stop});
+      if (rested_so_long) warm_starts.push_back({warm, -1, -1});
     }
     if (!rebates.terms.empty())
       builder_.Constrain(rebates.Add(states_[t].start.variable, -1), {-kInfinity, 0});
@@ -123,6 +135,7 @@ class CommitmentWriter {
   const v1::Unit& source_;
   const v1::Commitment& commitment_;
   const StartStopRules& rules_;
+  SwitchedUnit& switched_;
   const bool was_on_;
   const int min_up_;
   const int min_down_;
@@ -132,14 +145,17 @@ class CommitmentWriter {
 
 }  // namespace
 
-std::vector<UnitState> AddStates(Builder& builder, int unit, const StartStopRules& rules) {
+std::vector<UnitState> AddStates(Builder& builder, int unit, const StartStopRules& rules,
+                                 SwitchedUnit& switched) {
   const v1::Unit& source = builder.problem.units(unit);
-  if (source.has_commitment()) return CommitmentWriter(builder, unit, rules).Write();
+  switched.was_on = IsInitiallyOnline(source);
+  if (source.has_commitment()) return CommitmentWriter(builder, unit, rules, switched).Write();
   std::vector<UnitState> states(builder.model.period_count());
-  bool was_on = IsInitiallyOnline(source);
+  bool was_on = switched.was_on;
   for (int t = 0; t < std::ssize(states); ++t) {
     const bool is_on = IsAvailable(source, t);
     states[t] = {{.is_set = is_on}, {.is_set = is_on && !was_on}, {.is_set = was_on && !is_on}};
+    switched.periods.push_back({.may_be_off = !is_on, .may_be_on = is_on});
     was_on = is_on;
   }
   return states;

@@ -5,6 +5,7 @@
 
 #include <vector>
 
+#include "core/model/switched.h"
 #include "core/problem/builder.h"
 #include "core/problem/start_stop.h"
 
@@ -28,8 +29,10 @@ struct UnitState {
   Switch stop;  // Set in the first period that it is off.
 };
 
-// One for each period. They are all constants for a unit without commitment.
-std::vector<UnitState> AddStates(Builder& builder, int unit, const StartStopRules& rules);
+// One for each period. They are all constants for a unit without commitment. `switched` gets its
+// periods, and the rules for its states.
+std::vector<UnitState> AddStates(Builder& builder, int unit, const StartStopRules& rules,
+                                 SwitchedUnit& switched);
 
 }  // namespace merit
 

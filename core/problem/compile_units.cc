@@ -1,6 +1,7 @@
 // Each unit's output with its cost, its reserve awards, and the limits and ramps on both.
 
 #include <algorithm>
+#include <memory>
 #include <utility>
 
 #include "core/problem/compile_commitment.h"
@@ -35,7 +36,7 @@ CostFunction Above(double from_mw, CostFunction cost) {
 
 class UnitWriter {
  public:
-  UnitWriter(Builder& builder, int index)
+  UnitWriter(Builder& builder, int index, SwitchedUnit& switched)
       : builder_(builder),
         program_(builder.program()),
         model_(builder.model),
@@ -43,14 +44,20 @@ class UnitWriter {
         source_(builder.problem.units(index)),
         unit_(model_.units[index]),
         rules_(source_, model_.period_hours, model_.period_count()),
-        states_(AddStates(builder, index, rules_)),
+        switched_(switched),
+        states_(AddStates(builder, index, rules_, switched)),
         offers_(builder.OffersOf(index)),
         awards_(offers_.size()),
         cost_{builder.costs.Ranges(index, 0, 0), unit_.zones} {}
 
   void Write() {
+    if (switched_.was_on) switched_.initial_mw = unit_.initial_mw;
+    for (const Offer& offer : offers_) {
+      switched_.awards.push_back({offer.is_down(), offer.product->shares_ramp(), ReachOf(offer)});
+    }
     for (int t = 0; t < model_.period_count(); ++t) {
       if (source_.has_commitment()) builder_.layout.on(t, index_) = states_[t].on.variable;
+      switched_.periods[t].may_be_on &= Runs(t);
       if (!Runs(t)) continue;
       if (t > 0 && !source_.period_costs().empty()) {
         cost_.ranges = builder_.costs.Ranges(index_, t, 0);
@@ -62,6 +69,7 @@ class UnitWriter {
       builder_.Inject(t, output, builder_.topology.bus_of_unit[index_]);
       AddAwards(t);
       AddLimits(t);
+      Describe(t);
       AddRamps(t);
       if (!model_.reserve_mw.empty() && model_.reserve_mw[t] > 0) AddHeadroom(t);
     }
@@ -234,6 +242,25 @@ class UnitWriter {
     }
   }
 
+  void Describe(int t) {
+    SwitchedUnit::Period& period = switched_.periods[t];
+    const double low_mw = model_.windows(t, index_).low;
+    period.output = Output(t);
+    period.parts = {Output(t), Output(t) + 1};
+    if (source_.has_commitment()) {
+      period.base_mw = low_mw;
+      period.parts = {Output(t) + 1, Output(t) + 1 + static_cast<int>(parts_.size())};
+    }
+    period.mw = model_.limits(t, index_);
+    // A limit may lie under the window by what the audit forgives.
+    period.first_mw = std::max(rules_.startup_limit_mw(), low_mw);
+    period.last_mw = std::max(LastMw(t), low_mw);
+    period.awards = awards_;
+    if (t == 0 && !source_.has_commitment() && offers_.empty()) return;
+    period.rise_mw = unit_.ramp_up_mw;
+    period.fall_mw = unit_.ramp_down_mw;
+  }
+
   // The terms on starts and stops lift each ramp just enough where the unit is not on in both
   // periods.
   void AddRamps(int t) {
@@ -284,6 +311,8 @@ class UnitWriter {
       const int reserve = builder_.AddVariable({.range = {0, unit_.max_reserve_mw}, .period = t});
       builder_.Constrain(sum_.Add(reserve, -1), {0, kInfinity});
       held.Add(reserve);
+      switched_.awards.resize(1);
+      switched_.periods[t].awards = {reserve};
     }
   }
 
@@ -294,6 +323,7 @@ class UnitWriter {
   const v1::Unit& source_;
   const UnitModel& unit_;
   const StartStopRules rules_;
+  SwitchedUnit& switched_;  // Says again, for the commitment solver, what the constraints say.
   const std::vector<UnitState> states_;
   const std::span<const Offer> offers_;
   std::vector<int> awards_;  // The present period's, beside the offers.
@@ -311,13 +341,19 @@ void AddUnits(Builder& builder) {
   const Program& program = builder.program();
   builder.layout.output = Table<int>(model.period_count(), model.generator_count, kNone);
   if (HasCommitment(builder.problem)) builder.layout.on = builder.layout.output;
+  auto switched = std::make_shared<SwitchedUnits>();
   for (int i = 0; i < model.generator_count && builder.GoesOn(); ++i) {
-    const int first_variable = program.variable_count();
-    const int first_constraint = program.constraints.size();
-    UnitWriter(builder, i).Write();
-    builder.layout.units.push_back({{first_variable, program.variable_count()},
-                                    {first_constraint, program.constraints.size()}});
+    SwitchedUnit unit = {.variables = {program.variable_count()},
+                         .constraints = {program.constraints.size()}};
+    UnitWriter(builder, i, unit).Write();
+    unit.variables.end = program.variable_count();
+    unit.constraints.end = program.constraints.size();
+    // Nothing joins the variables of a unit without constraints.
+    if (!builder.layout.on.empty() && unit.constraints.size() > 0) {
+      switched->units.push_back(std::move(unit));
+    }
   }
+  if (!switched->units.empty()) builder.program().switched = std::move(switched);
 }
 
 }  // namespace merit
