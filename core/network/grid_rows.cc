@@ -34,6 +34,7 @@ GridRows::GridRows(const Program& program, const Control& control,
 
 // Compares the work of one iteration, in entries of a dense row.
 bool GridRows::AreFlowsCheaper(std::span<const size_t> extra_rows) const {
+  if (keeps_shift_factors_) return false;
   constexpr double kWorkOfABranch = 40;
   constexpr double kRowsThatDoubleTheWork = 150;
   std::vector<size_t> counts(extra_rows.begin(), extra_rows.end());

@@ -32,6 +32,8 @@ class GridRows {
   // `program` must have a grid. It and the control must outlive this.
   GridRows(const Program& program, const Control& control, std::span<const FlowLimit> limits);
 
+  // Holds it to the first form, however many limits are watched. Call it before `Write`.
+  void KeepShiftFactors() { keeps_shift_factors_ = true; }
   // Comes first. False if told to stop, or if the power flow would not fit.
   bool Write();
   // Takes a value for each variable of `expanded()`. Constraints and variables are only appended,
@@ -104,6 +106,7 @@ class GridRows {
   std::map<FlowLimit, int> limits_;
   std::map<std::pair<int, int>, Overload> overloads_;  // By period and branch.
   bool has_flow_variables_ = false;
+  bool keeps_shift_factors_ = false;
   Program expanded_;
   std::vector<Period> periods_;
   std::vector<uint8_t> is_law_;

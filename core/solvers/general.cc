@@ -7,6 +7,7 @@
 #include "core/model/model.h"
 #include "core/solvers/branch_and_bound/branch_and_bound.h"
 #include "core/solvers/branch_and_bound/local_program.h"
+#include "core/solvers/commitment/commitment.h"
 
 namespace merit {
 namespace {
@@ -79,8 +80,12 @@ void PriceLocally(const Program& program, const ProgramControl& control, Solved&
 
 Solved SolveProgram(const Program& program, const ProgramControl& control) {
   Solved solved;
-  if (program.quadratic.uses.empty() && Relax(program, control, solved)) return solved;
-  solved.solution = SolveByBranching(program, control, solved.solution);
+  if (program.switched) {
+    solved.solution = SolveCommitment(program, control);
+  } else {
+    if (program.quadratic.uses.empty() && Relax(program, control, solved)) return solved;
+    solved.solution = SolveByBranching(program, control, solved.solution);
+  }
   PriceLocally(program, control, solved);
   return solved;
 }
