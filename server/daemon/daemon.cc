@@ -179,8 +179,9 @@ class Daemon final : private ServerObserver {
     };
     absl::StatusOr<std::unique_ptr<Recorder>> recorder =
         Recorder::Open(options_.records, server.observer_memory_bytes, MERIT_VERSION, report);
-    if (recorder.ok()) recorder_ = *std::move(recorder);
-    return recorder.status();
+    if (!recorder.ok()) return recorder.status();
+    recorder_ = *std::move(recorder);
+    return absl::OkStatus();
   }
 
   absl::Status StartMetrics(const Address& address, LogLine& ready) {

@@ -46,6 +46,6 @@ def test_hard_cases_keep_to_the_budget_and_their_limits_and_lose_no_small_solve(
             seconds[name] = answer.solve_seconds
     assert small_solves > 0 and {"congested-900", "congested-10000"} <= set(seconds)
     if not is_sanitized():
-        print(f"{small_solves} small solves; peak {peak_resident_bytes(server) >> 20} MiB;", seconds)
+        print(f"{small_solves} small; peak {peak_resident_bytes(server) >> 20} MiB;", seconds)
         assert peak_resident_bytes(server) < BUDGET
         assert {name: spent for name, spent in seconds.items() if spent > LIMIT_SECONDS + 1} == {}

@@ -34,7 +34,7 @@ std::string CostOf(const v1::Job& job) { return job.has_best_cost() ? Cost(job.b
 v1::Job SummaryOf(const absl::StatusOr<v1::Result>& result) {
   if (result.ok()) return serving::Summarize(*result);
   v1::Job job;
-  job.set_error(std::string(result.status().message()));
+  job.set_error(absl::StrCat(result.status().message()));
   return job;
 }
 
