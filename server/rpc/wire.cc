@@ -187,7 +187,7 @@ std::string Serialize(const google::protobuf::Message& message) {
 
 grpc::ByteBuffer ToBuffer(const google::protobuf::Message& message) {
   grpc_slice bytes = grpc_slice_malloc(message.ByteSizeLong());
-  message.SerializeWithCachedSizesToArray(GRPC_SLICE_START_PTR(bytes));
+  static_cast<void>(message.SerializeWithCachedSizesToArray(GRPC_SLICE_START_PTR(bytes)));
   const grpc::Slice slice(bytes, grpc::Slice::STEAL_REF);
   return {&slice, 1};
 }
