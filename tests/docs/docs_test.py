@@ -3,6 +3,7 @@
 import os
 import re
 import subprocess
+import sys
 
 import pytest
 
@@ -10,6 +11,7 @@ from support.programs import MERIT, PATIENCE_SECONDS, ROOT, environment
 
 README = ROOT / "README.md"
 PAGES = [README, *sorted((ROOT / "docs").rglob("*.md"))]
+GUIDES = sorted((ROOT / "docs" / "guides").glob("*.md"))
 FENCE = re.compile(r"^ *```(\w*)\n(.*?)^ *```", re.M | re.S)
 SHOWN_ADDRESS = "127.0.0.1:50051"
 
@@ -48,6 +50,23 @@ def test_the_readme_s_commands_run_and_print_what_it_shows(meritd, tmp_path):
             assert text.strip() in printed
             outputs += 1
     assert commands >= 3 and outputs >= 1
+
+
+@pytest.mark.parametrize("page", GUIDES, ids=lambda page: page.stem)
+def test_each_guide_runs_and_prints_what_it_shows(page, meritd, tmp_path):
+    def code(wanted):
+        return "".join(text for language, text in blocks(page) if language == wanted)
+
+    for name in ("client", "proto"):
+        (tmp_path / name).symlink_to(ROOT / name)
+    (tmp_path / "guide.py").write_text(code("python"))
+    script = re.sub(r"^(meritd|sudo apt-get) .*\n", "", code("sh"), flags=re.M)
+    printed = shell(f"{script.replace(SHOWN_ADDRESS, meritd.address)}{sys.executable} guide.py",
+                    tmp_path)
+    shown = [text.strip() for language, text in blocks(page) if language == "text"]
+    assert shown
+    for text in shown:
+        assert text in re.sub(r" +$", "", printed, flags=re.M)
 
 
 def test_the_scripts_that_the_readme_names_can_be_run():

@@ -13,6 +13,7 @@ from support.programs import CASES, DATA, PATIENCE_SECONDS, ROOT, environment, f
 EXAMPLES = ROOT / "client" / "examples"
 # Together its five units can move 200 MW an hour.
 FLEET = CASES / "multi-period" / "ded-5.json"
+CONTROL_ROOM = EXAMPLES / "python" / "ems_fleet.json"
 
 needs_node = pytest.mark.skipif(
     not shutil.which("node") or not (ROOT / "node_modules" / "@grpc" / "grpc-js").exists(),
@@ -26,8 +27,8 @@ def run(command, **options):
 
 @pytest.fixture
 def ems_loop(stubs_dir):
-    def start(address, loads, deadline=60):
-        command = [sys.executable, EXAMPLES / "python" / "ems_loop.py", FLEET, "--server", address,
+    def start(address, loads, deadline=60, fleet=FLEET):
+        command = [sys.executable, EXAMPLES / "python" / "ems_loop.py", fleet, "--server", address,
                    "--interval", 0, "--deadline", deadline]
         done = run(command, input="".join(f"{load}\n" for load in loads),
                    env=environment({"PYTHONPATH": stubs_dir}))
@@ -55,6 +56,28 @@ def test_the_ems_loop_gets_set_points_in_a_shortage(meritd, ems_loop):
     assert sum(short["set_points_mw"].values()) == pytest.approx(150 + 200 / 12)
     assert short["unserved_mw"] == pytest.approx(250 - 200 / 12)
     assert short["price"] == pytest.approx(9000)
+
+
+def test_the_ems_loop_looks_ahead_to_meet_a_rise_that_it_would_otherwise_miss(meritd, ems_loop):
+    loads = [350, 350, 350, 480]
+    _, blind = ems_loop(meritd.address, loads, fleet=CONTROL_ROOM)
+    _, warned = ems_loop(meritd.address, [" ".join(map(str, loads[t:])) for t in range(4)],
+                         fleet=CONTROL_ROOM)
+    assert blind[-1]["unserved_mw"] > 1
+    assert [sum(cycle["set_points_mw"].values()) for cycle in warned] == pytest.approx(loads)
+    discharge_mw = warned[-1]["set_points_mw"]["battery"]
+    assert discharge_mw > 1
+    assert warned[-1]["energy_mwh"]["battery"] == pytest.approx(
+        warned[-2]["energy_mwh"]["battery"] - discharge_mw / 0.95 / 12)
+
+
+def test_the_ems_loop_gets_set_points_from_telemetry_outside_the_limits(meritd, ems_loop):
+    cycle = {"load_mw": [200, 200], "output_mw": {"steam": 60}, "energy_mwh": {"battery": 0},
+             "available_mw": {"wind": [10]}}
+    _, (answer,) = ems_loop(meritd.address, [json.dumps(cycle)], fleet=CONTROL_ROOM)
+    assert answer["set_points_mw"] == pytest.approx(
+        {"steam": 70, "gas": 50, "wind": 10, "battery": 0}, abs=1e-6)
+    assert any("steam" in warning for warning in answer["warnings"])
 
 
 def test_the_ems_loop_holds_and_goes_on_without_a_server(ems_loop):
