@@ -112,8 +112,7 @@ void ApplySeries(const std::string& file, const Series& series, v1::Problem& pro
   }
   if (series.reserve_mw.empty()) return;
 
-  const size_t periods = problem.demand().mw().empty() ? PeriodsOfLoads(problem.network())
-                                                       : problem.demand().mw_size();
+  const size_t periods = PeriodsOf(problem);
   if (series.reserve_mw.size() != 1 && series.reserve_mw.size() != periods) {
     Refuse(file, 0,
            absl::StrCat("--reserve gives ", Counted(series.reserve_mw.size(), "value"),
@@ -148,6 +147,11 @@ void DropNetwork(const std::string& file, v1::Problem& problem, Warnings& warnin
     warnings.push_back(Located(
         file, 0, "constraint " + Quoted(constraint.name()) + " is left out with the network"));
   }
+}
+
+int PeriodsOf(const v1::Problem& problem) {
+  return problem.demand().mw().empty() ? PeriodsOfLoads(problem.network())
+                                       : problem.demand().mw_size();
 }
 
 }  // namespace merit::files

@@ -29,6 +29,9 @@ void ApplySeries(const std::string& file, const Series& series, v1::Problem& pro
 // Moves all units and load onto one bus. Constraints on flows go too, with a warning.
 void DropNetwork(const std::string& file, v1::Problem& problem, Warnings& warnings);
 
+// At least 1.
+int PeriodsOf(const v1::Problem& problem);
+
 }  // namespace merit::files
 
 #endif  // MERIT_CLIENT_FILES_DEMAND_H_

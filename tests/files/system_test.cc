@@ -323,6 +323,20 @@ TEST(ResultTables, NameTheOutageSplitThePriceAndKeepNamesAsText) {
   EXPECT_THAT(files["reserves.csv"], HasSubstr(",up,3,3,0,"));
 }
 
+TEST(ResultTables, AreReadBackAtAnyLength) {
+  v1::Problem problem = ProblemFromText("units {} units {}");
+  v1::Result result;
+  for (int t = 0; t < 60'000; ++t) {
+    problem.mutable_demand()->add_mw(t);
+    result.add_periods()->mutable_output_mw()->Resize(2, t);
+  }
+  Warnings warnings;
+  const absl::StatusOr<v1::Schedule> schedule =
+      ReadSchedule(*ResultTables(result, problem, TableFormat::kFolder), problem, {}, warnings);
+  ASSERT_TRUE(schedule.ok()) << schedule.status();
+  EXPECT_THAT(schedule->periods(59'999).output_mw(), ElementsAre(59'999, 59'999));
+}
+
 TEST(ResultTables, AreRefusedWithARowMissingOrRepeated) {
   for (const Example& example :
        std::vector<Example>{{"1,=G,1\n", "no row for \"=G \" in period 1"},

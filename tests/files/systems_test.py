@@ -29,9 +29,10 @@ def island(tmp_path):
 
 def assert_comes_back(problems, folder):
     for problem in problems:
+        expected = converted("-", input=json.dumps(problem))
         for path in (f"{folder}/p.xlsx", f"{folder}/p/"):
             run_merit("convert", "-", "--output", path, input=json.dumps(problem))
-            assert converted(path) == converted("-", input=json.dumps(problem))
+            assert converted(path) == expected
 
 
 def test_built_in_cases_of_each_kind_come_back_the_same(tmp_path):
@@ -85,7 +86,7 @@ def test_names_are_text_and_figures_are_numbers(tmp_path):
 
 
 def test_the_island_s_plan_has_timestamps_and_passes_the_audit(island, tmp_path):
-    result = merit_json("solve", island, "--output", tmp_path / "plan.xlsx")
+    result = merit_json("solve", island, "--time-limit", "100s", "-o", tmp_path / "plan.xlsx")
     assert result["cost"] == pytest.approx(22653.0514, abs=1e-3)
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     assert {"summary", "units", "storage", "reserves", "settlement"} <= set(book.sheetnames)
@@ -127,6 +128,12 @@ def test_results_never_overwrite_a_system(island, tmp_path):
     assert converted(tmp_path / "mine") == converted("wood-3-850")
     assert "ends in .xlsx" in run_merit("solve", "island", "-o", tmp_path / "r.ods",
                                         expect=2).stderr
+
+
+def test_a_result_too_large_for_a_workbook_is_refused_before_the_solve(tmp_path):
+    done = run_merit("solve", "sinha-40-10500", "--demand", ",".join(["9000"] * 8760),
+                     "--output", tmp_path / "year.xlsx", expect=2)
+    assert "a folder" in done.stderr and not done.stdout
 
 
 def test_a_folder_of_tables_wins_over_the_case_of_its_name(tmp_path):

@@ -80,7 +80,7 @@ def test_a_saved_workbook_loads_as_the_same_problem(tmp_path):
 
 
 def test_the_island_s_storage_reserve_and_commitment_are_tables():
-    result = md.solve("island")
+    result = md.solve("island", time_limit=100)
     supply = result.output_mw.sum(axis=1) + (result.discharge_mw - result.charge_mw)["battery"]
     assert list(supply) == pytest.approx(list(result.periods["demand_mw"]))
     assert result.energy_mwh["battery"].max() == pytest.approx(10)

@@ -7,6 +7,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "client/cli/commands/records.h"
+#include "client/files/demand.h"
 #include "client/files/write.h"
 
 namespace merit::cli {
@@ -56,13 +57,14 @@ absl::Status SaveFolder(const std::string& path, const Source& tables,
 }
 
 bool FitsInSheets(const v1::Problem& problem) {
+  // About as many rows of decisions as the workbook reader unpacks, for `merit check`.
+  constexpr size_t kMaxRowsReadBack = 200'000;
   const v1::Network& network = problem.network();
-  size_t periods = std::max(problem.demand().mw_size(), 1);
-  for (const v1::Bus& bus : network.buses())
-    periods = std::max<size_t>(periods, bus.load_mw_size());
-  return periods * std::max({problem.units_size(), problem.storage_size(), network.buses_size(),
-                             network.branches_size()}) <
-         kMaxSheetRows;
+  const size_t periods = files::PeriodsOf(problem);
+  return periods * network.branches_size() < kMaxSheetRows &&
+         periods * std::max({problem.units_size(), problem.storage_size(), network.buses_size(),
+                             network.links_size()}) <=
+             kMaxRowsReadBack;
 }
 
 }  // namespace
@@ -105,7 +107,7 @@ absl::Status ResultDestination::Open(const std::string& path, const v1::Problem&
   }
   if (tables_ && !FitsInSheets(problem)) {
     return absl::InvalidArgumentError(
-        "the result has more rows than a sheet can hold; give --output a folder, such as plan/");
+        "the result would be too large for a workbook; give --output a folder, such as plan/");
   }
   if (!tables_ && !absl::EndsWithIgnoreCase(path, ".json") &&
       !absl::EndsWithIgnoreCase(path, ".csv")) {

@@ -32,17 +32,15 @@ std::optional<char> SeparatorAfterFirstHeading(std::string_view text) {
   return std::nullopt;
 }
 
-void AddFolderFile(const Source& file, const ReadOptions& options, Book& book) {
-  const std::string path = std::string(WithoutSuffix(book.file, "/")) + "/" + file.name;
-  const std::string name = file.name.substr(0, file.name.rfind('.'));
-  if (!IsNameOfDelimited(file.name) || IsNote(name)) {
-    book.other_files.push_back({name, {.file = path}});
-    return;
-  }
-  const Document document = Identify({.name = path, .bytes = file.bytes}, options);
+NamedTable WithoutRows(const Source& folder, const Source& file) {
+  return {file.name.substr(0, file.name.rfind('.')),
+          {.file = std::string(WithoutSuffix(folder.name, "/")) + "/" + file.name}};
+}
+
+Text TextOfTable(const std::string& path, const Source& file, const ReadOptions& options) {
+  Document document = Identify({.name = path, .bytes = file.bytes}, options);
   if (document.format != Format::kDelimited) Refuse(path, 0, "it is no table; save it as CSV");
-  book.tables.push_back(
-      {name, SplitDelimited(document.text, SeparatorAfterFirstHeading(document.text.content))});
+  return std::move(document.text);
 }
 
 // A number, with or without its unit, a truth value or a direction.
@@ -116,7 +114,16 @@ bool MayBeBook(const Source& source, Format format) {
 
 Book OpenBook(const Source& source, const ReadOptions& options) {
   Book book{.file = source.name};
-  for (const Source& file : source.files) AddFolderFile(file, options, book);
+  for (const Source& file : source.files) {
+    NamedTable named = WithoutRows(source, file);
+    if (!IsNameOfDelimited(file.name) || IsNote(named.name)) {
+      book.other_files.push_back(std::move(named));
+      continue;
+    }
+    const Text text = TextOfTable(named.table.file, file, options);
+    named.table = SplitDelimited(text, SeparatorAfterFirstHeading(text.content));
+    book.tables.push_back(std::move(named));
+  }
   if (!source.files.empty()) return book;
   for (Table& table : ReadWorkbook(source, HiddenSheets::kRead)) {
     std::string name = table.file.substr(source.name.size() + 1);
@@ -125,15 +132,38 @@ Book OpenBook(const Source& source, const ReadOptions& options) {
   return book;
 }
 
-bool HoldsResult(const Book& book) {
-  const auto has = [&](std::string_view name, const std::vector<std::string>& headings) {
-    return std::any_of(book.tables.begin(), book.tables.end(), [&](const NamedTable& named) {
-      return named.Is(name) && CountHeadings(named.table, headings) == headings.size();
+bool ReadInParts(const Source& source, std::string_view name, const ReadOptions& options,
+                 const std::function<void(const Table&)>& read) {
+  if (source.files.empty()) {
+    for (const std::string& sheet : SheetNames(source)) {
+      if (!NamedTable{sheet}.Is(name)) continue;
+      read(ReadWorkbook({source.name, source.bytes, sheet})[0]);
+      return true;
+    }
+  }
+  for (const Source& file : source.files) {
+    const NamedTable named = WithoutRows(source, file);
+    if (!IsNameOfDelimited(file.name) || !named.Is(name)) continue;
+    constexpr size_t kCellsPerPart = 1 << 20;
+    const Text text = TextOfTable(named.table.file, file, options);
+    std::optional<Row> first;
+    SplitInBatches(text, SeparatorAfterFirstHeading(text.content), kCellsPerPart, [&](Table& part) {
+      if (first) part.rows.insert(part.rows.begin(), *first);
+      if (!part.rows.empty()) first = part.rows[0];
+      read(part);
+      return true;
     });
-  };
-  return has("summary", {"item", "value"}) &&
-         (has("units", {"period", "unit", "output_mw"}) || has("warnings", {"kind", "text"}) ||
-          has("infeasibility", {"kind", "text"}) || book.tables.size() == 1);
+    return true;
+  }
+  return false;
+}
+
+bool HoldsResult(const Source& source, const ReadOptions& options) {
+  bool found = false;
+  ReadInParts(source, "summary", options, [&](const Table& table) {
+    for (const Row& row : table.rows) found = found || row[0].text == "stop_reason";
+  });
+  return found;
 }
 
 bool IsNote(std::string_view name) {

@@ -41,8 +41,13 @@ bool MayBeBook(const Source& source, Format format);
 // The source is a workbook, whose hidden sheets count too, or a folder.
 Book OpenBook(const Source& source, const ReadOptions& options);
 
+// Reads one table alone, a long one in several parts that each begin with its first row. False if
+// there is no such table.
+bool ReadInParts(const Source& source, std::string_view name, const ReadOptions& options,
+                 const std::function<void(const Table&)>& read);
+
 // Whether it has the summary that `ResultTables` begins with.
-bool HoldsResult(const Book& book);
+bool HoldsResult(const Source& source, const ReadOptions& options);
 
 // Whether a table's name or a heading says that it is only for people to read.
 bool IsNote(std::string_view name);

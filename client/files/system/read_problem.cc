@@ -359,8 +359,10 @@ class SystemReader {
 std::optional<v1::Problem> ReadSystem(const Source& source, Format format,
                                       const ReadOptions& options, Warnings& warnings) {
   if (!MayBeBook(source, format)) return std::nullopt;
+  if (HoldsResult(source, options)) {
+    Refuse(source.name, 0, "these are the tables of a result, not a problem");
+  }
   const Book book = OpenBook(source, options);
-  if (HoldsResult(book)) Refuse(source.name, 0, "these are the tables of a result, not a problem");
   if (source.files.empty() && !IsSystem(book, options)) return std::nullopt;
   if (!source.files.empty() && !HasTable(book, "units") && !HasTable(book, kSystemTable)) {
     Refuse(source.name, 0,
