@@ -40,6 +40,7 @@ class Cholesky {
   void SolveBlock(std::span<double> values) const;
 
   int dropped_rows() const { return dropped_rows_; }
+  bool IsDropped(int row) const { return inverse_pivots_[row] == 0; }
   // As of `Analyze`.
   size_t entry_count() const { return entry_count_; }
   double multiplications() const { return multiplications_; }

@@ -25,6 +25,7 @@ struct PeriodPrices {
   std::vector<double> bus;
   std::vector<double> branch;
   bool is_unique = true;
+  bool follows_rule = true;  // False if finding the cost of one more MW took too much work.
   // Empty, or each unit's share of a small rise in demand.
   std::vector<double> participation;
 };

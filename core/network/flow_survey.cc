@@ -28,8 +28,9 @@ void VisitBranch(const Grid& grid, int period, int branch, double flow_mw, Worst
   const Grid::Rating rating = grid.RatingOf(period, branch);
   const Interval hard = grid.HardRange(period, branch);
   if (std::isfinite(hard.low) || std::isfinite(hard.high)) {
-    visit({period, branch, FlowLimit::kHard, flow_mw - hard.low < hard.high - flow_mw ? -1 : 1},
-          flow_mw);
+    const int nearer = flow_mw - hard.low < hard.high - flow_mw ? -1 : 1;
+    visit({period, branch, FlowLimit::kHard, nearer}, flow_mw);
+    if (hard.width() <= kUnmovedMw) visit({period, branch, FlowLimit::kHard, -nearer}, flow_mw);
   }
   if (grid.branches[branch].overload_price < kInfinity && rating.normal_mw < kInfinity) {
     visit({period, branch, FlowLimit::kIntact, flow_mw < 0 ? -1 : 1}, flow_mw);

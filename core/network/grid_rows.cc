@@ -328,6 +328,24 @@ std::vector<Term> GridRows::LoadDirection(int period, std::span<const double> lo
   return moves;
 }
 
+std::vector<Term> GridRows::LoadAt(int period, int bus) const {
+  const Period& own = periods_[period];
+  if (has_flow_variables_) return {{own.first_balance + bus, 1}};
+  std::vector<Term> moves = {{own.first_balance + grid_.TopologyIn(period).island_of_bus[bus], 1}};
+  for (const FlowRow& row : own.rows)
+    moves.push_back({row.constraint, row.monitored->shift_factors[bus]});
+  return moves;
+}
+
+std::vector<int> GridRows::RowsOfLoads(int period) const {
+  std::vector<int> rows(has_flow_variables_ ? grid_.bus_count()
+                                            : grid_.TopologyIn(period).island_count);
+  std::iota(rows.begin(), rows.end(), periods_[period].first_balance);
+  if (has_flow_variables_) return rows;
+  for (const FlowRow& row : periods_[period].rows) rows.push_back(row.constraint);
+  return rows;
+}
+
 // The limits' multipliers and each island's mean price determine all the others.
 void GridRows::ReconcileFlows(int period, std::span<double> multipliers) const {
   const Period& own = periods_[period];

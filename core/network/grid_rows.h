@@ -52,6 +52,10 @@ class GridRows {
   // The transpose: how far each constraint's range moves when the buses' loads rise by `load_mw`.
   // Each term's `variable` is a constraint.
   std::vector<Term> LoadDirection(int period, std::span<const double> load_mw) const;
+  // The same for one MW at one bus.
+  std::vector<Term> LoadAt(int period, int bus) const;
+  // The constraints that those moves can be in.
+  std::vector<int> RowsOfLoads(int period) const;
 
   // Flows and overloads have no true limits, so a bound may not lean on their ranges. This changes
   // the multipliers so that neither earns anything, and sets their ranges to 0.

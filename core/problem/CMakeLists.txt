@@ -10,6 +10,7 @@ target_sources(merit_core PRIVATE
   compile_reserves.cc
   compile_storage.cc
   compile_units.cc
+  fallback.cc
   field_check.cc
   reach.cc
   real_time.cc

@@ -4,21 +4,59 @@
 #include <cmath>
 #include <utility>
 
+#include "core/problem/fallback.h"
 #include "core/problem/schedule.h"
 #include "core/report/bindings.h"
 #include "core/report/causes.h"
 #include "core/report/prices.h"
+#include "core/report/settlement.h"
 #include "core/solvers/fleet.h"
 #include "core/solvers/general.h"
+#include "core/solvers/sensitivity/fleet_sensitivity.h"
 
 namespace merit {
 namespace {
+
+bool IsLarge(const Model& model) { return model.limits.cells().size() > 200'000; }
 
 // The last audit must finish, however the solve ended.
 v1::Evaluation Audit(const Instance& instance, const v1::Schedule& schedule,
                      const Control& control) {
   return *instance.auditor.Audit(
       schedule, kToleranceMw, {.parallel_for = control.parallel_for, .threads = control.threads});
+}
+
+// A small problem gets its prices even after a stop.
+Control WithGrace(Control control) {
+  constexpr auto kGrace = std::chrono::milliseconds(20);
+  if (control.stop.stop_requested()) control = {.deadline = {}, .audit = control.audit};
+  control.deadline = std::max(control.deadline, Clock::now() + kGrace);
+  return control;
+}
+
+// With a shortage price there are set-points however soon the solve ends.
+void FallBack(const Instance& instance, const Control& control,
+              std::optional<v1::Evaluation>& standby) {
+  const v1::Problem& problem = instance.problem;
+  if (standby && standby->feasible()) return;
+  if (!problem.shortage_prices().has_unserved() && !problem.shortage_prices().has_surplus()) return;
+  const Model& model = instance.compiled.model;
+  // A large problem has time for one audit only, so it tries the schedule that is likelier to pass.
+  const bool may_pool = !problem.has_network() ||
+                        (problem.network().branches_size() + 1 >= problem.network().buses_size() &&
+                         (!IsLarge(model) || problem.shortage_prices().has_overload()));
+  for (const Pooling pooling : {Pooling::kWholeSystem, Pooling::kEachBus}) {
+    if (pooling == Pooling::kWholeSystem ? !may_pool : !problem.has_network()) continue;
+    standby =
+        Audit(instance, FallbackSchedule(problem, instance.topology, model, pooling), control);
+    if (!standby->feasible()) continue;
+    control.report({.best_cost = standby->cost()});
+    return;
+  }
+}
+
+bool LacksSchedule(const Claims& claims) {
+  return claims.infeasibility.empty() && !(claims.audited && claims.audited->feasible());
 }
 
 double HighestPrice(const Compiled& compiled) {
@@ -61,7 +99,7 @@ Claims ClaimsOf(const Instance& instance, const Solution& solution, const Contro
     outcome.infeasibility = std::move(diagnosis.causes);
     if (diagnosis.is_partial) {
       Warn(v1::WARNING_KIND_CAUSES_PARTIAL,
-           "The solve ended before it had found every cause of infeasibility.", result);
+           "There may be further causes of infeasibility than those listed.", result);
     }
   }
   Claims claims = ClaimsOf(outcome);
@@ -84,11 +122,13 @@ void AnswerFleet(const Instance& instance, Control control, std::optional<v1::Ev
   const Model& model = instance.compiled.model;
   if (standby) control.warm_start = DispatchOf(model, *standby);
   Outcome outcome = SolveFleet(model, control);
+  SettleTiesAndPrices(model, WithGrace(control), outcome);
   Claims claims = ClaimsOf(outcome);
   if (!outcome.dispatch.empty())
     claims.audited = Audit(instance, ScheduleOf(model, outcome.dispatch), control);
   if (claims.audited && claims.lower_bound > claims.audited->cost())
     claims.highest_price = HighestPrice(instance.compiled);
+  if (LacksSchedule(claims)) FallBack(instance, control, standby);
   if (GiveVerdict(instance.problem, control, std::move(claims), std::move(standby), result)) {
     AddFleetPrices(model, outcome.prices, result);
   }
@@ -98,6 +138,9 @@ void AnswerProgram(const Instance& instance, const Control& given,
                    std::optional<v1::Evaluation> standby, v1::Result& result) {
   ProgramControl control = ControlOfProgram(instance, given);
   if (standby) control.start = ValuesOf(instance.compiled, *standby);
+  // After a stop, a large problem would have no time for it.
+  const bool is_large = IsLarge(instance.compiled.model);
+  if (is_large) FallBack(instance, control, standby);
   const Solved answer = SolveProgram(*instance.compiled.program, control);
   Claims claims = ClaimsOf(instance, answer.solution, control, result);
   claims.highest_price = HighestPrice(instance.compiled);
@@ -105,9 +148,14 @@ void AnswerProgram(const Instance& instance, const Control& given,
     claims.audited = Audit(
         instance, ScheduleOf(instance.problem, instance.compiled, answer.solution.values), control);
   }
+  if (!is_large && LacksSchedule(claims)) FallBack(instance, control, standby);
   if (GiveVerdict(instance.problem, control, std::move(claims), std::move(standby), result) &&
       answer.relaxation) {
-    AddProgramPrices(instance.problem, instance.compiled, answer, result);
+    AddProgramPrices(instance.problem, instance.compiled, answer, WithGrace(control), result);
+    AddSettlements(instance.problem, instance.topology, result);
+  }
+  if (answer.solution.hull_multipliers) {
+    AddHullPrices(instance.problem, instance.compiled, *answer.solution.hull_multipliers, result);
   }
 }
 
@@ -117,6 +165,7 @@ void AnswerExactly(const Instance& instance, Control control,
                    std::optional<v1::Evaluation> warm_start, v1::Result& result) {
   const Compiled& compiled = instance.compiled;
   if (!compiled.contradictions.empty() || compiled.is_stopped) {
+    if (compiled.contradictions.empty()) FallBack(instance, control, warm_start);
     GiveVerdict(instance.problem, control, {.infeasibility = compiled.contradictions},
                 std::move(warm_start), result);
   } else if (compiled.program) {
@@ -125,6 +174,7 @@ void AnswerExactly(const Instance& instance, Control control,
     AnswerFleet(instance, std::move(control), std::move(warm_start), result);
   }
   AddBindings(instance.problem, compiled, result);
+  WarnOfPrices(result);
 }
 
 Claims FindBound(const Instance& instance, const Control& control) {

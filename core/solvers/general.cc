@@ -8,34 +8,61 @@
 #include "core/solvers/branch_and_bound/branch_and_bound.h"
 #include "core/solvers/branch_and_bound/local_program.h"
 #include "core/solvers/commitment/commitment.h"
+#include "core/solvers/sensitivity/ties.h"
+#include "core/solvers/sparse/envelope.h"
 
 namespace merit {
 namespace {
 
-// Whether the values are allowed by what the relaxation leaves out.
-bool KeepsChoices(const Program& program, std::span<const double> values) {
-  constexpr double kRoundingMw = kToleranceMw / 100;
-  for (const auto [first, second] : program.exclusive_pairs) {
-    if (std::min(values[first], values[second]) > kRoundingMw) return false;
-  }
-  for (int j = 0; j < program.variable_count(); ++j) {
-    const Variable& variable = program.variables[j];
-    if (variable.is_binary && values[j] != 0 && values[j] != 1) return false;
-    if (variable.curve == kNone || variable.range.width() == 0) continue;
-    for (const Interval zone : program.curves[variable.curve].zones) {
-      if (std::min(values[j] - zone.low, zone.high - values[j]) > kRoundingMw) return false;
-    }
-  }
-  return true;
+constexpr double kRoundingMw = kToleranceMw / 100;
+
+// Apart from its exclusive pairs, which seldom matter.
+bool IsConvex(const Program& program) {
+  return program.quadratic.uses.empty() &&
+         std::ranges::all_of(program.variables, [&](const Variable& own) {
+           if (own.is_binary) return own.range.width() == 0;
+           return own.curve == kNone ||
+                  sparse::IsConvexWithin(program.curves[own.curve], own.range);
+         });
 }
 
-// Returns whether the relaxation settles the program.
-bool Relax(const Program& program, const ProgramControl& control, Solved& solved) {
+bool KeepsPairs(const Program& program, std::span<const double> values) {
+  return std::ranges::all_of(program.exclusive_pairs, [&](ExclusivePair pair) {
+    return std::min(values[pair.first], values[pair.second]) <= kRoundingMw;
+  });
+}
+
+// Sharing a tie can overload a branch that is not watched yet. It is then watched, and the tie
+// shared again.
+std::vector<double> ShareTies(sparse::Relaxation& relaxation, const Control& control) {
+  constexpr int kMostRounds = 20;
+  const Constraints& constraints = relaxation.expanded().constraints;
+  const sparse::Relaxed& relaxed = relaxation.last();
+  relaxation.WatchFullLimits(relaxed.values);
+  for (int round = 0; round < kMostRounds; ++round) {
+    std::vector<double> values = BreakTies(
+        sensitivity::OptimumOf(relaxation.expanded(), relaxed.values, relaxed.multipliers),
+        control);
+    if (values.empty()) break;
+    int row = constraints.size();
+    relaxation.WatchFullLimits(values);
+    if (control.ShouldStop()) break;
+    values.resize(relaxed.values.size());
+    const auto is_met = [&](int new_row) {
+      const double activity = constraints.Activity(new_row, values);
+      return std::abs(constraints.range(new_row).Clamp(activity) - activity) <= kRoundingMw;
+    };
+    while (row < constraints.size() && is_met(row)) ++row;
+    if (row == constraints.size()) return values;
+  }
+  return {};
+}
+
+// Returns whether that settles the program.
+bool SolveConvex(const Program& program, const ProgramControl& control, Solved& solved) {
   auto relaxation = std::make_unique<sparse::Relaxation>(program, control);
   const sparse::Relaxed& relaxed =
-      relaxation->Solve({.relative_gap = std::min(control.relative_gap, 1e-8) / 2,
-                         .watch_full_limits = true,
-                         .report = true});
+      relaxation->Solve({.relative_gap = std::min(control.relative_gap, 1e-8) / 2, .report = true});
   Solution& solution = solved.solution;
   solution.evaluations = relaxed.iterations;
   solution.flow_limits = relaxation->flow_limits();
@@ -43,13 +70,12 @@ bool Relax(const Program& program, const ProgramControl& control, Solved& solved
   solution.out_of_memory = relaxed.status == sparse::Relaxed::Status::kTooLarge;
   if (solution.is_infeasible || solution.out_of_memory) return true;
   solution.lower_bound = relaxed.lower_bound * program.period_hours;
-  if (relaxed.status != sparse::Relaxed::Status::kSolved ||
-      !KeepsChoices(program, relaxed.values)) {
-    return control.ShouldStop();
-  }
-  solution.values.assign(relaxed.values.begin(), relaxed.values.begin() + program.variable_count());
-  const double cost = relaxation->expanded().Objective(relaxed.values) * program.period_hours;
-  if (cost - solution.lower_bound > control.AllowedGap(cost) && !control.ShouldStop()) return false;
+  if (relaxed.status != sparse::Relaxed::Status::kSolved) return control.ShouldStop();
+  std::vector<double> shared = ShareTies(*relaxation, control);
+  const std::vector<double>& values = shared.empty() ? relaxed.values : shared;
+  if (!KeepsPairs(program, values)) return control.ShouldStop();
+  solution.values.assign(values.begin(), values.begin() + program.variable_count());
+  solved.shared_values = std::move(shared);
   solved.relaxation = std::move(relaxation);
   return true;
 }
@@ -62,18 +88,27 @@ void PriceLocally(const Program& program, const ProgramControl& control, Solved&
       LocalProgram(program, solution.values, control, solution.flow_limits));
   auto relaxation =
       std::make_unique<sparse::Relaxation>(*solved.local, control, solution.flow_limits);
-  const sparse::Relaxed& relaxed = relaxation->Solve(
-      {.relative_gap = std::min(control.relative_gap, 1e-8) / 10, .watch_full_limits = true});
+  const sparse::Relaxed& relaxed =
+      relaxation->Solve({.relative_gap = std::min(control.relative_gap, 1e-8) / 10});
   if (relaxed.status != sparse::Relaxed::Status::kSolved) return;
   solved.relaxation = std::move(relaxation);
   if (!control.audit_values) return;
-  const std::span<const double> refined(relaxed.values.data(), solution.values.size());
+  solved.shared_values = ShareTies(*solved.relaxation, control);
   const double before = control.audit_values(solution.values).value_or(kInfinity);
-  const double after = control.audit_values(refined).value_or(kInfinity);
-  const bool keeps_proof = after - solution.lower_bound <= control.AllowedGap(after);
-  if (after <= before || (keeps_proof && after - before <= 1e-12 * std::abs(before))) {
+  const bool was_proven = before - solution.lower_bound <= control.AllowedGap(before);
+  const auto take = [&](const std::vector<double>& values) {
+    if (values.empty()) return false;
+    const std::span<const double> refined(values.data(), solution.values.size());
+    const double after = control.audit_values(refined).value_or(kInfinity);
+    const bool keeps_proof =
+        !was_proven || after - solution.lower_bound <= control.AllowedGap(after);
+    if (!keeps_proof || !(after - before <= 1e-10 * (1 + std::abs(before)))) return false;
     solution.values.assign(refined.begin(), refined.end());
-  }
+    return true;
+  };
+  if (take(solved.shared_values)) return;
+  solved.shared_values.clear();
+  take(relaxed.values);
 }
 
 }  // namespace
@@ -83,7 +118,7 @@ Solved SolveProgram(const Program& program, const ProgramControl& control) {
   if (program.switched) {
     solved.solution = SolveCommitment(program, control);
   } else {
-    if (program.quadratic.uses.empty() && Relax(program, control, solved)) return solved;
+    if (IsConvex(program) && SolveConvex(program, control, solved)) return solved;
     solved.solution = SolveByBranching(program, control, solved.solution);
   }
   PriceLocally(program, control, solved);

@@ -4,6 +4,7 @@
 #define MERIT_CORE_SOLVERS_GENERAL_H_
 
 #include <memory>
+#include <vector>
 
 #include "core/model/program.h"
 #include "core/model/solution.h"
@@ -17,6 +18,8 @@ struct Solved {
   std::unique_ptr<Program> local;  // Null where the program itself is that one.
   // Its last solve is of that program. Null without a solution, or without time for prices.
   std::unique_ptr<sparse::Relaxation> relaxation;
+  // That solve's values, after the rule for ties. Empty if there was no tie.
+  std::vector<double> shared_values;
 };
 
 // The program and the control must outlive the answer.

@@ -48,6 +48,8 @@ class Relaxation::Impl {
 
   const Relaxed& Solve(std::span<const Interval> ranges, const Options& options);
 
+  void WatchFullLimits(std::span<const double> values);
+
   const Program& program() const { return program_; }
   const Program& expanded() const { return is_written_ ? grid_rows_->expanded() : program_; }
   const GridRows* grid_rows() const { return grid_rows_ ? &*grid_rows_ : nullptr; }
@@ -68,7 +70,6 @@ class Relaxation::Impl {
   void ReadMultipliers(const Point& point);
   void RaiseBound(const Point& point);
   bool IsCertificate(std::vector<double> multipliers);
-  void WatchFullLimits();
 
   std::span<const uint8_t> Laws() const {
     return grid_rows_ ? grid_rows_->laws() : std::span<const uint8_t>();
@@ -286,8 +287,9 @@ Relaxation::Impl::End Relaxation::Impl::Run(Goal goal) {
   return end;
 }
 
-void Relaxation::Impl::WatchFullLimits() {
-  grid_rows_->Check(relaxed_.values, GridRows::Take::kFull);
+void Relaxation::Impl::WatchFullLimits(std::span<const double> values) {
+  if (!grid_rows_) return;
+  grid_rows_->Check(values, GridRows::Take::kFull);
   relaxed_.values.resize(expanded().variables.size());
   relaxed_.multipliers.resize(expanded().constraints.size());
 }
@@ -303,7 +305,6 @@ const Relaxed& Relaxation::Impl::Solve(std::span<const Interval> ranges, const O
     end = Run(goal);
     if (goal == Goal::kLeastMiss && end == End::kSolved) end = End::kGaveUp;
   }
-  if (end == End::kSolved && grid_rows_ && options.watch_full_limits) WatchFullLimits();
   if (end == End::kCutOff) ReadValues(method_.point());
   if (end != End::kSolved) relaxed_.objective = kInfinity;
   if (end == End::kInfeasible) relaxed_.lower_bound = kInfinity;
@@ -337,6 +338,8 @@ const Relaxed& Relaxation::Solve(const Options& options) {
 }
 
 const Relaxed& Relaxation::last() const { return impl_->relaxed(); }
+
+void Relaxation::WatchFullLimits(std::span<const double> values) { impl_->WatchFullLimits(values); }
 
 const Program& Relaxation::expanded() const { return impl_->expanded(); }
 

@@ -33,8 +33,6 @@ struct Options {
   // Where no solution meets the constraints exactly but none is ruled out either, looks for one
   // that the audit's tolerance lets pass.
   bool may_use_tolerance = true;
-  // Afterwards writes out the flow limits that are just full, which prices depend on.
-  bool watch_full_limits = false;
   // Sends the bound to `Control::report` on the way.
   bool report = false;
   // Empty, or a multiplier to start from for each of the program's own constraints.
@@ -78,6 +76,9 @@ class Relaxation {
   const Relaxed& Solve(const Options& options = {});
 
   const Relaxed& last() const;
+  // After a solve, writes out the flow limits that these values of `expanded()` just meet or break.
+  // A limit that is just met does not change the optimum, but prices depend on it.
+  void WatchFullLimits(std::span<const double> values);
 
   // The program with its grid written out as variables and constraints, as of the last solve.
   const Program& expanded() const;

@@ -1,0 +1,252 @@
+#include "core/solvers/sensitivity/response.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "core/linear/cholesky.h"
+
+namespace merit::sensitivity {
+namespace {
+
+using Vector = std::vector<double>;
+
+// How much more readily than the flattest curve a straight cost moves, and a variable that only
+// follows others.
+constexpr double kStraightWeight = 1e6;
+constexpr double kFollowerWeight = 1e5;
+constexpr double kMetMw = 1e-6;
+constexpr int kMostRounds = 30;
+constexpr double kLeastWork = 1e8;
+
+class Responder {
+ public:
+  Responder(const Optimum& optimum, const Cone& cone, const Control& control)
+      : optimum_(optimum),
+        cone_(cone),
+        control_(control),
+        prices_(cone.columns.size()),
+        moves_(cone.columns.size()) {
+    bool has_straight = false;
+    for (const Cone::Column& column : cone.columns) {
+      if (column.variable == kNone) continue;
+      const LocalVariable& own = optimum.variables[column.variable];
+      const Side& side = own.up.is_open ? own.up : own.down;
+      if (side.curvature > 0) flattest_ = std::max(flattest_, 1 / side.curvature);
+      if (side.curvature <= 0 && column.is_marginal && own.tie_rank == kShares) has_straight = true;
+    }
+    follower_ =
+        flattest_ * (has_straight && flattest_ > 1 ? kStraightWeight * 10 : kFollowerWeight);
+    straight_ = flattest_ > 1 ? flattest_ * kStraightWeight : 1;
+    for (size_t c = 0; c < cone.columns.size(); ++c)
+      base_.push_back(cone.columns[c].is_marginal ? WeightOf(c, 1) : 0);
+  }
+
+  bool Prepare() { return factors_.Analyze(cone_.matrix, control_) && Factor(base_); }
+  double solve_work() const {
+    return 4.0 * static_cast<double>(factors_.entry_count() + cone_.matrix.row.size() +
+                                     optimum_.variables.size());
+  }
+  double work() const { return work_; }
+
+  // With the marginal variables alone. Returns what is left of `wanted`.
+  const Vector& SolveAtTheMargin(const Vector& wanted) {
+    if (weights_ != base_ && !Factor(base_)) return left_ = wanted;
+    Solve(wanted);
+    return left_;
+  }
+
+  bool SolveWithEntries(const Vector& wanted) {
+    std::vector<Cone::Column> columns = cone_.columns;
+    Vector weights = base_;
+    for (int round = 0; round < kMostRounds; ++round) {
+      if (weights != weights_ && !Factor(weights)) return false;
+      const bool is_met = Solve(wanted);
+      if (is_met && !DropWrongWay(columns, weights)) return true;
+      if (!is_met && !Enter(columns, weights)) return false;
+    }
+    return false;
+  }
+
+  const Vector& VariableMoves() {
+    by_variable_.assign(optimum_.variables.size(), 0.0);
+    for (size_t c = 0; c < moves_.size(); ++c) {
+      if (cone_.columns[c].variable != kNone) by_variable_[cone_.columns[c].variable] = moves_[c];
+    }
+    return by_variable_;
+  }
+
+ private:
+  double WeightOf(size_t c, int sign) const {
+    if (cone_.columns[c].variable == kNone) return follower_;
+    const LocalVariable& own = optimum_.variables[cone_.columns[c].variable];
+    const Side& side = sign > 0 ? own.up : own.down;
+    if (side.curvature > 0) return 1 / side.curvature;
+    if (own.tie_rank == kIndifferent) return follower_;
+    const double from = cone_.columns[c].is_marginal ? own.down.tied_to : own.value;
+    const double width = std::clamp(std::abs(side.tied_to - from), 1e-3, 1e5) / 1e3;
+    return straight_ * (own.tie_rank == kShares ? width : width / 1e3);
+  }
+
+  bool Factor(const Vector& weights) {
+    weights_ = weights;
+    work_ += factors_.multiplications() + 5 * solve_work();
+    return factors_.Factor(weights_, {.least_share = 1e-13}, control_);
+  }
+
+  bool Solve(const Vector& wanted) {
+    std::ranges::fill(moves_, 0.0);
+    left_ = wanted;
+    double worst = kInfinity;
+    for (int pass = 0; pass < 3 && worst > 1e-10; ++pass) {
+      work_ += solve_work();
+      factors_.Solve(left_);
+      cone_.matrix.MultiplyTransposed(left_, prices_);
+      for (size_t c = 0; c < moves_.size(); ++c) moves_[c] += weights_[c] * prices_[c];
+      left_.assign(wanted.size(), 0.0);
+      cone_.matrix.AddProduct(moves_, left_);
+      worst = 0;
+      for (size_t i = 0; i < wanted.size(); ++i)
+        worst = std::max(worst, std::abs(left_[i] = wanted[i] - left_[i]));
+    }
+    return worst <= kMetMw;
+  }
+
+  // Returns whether a variable that joined was moving the way that it cannot.
+  bool DropWrongWay(const std::vector<Cone::Column>& columns, Vector& weights) const {
+    size_t worst = moves_.size();
+    for (size_t c = 0; c < moves_.size(); ++c) {
+      if (columns[c].is_marginal || std::abs(moves_[c]) <= 1e-9) continue;
+      const bool is_wrong = (moves_[c] > 0 ? columns[c].up_cost : columns[c].down_cost) > 0;
+      if (is_wrong && (worst == moves_.size() || std::abs(moves_[c]) > std::abs(moves_[worst])))
+        worst = c;
+    }
+    if (worst < moves_.size()) weights[worst] = 0;
+    return worst < moves_.size();
+  }
+
+  // Raises the multipliers on what is left, in a way that keeps the moving variables' prices.
+  bool Enter(std::vector<Cone::Column>& columns, Vector& weights) {
+    Vector direction(left_.size());
+    double size = 0;
+    for (int i = 0; i < std::ssize(left_); ++i) {
+      if (factors_.IsDropped(i) && std::abs(left_[i]) > kMetMw / 10) direction[i] = left_[i];
+      size = std::max(size, std::abs(direction[i]));
+    }
+    for (int pass = 0; pass < 2; ++pass) {
+      cone_.matrix.MultiplyTransposed(direction, prices_);
+      for (size_t c = 0; c < prices_.size(); ++c) prices_[c] *= weights[c];
+      Vector part(left_.size());
+      cone_.matrix.AddProduct(prices_, part);
+      factors_.Solve(part);
+      for (size_t i = 0; i < part.size(); ++i) direction[i] -= part[i];
+    }
+    cone_.matrix.MultiplyTransposed(direction, prices_);
+    const auto waits = [&](size_t c) {
+      return weights[c] == 0 && std::abs(prices_[c]) > 1e-6 * size;
+    };
+    const auto cost = [&](size_t c) -> double& {
+      return prices_[c] > 0 ? columns[c].up_cost : columns[c].down_cost;
+    };
+    double step = kInfinity;
+    for (size_t c = 0; c < columns.size(); ++c) {
+      if (waits(c)) step = std::min(step, cost(c) / std::abs(prices_[c]));
+    }
+    for (size_t c = 0; c < columns.size() && step < kInfinity; ++c) {
+      if (!waits(c)) continue;
+      columns[c].up_cost -= step * prices_[c];
+      columns[c].down_cost += step * prices_[c];
+      if (cost(c) > 1e-8) continue;
+      cost(c) = 0;
+      weights[c] = WeightOf(c, prices_[c] > 0 ? 1 : -1);
+    }
+    return step < kInfinity;
+  }
+
+  const Optimum& optimum_;
+  const Cone& cone_;
+  const Control& control_;
+  linear::Cholesky factors_;
+  double flattest_ = 1;
+  double straight_ = 1;
+  double follower_ = 1;
+  double work_ = 0;
+  Vector base_;
+  Vector weights_;
+  Vector prices_;
+  Vector moves_;
+  Vector left_;
+  Vector by_variable_;
+};
+
+// Requests that no marginal variable links are answered by one solve.
+std::vector<std::vector<int>> BatchesOf(const Cone& cone,
+                                        std::span<const std::vector<Term>> requests,
+                                        Groups& groups) {
+  for (int c = 0; c < cone.matrix.columns(); ++c) {
+    if (!cone.columns[c].is_marginal) continue;
+    for (const int row : cone.matrix.RowsOf(c)) groups.Join(row, cone.matrix.RowsOf(c)[0]);
+  }
+  std::vector<size_t> first_free(cone.matrix.rows);
+  std::vector<std::vector<int>> batches;
+  for (int r = 0; r < std::ssize(requests); ++r) {
+    size_t batch = 0;
+    const auto for_groups = [&](const auto& visit) {
+      for (const Term& term : requests[r]) {
+        if (const int row = cone.row_of_constraint[term.variable]; row != kNone)
+          visit(first_free[groups.Find(row)]);
+      }
+    };
+    for_groups([&](size_t free) { batch = std::max(batch, free); });
+    for_groups([&](size_t& free) { free = batch + 1; });
+    if (batch == batches.size()) batches.emplace_back();
+    batches[batch].push_back(r);
+  }
+  return batches;
+}
+
+}  // namespace
+
+void FindResponses(const Optimum& optimum, const Cone& cone,
+                   std::span<const std::vector<Term>> requests, const Control& control,
+                   const std::function<void(int, std::span<const double>)>& take) {
+  Responder responder(optimum, cone, control);
+  if (!responder.Prepare()) return;
+  const double most_work = kLeastWork + 60 * responder.solve_work();
+  Groups groups(cone.matrix.rows);
+  const auto wanted_by = [&](std::span<const int> batch) {
+    Vector wanted(cone.matrix.rows);
+    for (const int r : batch) {
+      for (const auto& [constraint, move] : requests[r]) {
+        if (cone.row_of_constraint[constraint] != kNone)
+          wanted[cone.row_of_constraint[constraint]] += move;
+      }
+    }
+    return wanted;
+  };
+  std::vector<int> unmet;
+  for (const std::vector<int>& batch : BatchesOf(cone, requests, groups)) {
+    if (responder.work() > most_work || control.ShouldStop()) break;
+    const Vector& left = responder.SolveAtTheMargin(wanted_by(batch));
+    std::vector<uint8_t> is_unmet(left.size());
+    for (int row = 0; row < std::ssize(left); ++row) {
+      if (!(std::abs(left[row]) <= kMetMw)) is_unmet[groups.Find(row)] = 1;
+    }
+    const Vector& moves = responder.VariableMoves();
+    for (const int r : batch) {
+      const bool is_met = std::ranges::none_of(requests[r], [&](const Term& term) {
+        const int row = cone.row_of_constraint[term.variable];
+        return row != kNone && is_unmet[groups.Find(row)] != 0;
+      });
+      if (is_met) take(r, moves);
+      if (!is_met) unmet.push_back(r);
+    }
+  }
+  std::ranges::sort(unmet);
+  for (const int r : unmet) {
+    if ((r > 0 && responder.work() > 2 * most_work) || control.ShouldStop()) break;
+    if (responder.SolveWithEntries(wanted_by(std::array{r}))) take(r, responder.VariableMoves());
+  }
+}
+
+}  // namespace merit::sensitivity
