@@ -334,10 +334,8 @@ class Audit:
                     fast = self.awarded(
                         t, i, is_down(product), lambda p: p.get("response_minutes", INF) <= minutes
                     )
-                    self.limit(
-                        fast - (fall if is_down(product) else rise) * minutes / 60,
-                        f"{where} response time",
-                    )
+                    if (ramp := fall if is_down(product) else rise) < INF:
+                        self.limit(fast - ramp * minutes / 60, f"{where} response time")
             else:
                 self.limit(abs(mw) + up + down, f"{where} offline")
                 if t == 0 and was_on and window and before is not None:

@@ -71,18 +71,12 @@ class UnitPath {
       : unit_(unit),
         periods_(system.periods),
         up_mw_(system.hours * RampUp(unit)),
-        down_mw_(system.hours * RampDown(unit)) {
+        down_mw_(system.hours * RampDown(unit)),
+        obliged_(ObligedPeriods(system, unit)) {
     for (const v1::ProhibitedZone& zone : unit.prohibited_zones()) {
       if (zone.from_mw() < zone.to_mw()) zones_.push_back({zone.from_mw(), zone.to_mw()});
     }
     std::ranges::sort(zones_, {}, &Range::low);
-    const v1::Commitment& rules = unit.commitment();
-    if (!IsInitiallyOnline(unit) || !rules.has_hours_in_initial_state()) return;
-    while (carried_in_ < periods_ && IsAvailable(unit, carried_in_) &&
-           rules.hours_in_initial_state() + carried_in_ * system.hours <
-               rules.min_up_hours() - 1e-9) {
-      ++carried_in_;
-    }
   }
 
   ForcedOutputs Follow() && {
@@ -104,10 +98,7 @@ class UnitPath {
   }
 
  private:
-  bool IsObliged(int t) const {
-    return IsAvailable(unit_, t) && (!unit_.has_commitment() || t < carried_in_ ||
-                                     InPeriod(unit_.commitment().must_run(), t));
-  }
+  bool IsObliged(int t) const { return obliged_[t]; }
   bool StopsAfter(int t) const {
     return unit_.has_shutdown_limit_mw() && t + 1 < periods_ && !IsAvailable(unit_, t + 1);
   }
@@ -156,12 +147,44 @@ class UnitPath {
   const int periods_;
   const double up_mw_;  // In one period.
   const double down_mw_;
+  const std::vector<bool> obliged_;
   std::vector<Range> zones_;
-  int carried_in_ = 0;  // The periods left of a minimum run.
   ForcedOutputs forced_;
 };
 
 }  // namespace
+
+std::vector<bool> ObligedPeriods(const System& system, const v1::Unit& unit) {
+  constexpr double kRoundingHours = 1e-9;
+  constexpr double kAllowedMw = 1e-6;
+  const v1::Commitment& rules = unit.commitment();
+  const double held_hours =
+      rules.has_hours_in_initial_state() ? rules.hours_in_initial_state() : kUnlimited;
+  bool is_first_run = IsInitiallyOnline(unit);
+  bool is_high = unit.has_initial_mw() && unit.has_shutdown_limit_mw();
+  double lowest_mw = unit.initial_mw();
+  // The earliest hour at which the unit can have stopped, and whether it surely has since.
+  double stop_hour = is_first_run ? 0 : -held_hours;
+  bool has_stopped = !is_first_run;
+  std::vector<bool> obliged(system.periods);
+  for (int t = 0; t < system.periods; ++t) {
+    if (!IsAvailable(unit, t)) {
+      is_first_run = false;
+      has_stopped = true;
+      continue;
+    }
+    const double hour = t * system.hours + kRoundingHours;
+    is_high = is_high && lowest_mw > unit.shutdown_limit_mw() + kAllowedMw;
+    lowest_mw = std::max(lowest_mw - system.hours * RampDown(unit), LimitsOf(unit, t).low);
+    const bool rests = has_stopped && hour - stop_hour < rules.min_down_hours();
+    obliged[t] = !unit.has_commitment() || (InPeriod(rules.must_run(), t) && !rests) ||
+                 (is_first_run && (is_high || held_hours + hour < rules.min_up_hours()));
+    if (!obliged[t]) continue;
+    stop_hour = (t + 1) * system.hours;
+    has_stopped = false;
+  }
+  return obliged;
+}
 
 std::vector<ForcedOutputs> FindForcedOutputs(const System& system) {
   std::vector<ForcedOutputs> forced;

@@ -14,6 +14,11 @@ namespace merit::audit {
 // limits, zones and shut-down limit.
 using ForcedOutputs = std::vector<std::optional<double>>;
 
+// The periods in which a unit must be on under `real_time`: for its plan, for a minimum run carried
+// in, for `must_run` once any unavoidable minimum rest is over, or because it cannot yet be down to
+// its shut-down limit.
+std::vector<bool> ObligedPeriods(const System& system, const v1::Unit& unit);
+
 // By unit; empty without `real_time`.
 std::vector<ForcedOutputs> FindForcedOutputs(const System& system);
 

@@ -103,6 +103,8 @@ void AuditPlan(const System& system, const v1::Schedule& schedule, int i, Findin
   double earlier_hours =
       rules.has_hours_in_initial_state() ? rules.hours_in_initial_state() : kUnlimited;
   bool is_carried_in = true;
+  const std::vector<bool> obliged =
+      system.problem.real_time() ? ObligedPeriods(system, unit) : std::vector<bool>();
   for (int t = 0; t < system.periods; ++t) {
     const auto note = [&](double periods, const char* fault) {
       findings.Note(v1::VIOLATION_KIND_COMMITMENT, t, {Subject::kUnit, i}, periods, fault,
@@ -111,7 +113,10 @@ void AuditPlan(const System& system, const v1::Schedule& schedule, int i, Findin
     const bool is_on = IsOnline(unit, schedule, t, i);
     const bool is_available = IsAvailable(unit, t);
     if (is_on && !is_available) note(1, "overruns its availability");
-    if (!is_on && is_available && InPeriod(rules.must_run(), t)) note(1, "falls short of must_run");
+    const bool must_run = is_available && InPeriod(rules.must_run(), t);
+    if (!is_on && (obliged.empty() ? must_run : obliged[t])) {
+      note(1, must_run ? "falls short of must_run" : "is off before it can stop");
+    }
     if (is_on == IsOnline(unit, schedule, t - 1, i)) continue;
     const double held_hours = earlier_hours + (t - since) * system.hours;
     const double least_hours = is_on ? rules.min_down_hours() : rules.min_up_hours();

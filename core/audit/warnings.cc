@@ -41,6 +41,23 @@ void WarnOfRealTime(const System& system, int i, const ForcedOutputs& forced, Wa
   }
 }
 
+void WarnOfWaivedRuns(const System& system, int i, Warnings& warnings) {
+  const v1::Unit& unit = system.problem.units(i);
+  if (unit.commitment().must_run().empty()) return;
+  const std::vector<bool> obliged = ObligedPeriods(system, unit);
+  std::vector<int> waived;
+  for (int t = 0; t < system.periods; ++t) {
+    if (!obliged[t] && IsAvailable(unit, t) && InPeriod(unit.commitment().must_run(), t))
+      waived.push_back(t);
+  }
+  if (waived.empty()) return;
+  const std::string name = NameOrPosition(unit.name(), i);
+  warnings.push_back(MakeWarning(
+      v1::WARNING_KIND_SUSPECT_INPUT, {name}, waived,
+      absl::StrCat("In ", PeriodsText(waived), ", unit ", Quoted(name),
+                   " stays off despite must_run, because its minimum down time is not over.")));
+}
+
 template <typename Predicate>
 std::vector<std::string> UnitsThat(const System& system, const Predicate& predicate) {
   std::vector<std::string> names;
@@ -120,7 +137,10 @@ void WarnOfIdlePollutants(const System& system, Warnings& warnings) {
 
 std::vector<v1::Warning> UnitWarnings(const System& system, std::span<const ForcedOutputs> forced) {
   Warnings warnings;
-  for (int i = 0; i < std::ssize(forced); ++i) WarnOfRealTime(system, i, forced[i], warnings);
+  for (int i = 0; i < std::ssize(forced); ++i) {
+    WarnOfRealTime(system, i, forced[i], warnings);
+    WarnOfWaivedRuns(system, i, warnings);
+  }
   WarnOfLimitsUnderMinimum(system, warnings);
   WarnOfPricesAsCosts(system, warnings);
   WarnOfIdlePollutants(system, warnings);

@@ -43,7 +43,7 @@ class UnitWriter {
         index_(index),
         source_(builder.problem.units(index)),
         unit_(model_.units[index]),
-        rules_(source_, model_.period_hours, model_.period_count()),
+        rules_(source_, model_.period_hours, model_.period_count(), builder.problem.real_time()),
         switched_(switched),
         states_(AddStates(builder, index, rules_, switched)),
         offers_(builder.OffersOf(index)),

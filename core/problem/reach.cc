@@ -166,7 +166,8 @@ std::optional<Cause> NarrowToReach(const v1::Unit& source, int i, const Table<ui
   }
   std::optional<Cause> cause;
   if (source.has_startup_limit_mw() || source.has_shutdown_limit_mw()) {
-    const StartStopRules rules(source, model.period_hours, model.period_count());
+    const StartStopRules rules(source, model.period_hours, model.period_count(),
+                               /*real_time=*/!forced.empty());
     cause = NarrowToStartsAndStops(rules, i, is_forced, model);
   }
   if (!cause) cause = NarrowToZonesAndRamps(i, is_forced, model);

@@ -71,7 +71,7 @@ class Follower {
         unit_(model.units[index]),
         model_(model),
         forced_(forced),
-        rules_(source, model.period_hours, model.period_count()) {}
+        rules_(source, model.period_hours, model.period_count(), /*real_time=*/true) {}
 
   void Run() {
     for (int t = 0; t < model_.period_count(); ++t) {

@@ -3,6 +3,8 @@
 #ifndef MERIT_CORE_PROBLEM_START_STOP_H_
 #define MERIT_CORE_PROBLEM_START_STOP_H_
 
+#include <vector>
+
 #include "core/model/curve.h"
 #include "merit/v1/problem.pb.h"
 
@@ -11,7 +13,7 @@ namespace merit {
 class StartStopRules {
  public:
   // The unit must outlive it.
-  StartStopRules(const v1::Unit& unit, double period_hours, int periods);
+  StartStopRules(const v1::Unit& unit, double period_hours, int periods, bool real_time);
 
   // A unit without commitment must be on whenever it is available.
   bool MustBeOn(int period) const;
@@ -28,9 +30,12 @@ class StartStopRules {
   double shutdown_limit_mw() const;
 
  private:
+  void SettleForRealTime(double period_hours);
+
   const v1::Unit& unit_;
   int periods_;
   int carried_in_ = 0;
+  std::vector<bool> must_be_on_;  // By period; only with commitment in real time.
 };
 
 bool HasCommitment(const v1::Problem& problem);

@@ -53,6 +53,24 @@ def test_a_network_with_every_unit_offline_and_no_load_has_a_schedule():
     solved({"units": [unit], "network": {"buses": [{"name": "a", "load_mw": [0]}]}}, {"optimum": 0})
 
 
+@pytest.mark.parametrize("fields, output_mw", [
+    ({"commitment": {"must_run": [True], "min_down_hours": 3, "hours_in_initial_state": 1}},
+     [0, 0, 10, 10]),
+    ({"commitment": {"must_run": [True], "min_down_hours": 2}, "initial_mw": 10,
+      "availability": {"online": [True, False, True, True]}}, [10, 0, 0, 10]),
+    ({"commitment": {}, "initial_mw": 90, "ramp_down_mw_per_hour": 10, "shutdown_limit_mw": 20,
+      "availability": {"online": [True, True, False, True]}}, [80, 70, 0, 0]),
+])
+def test_a_committed_unit_s_own_data_costs_no_set_points_in_real_time(fields, output_mw):
+    units = [{"name": "Coal", "min_mw": 10, "max_mw": 90, "polynomial": {"linear": 1}} | fields,
+             {"max_mw": 100, "polynomial": {}}]
+    problem = {"units": units, "demand": {"mw": [100] * 4}}
+    solved(problem, {"infeasible": True})
+    result = solved(problem | {"real_time": True}, {"optimum": sum(output_mw)})
+    assert [period["output_mw"][0] for period in result["periods"]] == pytest.approx(output_mw)
+    assert result["warnings"][0]["names"] == ["Coal"]
+
+
 @pytest.mark.parametrize("case", MIXED, ids=lambda case: case["problem"]["name"])
 def test_a_random_case_agrees_with_highs(case):
     solved(case["problem"], case)

@@ -3,11 +3,13 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <set>
 #include <string>
 #include <vector>
 
 #include "tests/server/fuzz/promises.h"
+#include "tests/support/problems.h"
 #include "tests/support/seeds.h"
 
 namespace merit {
@@ -64,6 +66,51 @@ TEST(RandomRequests, GetAScheduleWhereverOneIsKnownToExist) {
                                                   << RequestText(request);
   }
   EXPECT_GT(known, 100);
+}
+
+// Leaves nothing hard but the units' own data, and limits that an idle store or link meets.
+void PriceEveryShortage(v1::Problem& problem) {
+  problem.set_real_time(true);
+  *problem.mutable_shortage_prices() =
+      ProblemFromText(
+          "shortage_prices { unserved: 900 surplus: 90 missing_reserve: 50 overload: 200 }")
+          .shortage_prices();
+  for (v1::Constraint& constraint : *problem.mutable_constraints())
+    constraint.set_violation_price(9);
+  for (v1::Unit& unit : *problem.mutable_units()) {
+    // A run that `must_run` starts can still be too short for its minimum, or for its ramps.
+    if (!unit.commitment().must_run().empty()) unit.mutable_commitment()->clear_min_up_hours();
+  }
+  for (v1::Pollutant& pollutant : *problem.mutable_pollutants()) pollutant.clear_max_tonnes();
+  for (v1::ReserveProduct& product : *problem.mutable_reserves()) product.clear_shortage_steps();
+  for (v1::Storage& store : *problem.mutable_storage()) {
+    store.clear_final_mwh();
+    store.clear_min_mwh();
+  }
+  if (!problem.has_network()) return;
+  for (v1::Bus& bus : *problem.mutable_network()->mutable_buses()) bus.clear_loss_offset_mw();
+  for (v1::Branch& branch : *problem.mutable_network()->mutable_branches()) {
+    branch.clear_min_angle_degrees();
+    branch.clear_max_angle_degrees();
+  }
+  for (v1::Link& link : *problem.mutable_network()->mutable_links()) {
+    link.set_min_mw(std::min(0.0, link.min_mw()));
+    link.set_max_mw(std::max(0.0, link.max_mw()));
+  }
+}
+
+TEST(RandomRequests, AlwaysGetSetPointsInRealTimeWithEveryShortagePriced) {
+  for (int seed = 0; seed < Seeds(200); ++seed) {
+    RandomRequest request = RequestFromSeed(seed, false);
+    PriceEveryShortage(*request.solve.mutable_problem());
+    *request.solve.mutable_options() = OptionsFromText("relative_gap: 0.1");
+    const CheckedAnswer answer = SolveAndCheck(request, std::chrono::seconds(60));
+    EXPECT_EQ(answer.broken, "") << "seed " << seed;
+    const bool is_refused = answer.result.status() == v1::STATUS_UNSPECIFIED;
+    EXPECT_TRUE(is_refused || !answer.result.periods().empty())
+        << "seed " << seed << ": " << answer.result.explanation() << "\n"
+        << RequestText(request);
+  }
 }
 
 TEST(RandomRequests, KeepThePromisesWithOddValuesToo) {

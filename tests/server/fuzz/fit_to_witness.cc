@@ -30,15 +30,15 @@ void MendBalance(const v1::Violation& violation, int periods, v1::Problem& probl
   Move(load_mw, violation.period(), change_mw);
 }
 
-void MendUnit(const v1::Violation& violation, v1::Unit& unit, double& mw) {
+void MendUnit(const v1::Violation& violation, double hours, v1::Unit& unit, double& mw) {
   if (violation.kind() == v1::VIOLATION_KIND_LIMIT) {
     mw += Says(violation, "below") ? violation.mw() : -violation.mw();
   } else if (violation.kind() == v1::VIOLATION_KIND_ZONE) {
     mw += violation.mw();
   } else if (Says(violation, "ramp up")) {
-    unit.set_ramp_up_mw_per_hour(unit.ramp_up_mw_per_hour() + violation.mw());
+    unit.set_ramp_up_mw_per_hour(unit.ramp_up_mw_per_hour() + violation.mw() / hours);
   } else if (Says(violation, "ramp down")) {
-    unit.set_ramp_down_mw_per_hour(unit.ramp_down_mw_per_hour() + violation.mw());
+    unit.set_ramp_down_mw_per_hour(unit.ramp_down_mw_per_hour() + violation.mw() / hours);
   } else if (Says(violation, "start-up")) {
     unit.set_startup_limit_mw(unit.startup_limit_mw() + violation.mw());
   } else if (Says(violation, "shut-down")) {
@@ -95,7 +95,8 @@ void Mend(const v1::Violation& violation, v1::Problem& problem, v1::Schedule& wi
                *problem.mutable_network()->mutable_branches(Position(violation.branch())));
   } else if (!violation.unit().empty()) {
     const int i = Position(violation.unit());
-    MendUnit(violation, *problem.mutable_units(i),
+    const double minutes = problem.demand().period_minutes();
+    MendUnit(violation, minutes == 0 ? 1 : minutes / 60, *problem.mutable_units(i),
              (*witness.mutable_periods(t - 1)->mutable_output_mw())[i]);
   }
 }

@@ -117,7 +117,9 @@ void FillNetwork(Choices& choose, v1::Problem& problem) {
 void FillDemand(Choices& choose, int periods, v1::Problem& problem, v1::Schedule& witness) {
   const v1::Losses& losses = problem.losses();
   const bool reserve = choose.OneIn(6);
-  if (choose.OneIn(6)) problem.mutable_demand()->set_period_minutes(choose.Between(60, 310));
+  if (choose.OneIn(4)) {
+    problem.mutable_demand()->set_period_minutes(choose.OneIn(2) ? 5 : choose.Between(10, 260));
+  }
   for (int t = 0; t < periods; ++t) {
     auto& outputs = *witness.add_periods()->mutable_output_mw();
     for (const v1::Unit& unit : problem.units()) {
