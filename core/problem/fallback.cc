@@ -56,7 +56,8 @@ class Fallback {
       const UnitModel& unit = model.units[i];
       slopes.push_back((unit.Cost(unit.limits.high) - unit.Cost(unit.limits.low)) /
                        (unit.limits.width() + 1e-9));
-      rules_.emplace_back(problem.units(i), model.period_hours, model.period_count());
+      rules_.emplace_back(problem.units(i), model.period_hours, model.period_count(),
+                          problem.real_time());
       is_on_.push_back(IsInitiallyOnline(problem.units(i)));
     }
     std::iota(order_.begin(), order_.end(), 0);

@@ -88,7 +88,8 @@ class Imbalance {
 
   Hold HoldOf(int i, double mw) const {
     const v1::Unit& unit = wording_.problem.units(i);
-    const StartStopRules rules(unit, model_.period_hours, model_.period_count());
+    const StartStopRules rules(unit, model_.period_hours, model_.period_count(),
+                               wording_.problem.real_time());
     if (!IsOn(t_, i)) {
       const bool cannot_start =
           !rules.MustBeOff(t_) &&
@@ -282,7 +283,7 @@ Cause Wording::OfOverloads(int period, std::span<const Overload> overloads) cons
 Cause Wording::OfStuckUnit(int unit) const {
   const Model& model = compiled.model;
   const v1::Unit& source = problem.units(unit);
-  const StartStopRules rules(source, model.period_hours, model.period_count());
+  const StartStopRules rules(source, model.period_hours, model.period_count(), problem.real_time());
   Cause cause = {.kind = Cause::Kind::kCommitment, .units = {unit}};
   const std::string who = "Unit " + Quoted(model.units[unit].name);
   for (int t = 0; t < model.period_count(); ++t) {
