@@ -11,6 +11,12 @@
 
 #include <string>
 
+#if GOOGLE_PROTOBUF_VERSION >= 4022000
+#include "absl/log/globals.h"
+#else
+#include <google/protobuf/stubs/logging.h>
+#endif
+
 namespace merit {
 
 // JSON with the API's own field names, and with zeros and empty lists spelt out.
@@ -23,6 +29,15 @@ inline google::protobuf::util::JsonPrintOptions JsonWithZeros() {
   options.always_print_primitive_fields = true;
 #endif
   return options;
+}
+
+// Keeps Protobuf's complaints about bad input off standard error from now on.
+inline void SilenceProtobuf() {
+#if GOOGLE_PROTOBUF_VERSION >= 4022000
+  absl::SetMinLogLevel(absl::LogSeverityAtLeast::kFatal);
+#else
+  google::protobuf::SetLogHandler(nullptr);
+#endif
 }
 
 // Keeps the first error of a text-proto parser.

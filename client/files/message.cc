@@ -214,7 +214,7 @@ class Filler {
       if ((text != nullptr && *text == value->name()) || AsNumber(json) == value->number()) {
         return value;
       }
-      if (value->number() != 0) names.push_back(value->name());
+      if (value->number() != 0) names.emplace_back(value->name());
     }
     Expected(json, path, "one of " + absl::StrJoin(names, ", "));
   }
