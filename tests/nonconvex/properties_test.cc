@@ -14,6 +14,7 @@
 #include "core/solvers/nonconvex/bounds/hulls.h"
 #include "core/solvers/nonconvex/bounds/lagrangian.h"
 #include "core/solvers/nonconvex/bounds/tree.h"
+#include "core/solvers/nonconvex/bounds/zone_tree.h"
 #include "core/solvers/nonconvex/heuristics/pair_moves.h"
 #include "core/solvers/nonconvex/heuristics/polish.h"
 #include "core/solvers/nonconvex/heuristics/sweep.h"
@@ -219,6 +220,36 @@ TEST(Nonconvex, PushingOutOfZonesWiderThanRampsKeepsEachUnitToOneSide) {
   const Dispatch pushed = LeaveZones(horizon, SolveHulls(horizon, {}).dispatch, random, {});
   ASSERT_FALSE(pushed.empty());
   EXPECT_TRUE(horizon.Holds({0, pushed}, kToleranceMw));
+}
+
+TEST(Nonconvex, BranchingOnZonesAloneReachesTheOptimum) {
+  int branched = 0;
+  for (int seed = 0; seed < Seeds(150); ++seed) {
+    SCOPED_TRACE(seed);
+    v1::Problem problem = RandomHorizon({.units = 4, .periods = 5, .reserve = seed % 2 == 0}, seed);
+    Random random(seed);
+    for (v1::Unit& unit : *problem.mutable_units()) {
+      unit.mutable_polynomial()->Clear();
+      unit.mutable_polynomial()->set_linear(10 + Uniform(random));
+      unit.mutable_polynomial()->set_quadratic(seed % 3 * 0.05 * Uniform(random));
+    }
+    const v1::Result result = SolveFully(problem);
+    if (result.status() != v1::STATUS_OPTIMAL) continue;
+    const Model model = Compile(problem, TopologyOf(problem)).model;
+    const Horizon horizon(model);
+    Tree first_found(Region(horizon, 0, model.windows), {kInfinity});
+    first_found.Advance({}, {});
+    Incumbent incumbent(horizon);
+    ASSERT_TRUE(incumbent.Offer(first_found.best()));
+    ZoneTree tree(horizon, {}, incumbent);
+    if (tree.done()) continue;
+    while (!tree.done()) tree.Step(0);
+    const double optimum = result.cost() / model.period_hours;
+    EXPECT_NEAR(incumbent.cost(), optimum, Margin(optimum));
+    EXPECT_NEAR(tree.bound(), optimum, Margin(optimum));
+    branched += tree.nodes() > 1 ? 1 : 0;
+  }
+  EXPECT_GE(branched, 10);
 }
 
 // With two units and whole numbers some optimum is whole too, so brute force is exact.

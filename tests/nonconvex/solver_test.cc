@@ -1,10 +1,12 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <chrono>
 #include <cmath>
 #include <functional>
 #include <stop_token>
 #include <string>
+#include <thread>
 #include <vector>
 
 #include "core/solve.h"
@@ -154,6 +156,69 @@ TEST(Nonconvex, FinishesWhenItsTasksRunOneAfterAnother) {
                                   {.max_threads = 2, .parallel_for = in_turn})
                                 .value();
   EXPECT_EQ(result.status(), v1::STATUS_OPTIMAL);
+}
+
+TEST(Nonconvex, OneThreadRepeatsAProvenAnswerHoweverItIsHeldUp) {
+  const v1::Problem problem = LoadCase("multi-period/ded-10");
+  v1::Options options = WithGap(0.002);
+  options.set_threads(1);
+  const v1::Result first = Solve(problem, options).value();
+  const auto slowly = [](int count, int, const std::function<void(int)>& task) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(30));
+    for (int index = 0; index < count; ++index) task(index);
+  };
+  const v1::Result second = Solve(problem, options, {.parallel_for = slowly}).value();
+  ASSERT_EQ(first.stop_reason(), v1::STOP_REASON_PROVEN);
+  EXPECT_EQ(second.evaluations(), first.evaluations());
+  EXPECT_EQ(second.lower_bound(), first.lower_bound());
+  EXPECT_EQ(ScheduleOf(second).SerializeAsString(), ScheduleOf(first).SerializeAsString());
+}
+
+TEST(Nonconvex, ALargeSolveThatIsStoppedStillHasPrices) {
+  const v1::Result result = FirstSchedule(RepeatedDay(100, 1));
+  ASSERT_EQ(result.periods_size(), 24);
+  for (const v1::Period& period : result.periods()) {
+    // The units' slopes without their ripple run from 16 to 24 $/MWh.
+    EXPECT_GT(period.price(), 15);
+    EXPECT_LT(period.price(), 40);
+  }
+  EXPECT_GT(result.periods(11).price(), result.periods(0).price());
+}
+
+TEST(Nonconvex, AScheduleThatSpendsTheToleranceAtAHighPriceKeepsItsBound) {
+  const v1::Result result = Solve(ProblemFromText(R"(
+    units { min_mw: 0 max_mw: 100 piecewise_linear { points { mw: 0 cost: 200.0 } points { mw:
+      4.601 cost: 237.2681 } points { mw: 10 cost: 281.0 } points { mw: 17.185 cost: 460.625 }
+      points { mw: 20 cost: 531.0 } points { mw: 54.158 cost: 1726.53 } points { mw: 60.292
+      cost: 1941.22 } points { mw: 64.398 cost: 2084.93 } points { mw: 74.507 cost: 2438.745 }
+      points { mw: 77.289 cost: 2536.115 } points { mw: 78.086 cost: 2564.01 } points { mw: 100
+      cost: 3331.0 } } ramp_up_mw_per_hour: 40.0 ramp_down_mw_per_hour: 40.0 }
+    units { min_mw: 0 max_mw: 50 polynomial { constant: 0 linear: 10 quadratic: 0.03855 }
+      initial_mw: 20 }
+    units { min_mw: 100 max_mw: 400 piecewise_linear { points { mw: 100 cost: 200.0 } points {
+      mw: 163.991 cost: 1799.775 } points { mw: 190 cost: 2450.0 } points { mw: 190.033 cost:
+      2451.155 } points { mw: 195.97 cost: 2658.95 } points { mw: 274.408 cost: 5404.28 } points
+      { mw: 280 cost: 5600.0 } points { mw: 289.763 cost: 5941.705 } points { mw: 329.241 cost:
+      7323.435 } points { mw: 370.638 cost: 8772.33 } points { mw: 396.723 cost: 9685.305 }
+      points { mw: 400 cost: 9800.0 } } ramp_up_mw_per_hour: 80.0 ramp_down_mw_per_hour: 40.0
+      availability { online: [true, true, false, true, false, true] max_mw: [220.12, 183.87,
+      100, 225.41, 100, 127.09] } }
+    units { min_mw: 100 max_mw: 400 piecewise_linear { points { mw: 100 cost: 200.0 } points {
+      mw: 190 cost: 2450.0 } points { mw: 206.583 cost: 3030.405 } points { mw: 250.4 cost:
+      4564.0 } points { mw: 280 cost: 5600.0 } points { mw: 299.82 cost: 6293.7 } points { mw:
+      309.372 cost: 6628.02 } points { mw: 345.039 cost: 7876.365 } points { mw: 345.555 cost:
+      7894.425 } points { mw: 371.236 cost: 8793.26 } points { mw: 395.511 cost: 9642.885 }
+      points { mw: 400 cost: 9800.0 } } ramp_up_mw_per_hour: 80.0 ramp_down_mw_per_hour: 40.0
+      availability { online: [true, true, false, true, false, true] } } demand { period_minutes:
+      30 mw: [620.96947362175, 630.97151028295, 116.09786925450001, 649.80186529383, 109.743875,
+      358.12509209043003] reserve_mw: [128, 83, 16, 102, 40, 315] } losses { b { row: [0.00458,
+      0.00025, 0.00039, 0.00099] } b { row: [0.00025, 0.00558, -9e-05, 0.00042] } b { row:
+      [0.00039, -9e-05, 0.00997, 0.00012] } b { row: [0.00099, 0.00042, 0.00012, 0.01169] }
+      base_mva: 100 b0: [-0.001, 0, -0.001, -0.001] b00: 0 })"),
+                                  Patient())
+                                .value();
+  EXPECT_EQ(result.status(), v1::STATUS_OPTIMAL) << result.explanation();
+  EXPECT_NEAR(result.cost(), 24327.590, 1e-3);
 }
 
 TEST(Nonconvex, AWarmStartIsTheFirstScheduleReported) {

@@ -25,6 +25,7 @@ class DualBound {
 
   // In $/h summed over the periods.
   double Bound(const Point& point);
+  double last_bound() const { return last_bound_; }
   // Whether every schedule misses some row by more than the audit's tolerance.
   bool ProvesInfeasible(const Point& point);
   // The multipliers of the last `ProvesInfeasible`.

@@ -313,9 +313,7 @@ Formulation::Errors Formulation::Measure(const Point& point) {
         activity_[i] + point.slots[constraints_.first_slack() + i] - constraints_.target[i];
     if (!std::isfinite(residual)) return {kInfinity, kInfinity};
     errors.residual_mw = std::max(errors.residual_mw, std::abs(residual));
-    const size_t ramps = constraints_.ramp_count();
-    if (i >= ramps && IsPriced(constraints_.rows[i - ramps])) continue;
-    errors.miss_mw = std::max(errors.miss_mw, std::abs(Excess(i)));
+    errors.miss_mw = std::max(errors.miss_mw, std::abs(Miss(i)));
   }
   return errors;
 }

@@ -64,6 +64,13 @@ class Formulation {
   double Excess(size_t constraint) const {
     return activity_[constraint] - allowed_[constraint].Clamp(activity_[constraint]);
   }
+  // The same, but 0 for a row that may be missed at a price.
+  double Miss(size_t constraint) const {
+    const size_t ramps = constraints_.ramp_count();
+    return constraint >= ramps && IsPriced(constraints_.rows[constraint - ramps])
+               ? 0
+               : Excess(constraint);
+  }
   // Whether it may be missed at the user's own price.
   bool IsPriced(const Row& row) const {
     return row.kind == Row::Kind::kReserve && model_.missing_reserve_price.has_value();

@@ -69,6 +69,11 @@ void Solver::Keep(Quality quality) {
   if (quality == Quality::kFeasible && cost > relaxed_.cost) return;
   std::swap(kept_, candidate_);
   kept_is_current_ = true;
+  kept_misses_.clear();
+  const bool uses_tolerance = formulation_.Measure(kept_).miss_mw > kExactMw;
+  for (size_t i = 0; uses_tolerance && i < formulation_.constraints().size(); ++i) {
+    kept_misses_.push_back(formulation_.Miss(i));
+  }
   kept_is_singular_ = quality == Quality::kExact && system_.IsSingular();
   kept_quality_ = quality;
   std::swap(relaxed_.dispatch, outputs_);
@@ -324,6 +329,20 @@ void Solver::SettleMultipliers() {
   RaiseBound(kept_);
 }
 
+// Where only the audit's tolerance lets the constraints be met, the exact problem has no schedule,
+// and its bound can be as high as the multipliers are. So the bound is stated for constraints that
+// are widened by the kept schedule's misses, which only lowers it.
+void Solver::AllowForMisses() {
+  if (kept_misses_.size() != bound_.multipliers().size()) return;
+  double worth = 0;
+  for (size_t i = 0; i < kept_misses_.size(); ++i) {
+    worth += model_.period_hours * std::max(0.0, -bound_.multipliers()[i] * kept_misses_[i]);
+  }
+  relaxed_.lower_bound = model_.period_hours * bound_.last_bound() - worth;
+  relaxed_.priced_bound -= worth;
+  relaxed_.constant -= worth;
+}
+
 // The Newton system's fronts may take the other half of the memory.
 bool Solver::Fits(const CellCosts& costs) {
   const auto cells = std::ssize(model_.windows.cells());
@@ -338,6 +357,7 @@ const Relaxed& Solver::Solve(const CellCosts& costs, const RelaxOptions& options
   next_report_ = 0;
   has_point_ = false;
   kept_quality_ = Quality::kNone;
+  kept_misses_.clear();
   relaxed_.lower_bound = -kInfinity;
   relaxed_.cost = kInfinity;
   relaxed_.prices.clear();
@@ -361,6 +381,7 @@ const Relaxed& Solver::Solve(const CellCosts& costs, const RelaxOptions& options
     SettleMultipliers();
     if (options.polish) relaxed_.prices = PricesOf(formulation_, bound_.multipliers());
     if (options.describe) bound_.Describe(relaxed_);
+    if (!kept_misses_.empty()) AllowForMisses();
   } else if (kept_quality_ == Quality::kNone) {
     relaxed_.dispatch = {};
   }

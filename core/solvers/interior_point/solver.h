@@ -54,6 +54,7 @@ class Solver {
   void ReportProgress();
   void RaiseBound(const Point& point);
   void SettleMultipliers();
+  void AllowForMisses();
   LineWatch::Survey Survey(const Point& point, LineWatch::Take take);
   void Keep(Quality quality);
   // Both in $/h summed over the periods.
@@ -79,7 +80,8 @@ class Solver {
   Point candidate_;
   Dispatch outputs_;  // Of the last survey.
   Vector work_;
-  Point kept_;  // Its multipliers fit the formulation only while `kept_is_current_`.
+  Point kept_;          // Its multipliers fit the formulation only while `kept_is_current_`.
+  Vector kept_misses_;  // For each constraint. Empty unless it uses the audit's tolerance.
   bool kept_is_current_ = false;
   bool kept_is_singular_ = false;
   Quality kept_quality_ = Quality::kNone;

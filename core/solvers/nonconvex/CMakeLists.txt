@@ -12,6 +12,7 @@ target_sources(merit_core PRIVATE
   bounds/partition.cc
   bounds/tree.cc
   bounds/unit_grid.cc
+  bounds/zone_tree.cc
   heuristics/annealer.cc
   heuristics/pair_moves.cc
   heuristics/polish.cc

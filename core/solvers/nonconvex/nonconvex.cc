@@ -16,6 +16,7 @@
 #include "core/solvers/nonconvex/bounds/hulls.h"
 #include "core/solvers/nonconvex/bounds/lagrangian.h"
 #include "core/solvers/nonconvex/bounds/no_schedule.h"
+#include "core/solvers/nonconvex/bounds/zone_tree.h"
 #include "core/solvers/nonconvex/heuristics/annealer.h"
 #include "core/solvers/nonconvex/heuristics/polish.h"
 #include "core/solvers/nonconvex/heuristics/sweep.h"
@@ -112,6 +113,7 @@ class Solver {
   std::deque<Annealer> annealers_;
   std::optional<Blocks> blocks_;
   std::optional<Lagrangian> lagrangian_;
+  std::optional<ZoneTree> zone_tree_;
   enum class BlockGoal : uint8_t { kAnySchedule, kAnyWithinTolerance, kOptimum, kCloserOptimum };
   BlockGoal goal_ = BlockGoal::kAnySchedule;
   double slack_mw_ = 0;
@@ -256,8 +258,18 @@ Effort Solver::LeadLane(Effort round) {
     spent = polished.effort;
     polish_due_ = effort_ + 10 * spent;
   }
-  while (!lagrangian_->done() && spent < allowed && !control_.ShouldStop()) {
+  if (!zone_tree_ && goal_ >= BlockGoal::kOptimum && slack_mw_ == 0) {
+    zone_tree_.emplace(horizon_, control_, incumbent_);
+  }
+  const bool has_tree = zone_tree_ && !zone_tree_->done();
+  while (!lagrangian_->done() && spent < (has_tree ? allowed / 2 : allowed) &&
+         !control_.ShouldStop()) {
     spent += lagrangian_->Step(control_);
+  }
+  // The tree gets most of the effort while it holds the best bound.
+  const Effort end = spent + (has_tree && zone_tree_->bound() >= bound_ ? 4 * round : allowed / 2);
+  while (has_tree && !zone_tree_->done() && spent < end && !control_.ShouldStop()) {
+    spent += zone_tree_->Step(kBlockGapShare * AllowedGap());
   }
   return spent;
 }
@@ -312,7 +324,7 @@ void Solver::ReviewBlocks() {
     // Blocks' costs of opposite signs can cancel, and leave their own gaps too wide for the sum.
     if (std::exchange(goal_, BlockGoal::kCloserOptimum) == BlockGoal::kOptimum) {
       StartBlocks({kBlockGapShare * AllowedGap() / periods});
-    } else {
+    } else if (!zone_tree_ || zone_tree_->done()) {
       stalled_ = incumbent_.cost() - bound_ <= 1e-6 * std::max(1.0, std::abs(bound_));
     }
   }
@@ -345,6 +357,7 @@ void Solver::Audit() {
 
 void Solver::Review() {
   bound_ = std::max({bound_, hull_bound_, lagrangian_ ? lagrangian_->bound() : -kInfinity});
+  if (zone_tree_) bound_ = std::max(bound_, zone_tree_->bound());
   // Trees that may yet prove empty can rise past a schedule that the tolerance allows.
   if (goal_ >= BlockGoal::kOptimum) bound_ = std::max(bound_, blocks_->bound());
   if (IsProven() || effort_ >= audit_due_) Audit();
@@ -419,7 +432,7 @@ Outcome Solver::Run() {
     outcome_.prices = hull_prices_.empty() ? MeritOrderPrices(horizon_, outcome_.dispatch)
                                            : std::move(hull_prices_);
   }
-  outcome_.nodes += blocks_->nodes();
+  outcome_.nodes += blocks_->nodes() + (zone_tree_ ? zone_tree_->nodes() : 0);
   outcome_.out_of_memory |= blocks_->out_of_memory();
   outcome_.lower_bound = bound_ * model_.period_hours;
   return std::move(outcome_);
