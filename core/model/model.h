@@ -1,4 +1,5 @@
-// A problem compiled for the solvers: validated, in MW and periods, and free of Protobuf.
+// A plain fleet compiled for its solvers: one balance a period, with ramps, zones, reserve and
+// losses. It is validated, in MW and periods, and free of Protobuf. Anything more is a `Program`.
 
 #ifndef MERIT_CORE_MODEL_MODEL_H_
 #define MERIT_CORE_MODEL_MODEL_H_
@@ -33,7 +34,6 @@ struct UnitModel : CostFunction {
   double ramp_up_mw = kInfinity;
   double ramp_down_mw = kInfinity;
   double max_reserve_mw = kInfinity;
-  int bus = 0;
 };
 
 // loss = Pᵀ·b·P + b0·P + b00 in MW, over all units, slacks included.
@@ -43,26 +43,6 @@ struct LossModel {
   double b00 = 0;
 
   double Loss(std::span<const double> output_mw) const;
-};
-
-// flow = mw_per_radian · (angle at `from` − angle at `to` − shift_radians).
-struct BranchModel {
-  std::string name;
-  int from = 0;
-  int to = 0;
-  double mw_per_radian = 0;  // May be negative.
-  double shift_radians = 0;
-  // Meets both the flow limit and the angle limits; infinite where there is none. Never empty.
-  Interval flow_mw;
-};
-
-// Each island's susceptance matrix is nonsingular once one of its buses is fixed.
-struct NetworkModel {
-  std::vector<std::string> bus_names;
-  std::vector<BranchModel> branches;
-  Table<double> load_mw;  // Period by bus; each row sums to that period's demand.
-  std::vector<int> island_of_bus;
-  int island_count = 1;
 };
 
 struct Model {
@@ -86,9 +66,7 @@ struct Model {
   // that replace the units' own ranges. Zones stay the units' own.
   std::vector<CostFunction> period_costs;
 
-  // At most one of the two is set.
   std::optional<LossModel> losses;
-  std::optional<NetworkModel> network;
 
   int unit_count() const { return static_cast<int>(units.size()); }
   int period_count() const { return static_cast<int>(demand_mw.size()); }

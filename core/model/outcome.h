@@ -18,12 +18,8 @@ using Dispatch = Table<double>;
 
 // One period's prices, in $/MWh.
 struct PeriodPrices {
-  // Without a network. With one it is derived from `bus`.
   std::optional<double> energy;
   std::optional<double> reserve;
-  // With a network: each bus's price, and what one more MW of room on each branch would save.
-  std::vector<double> bus;
-  std::vector<double> branch;
   bool is_unique = true;
   bool follows_rule = true;  // False if finding the cost of one more MW took too much work.
   // Empty, or each unit's share of a small rise in demand.

@@ -24,6 +24,7 @@ Outcome SolveConvexFirst(const Model& model, const Control& control) {
   Outcome second = SolveNonconvex(model, onward);
   second.lower_bound = std::max(first.lower_bound, second.lower_bound);
   second.evaluations += first.evaluations;
+  second.out_of_memory |= first.out_of_memory;
   if (cost < kInfinity &&
       (second.dispatch.empty() || control.audit(second.dispatch).value_or(kInfinity) >= cost)) {
     second.dispatch = std::move(first.dispatch);
@@ -40,7 +41,7 @@ Outcome SolveFleet(const Model& model, const Control& control) {
   if (std::vector<Cause> causes = FindPlainImbalances(model); !causes.empty()) {
     return {.infeasibility = std::move(causes)};
   }
-  if (model.period_count() == 1 && model.reserve_mw.empty() && !model.network) {
+  if (model.period_count() == 1 && model.reserve_mw.empty()) {
     return SolvePeriod(model, 0, model.windows.row(0), control);
   }
   return IsConvex(model, control) ? SolveConvexFirst(model, control)

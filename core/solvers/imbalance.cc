@@ -58,7 +58,7 @@ Cause ExplainImbalance(const Model& model, int period, double excess_mw) {
 
 std::vector<Cause> FindPlainImbalances(const Model& model) {
   std::vector<Cause> causes;
-  if (model.losses || model.network) return causes;
+  if (model.losses) return causes;
   for (int t = 0; t < model.period_count(); ++t) {
     long double least_mw = -model.demand_mw[t];
     long double most_mw = least_mw;

@@ -13,8 +13,8 @@ namespace merit {
 // `excess_mw` is how near the fleet can come to the demand: negative if it falls short.
 Cause ExplainImbalance(const Model& model, int period, double excess_mw);
 
-// The periods whose demand lies outside the sum of the windows. Finds none with losses or a
-// network, where the solvers can say more.
+// The periods whose demand lies outside the sum of the windows. Finds none with losses, where the
+// solvers can say more.
 std::vector<Cause> FindPlainImbalances(const Model& model);
 
 }  // namespace merit

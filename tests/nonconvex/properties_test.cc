@@ -52,14 +52,22 @@ class EveryFamily : public testing::TestWithParam<Family> {
   }
 };
 
-INSTANTIATE_TEST_SUITE_P(
-    Nonconvex, EveryFamily,
+// Without a network, so that this solver's own parts can take it.
+class EveryFleet : public EveryFamily {};
+
+const auto kFleets =
     testing::Values(Family{"Plain", {}}, Family{"ConvexLosses", {.losses = Losses::kConvex}},
                     Family{"IndefiniteLosses", {.losses = Losses::kIndefinite}},
-                    Family{"Reserve", {.reserve = true}}, Family{"Network", {.network = true}},
+                    Family{"Reserve", {.reserve = true}},
                     Family{"ShortageWithLosses",
-                           {.losses = Losses::kConvex, .reserve = true, .shortage_prices = true}},
-                    Family{"ShortageWithNetwork",
+                           {.losses = Losses::kConvex, .reserve = true, .shortage_prices = true}});
+
+INSTANTIATE_TEST_SUITE_P(Nonconvex, EveryFleet, kFleets, testing::PrintToStringParamName());
+INSTANTIATE_TEST_SUITE_P(Nonconvex, EveryFamily, kFleets, testing::PrintToStringParamName());
+INSTANTIATE_TEST_SUITE_P(
+    OnANetwork, EveryFamily,
+    testing::Values(Family{"Plain", {.network = true}},
+                    Family{"Shortage",
                            {.reserve = true, .network = true, .shortage_prices = true}}),
     testing::PrintToStringParamName());
 
@@ -102,7 +110,7 @@ TEST_P(EveryFamily, FourUnitsByFourPeriodsAreProvenAndPriced) {
 }
 
 // Small problems end before most parts have run, so each part is held against the optimum here.
-TEST_P(EveryFamily, EachPartAgreesWithTheOptimum) {
+TEST_P(EveryFleet, EachPartAgreesWithTheOptimum) {
   const Control control;
   for (int seed = 0; seed < Seeds(25); ++seed) {
     SCOPED_TRACE(seed);
@@ -129,7 +137,7 @@ TEST_P(EveryFamily, EachPartAgreesWithTheOptimum) {
   }
 }
 
-TEST_P(EveryFamily, PairMovesKeepEveryConstraint) {
+TEST_P(EveryFleet, PairMovesKeepEveryConstraint) {
   int changed = 0;
   for (int seed = 0; seed < Seeds(10); ++seed) {
     const v1::Problem problem = Draw(4, 5, seed);
@@ -176,11 +184,11 @@ TEST(Nonconvex, MissingTheRowsSavesLessThanTheGap) {
   }
 }
 
-TEST(Nonconvex, PushingOutOfZonesFindsMostSchedulesOnANetwork) {
+TEST(Nonconvex, PushingOutOfZonesFindsMostSchedules) {
   int in_zones = 0;
   int found = 0;
   for (int seed = 0; seed < Seeds(80); ++seed) {
-    const v1::Problem problem = RandomHorizon({.units = 4, .network = true}, seed);
+    const v1::Problem problem = RandomHorizon({.units = 4}, seed);
     if (SolveFully(problem).status() != v1::STATUS_OPTIMAL) continue;
     const Model model = Compile(problem, TopologyOf(problem)).model;
     const Horizon horizon(model);

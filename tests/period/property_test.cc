@@ -60,7 +60,7 @@ TEST_P(RandomFleets, AgreeWithBruteForce) {
 
 // Reversing the units changes which rest, which twin leads and where the tree branches.
 TEST_P(RandomFleets, ReachTheSameOptimumInEitherOrder) {
-  const bool is_lossless = GetParam() == LossKind::kNone;
+  const bool is_lossless = GetParam() == LossKind::kLossless;
   for (uint64_t seed = 0; seed < Fleets() / 3; ++seed) {
     const int units = 4 + static_cast<int>(seed % (is_lossless ? 40 : 5));
     v1::Problem problem = RandomFleet(seed, units, GetParam());
@@ -143,8 +143,8 @@ TEST(RippleScreen, KeepsTheOptimumOfTheWholeTree) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Losses, RandomFleets,
-                         testing::Values(LossKind::kNone, LossKind::kConvex, LossKind::kIndefinite,
-                                         LossKind::kHeavy));
+                         testing::Values(LossKind::kLossless, LossKind::kConvex,
+                                         LossKind::kIndefinite, LossKind::kHeavy));
 
 }  // namespace
 }  // namespace merit

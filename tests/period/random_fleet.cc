@@ -174,12 +174,12 @@ v1::Problem RandomFleet(uint64_t seed, int units, LossKind losses) {
   if (losses == LossKind::kHeavy) demand_mw *= 0.55;
   problem.mutable_demand()->add_mw(dice.Chance(0.5) ? std::round(demand_mw) : demand_mw);
   if (dice.Chance(0.2)) problem.mutable_demand()->set_period_minutes(30);
-  if (losses != LossKind::kNone) FillLosses(dice, units, losses, *problem.mutable_losses());
+  if (losses != LossKind::kLossless) FillLosses(dice, units, losses, *problem.mutable_losses());
   return problem;
 }
 
 v1::Problem RandomFamilies(uint64_t seed, int units) {
-  v1::Problem problem = RandomFleet(seed, 2 + static_cast<int>(seed % 2), LossKind::kNone);
+  v1::Problem problem = RandomFleet(seed, 2 + static_cast<int>(seed % 2), LossKind::kLossless);
   const int originals = problem.units_size();
   Dice dice(~seed);
   while (problem.units_size() < units) {
@@ -193,7 +193,7 @@ v1::Problem RandomFamilies(uint64_t seed, int units) {
 }
 
 v1::Problem RandomFineRipples(uint64_t seed, int units) {
-  v1::Problem problem = RandomFleet(seed, units, LossKind::kNone);
+  v1::Problem problem = RandomFleet(seed, units, LossKind::kLossless);
   const auto refine = [](v1::Polynomial& curve) {
     v1::ValvePoint& valve = *curve.mutable_valve_point();
     valve.set_amplitude(valve.amplitude() / 100);

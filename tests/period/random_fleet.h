@@ -7,7 +7,7 @@
 
 namespace merit {
 
-enum class LossKind : uint8_t { kNone, kConvex, kIndefinite, kHeavy };
+enum class LossKind : uint8_t { kLossless, kConvex, kIndefinite, kHeavy };
 
 // A one-period problem of every cost kind, with zones, ramps, twins and near-twins.
 // Its demand is sometimes out of reach.

@@ -38,9 +38,9 @@ class CellLayout {
   // Their cost in $/h, summed over the periods, less what slivers without a variable could save.
   double base_cost() const { return base_cost_; }
   const Table<Interval>& ranges() const { return ranges_; }
-  // Without losses or a network all units have the same coefficients, so a column can hold one
+  // Without losses all units have the same coefficients, so a column can hold one
   // unit after another. Otherwise it keeps to one.
-  bool shares_columns() const { return !model_.losses && !model_.network; }
+  bool shares_columns() const { return !model_.losses; }
   // The unit in a cell, or `kNoUnit` if a shared column is vacant there.
   int unit_in(size_t cell) const { return unit_in_[cell]; }
   // Where a cell's variables start. They follow in the order in which they fill.

@@ -176,7 +176,7 @@ Outcome SolveConvex(const Model& model, const Control& control) {
   outcome.infeasibility = ExplainInfeasibility(model, control);
   if (outcome.infeasibility.empty()) {
     outcome.infeasibility.push_back(
-        {.kind = model.network ? Cause::Kind::kBranchLimit : Cause::Kind::kRamp,
+        {.kind = Cause::Kind::kRamp,
          .text = control.ShouldStop() ? "No schedule meets all constraints together; the solve "
                                         "ended before it found which are at fault."
                                       : "No schedule meets all constraints together."});

@@ -1,4 +1,4 @@
-// The solver for convex problems with many coupling rows: periods, reserve and line limits.
+// The solver for convex problems with many coupling rows: several periods, or reserve.
 
 #ifndef MERIT_CORE_SOLVERS_INTERIOR_POINT_CONVEX_H_
 #define MERIT_CORE_SOLVERS_INTERIOR_POINT_CONVEX_H_

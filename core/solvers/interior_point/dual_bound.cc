@@ -167,7 +167,9 @@ void DualBound::Describe(Relaxed& relaxed) const {
       relaxed.reserve_price[row.period] = -multiplier;
       from_rows -= multiplier * layout.Reserve(row.period, layout.base());
     } else {
-      formulation_.AddUnitCoefficients(row, multiplier, relaxed.price.row(row.period));
+      for (int i = 0; i < model.unit_count(); ++i) {
+        relaxed.price(row.period, i) = multiplier * formulation_.Delivered(row.period, i);
+      }
     }
   }
   for (size_t cell = 0; cell < relaxed.price.cells().size(); ++cell) {

@@ -9,7 +9,6 @@
 namespace merit::convex {
 namespace {
 
-constexpr size_t kMaxCoefficients = 250'000'000;  // 2 GB.
 // Keeps a row that uses all of its tolerated miss within `kForgivenMw` after rounding.
 constexpr double kRowRoundingMw = 5e-10;
 constexpr size_t kScaleSamples = 256;
@@ -20,10 +19,6 @@ double Median(Vector& values) {
   double* middle = values.data() + values.size() / 2;
   std::nth_element(values.data(), middle, values.data() + values.size());
   return *middle;
-}
-
-int IslandOf(const Model& model, int unit) {
-  return model.network ? model.network->island_of_bus[model.units[unit].bus] : 0;
 }
 
 }  // namespace
@@ -37,7 +32,6 @@ Formulation::Formulation(const Model& model, const Control& control)
     curvature_->directions = convexifier.Root(curvature_->below, control).value_or(Table<double>());
     delivered_ = Table<double>(model.period_count(), model.unit_count());
   }
-  if (model.network) lines_.emplace(model, control);
 }
 
 bool Formulation::SetCells(bool with_costs) {
@@ -84,8 +78,7 @@ void Formulation::MeasureScale() {
 size_t Formulation::AddCoefficients(std::span<const double> by_unit) {
   const size_t start = constraints_.coefficients.size();
   for (size_t column = 0; column < constraints_.columns; ++column) {
-    constraints_.coefficients.push_back(
-        layout_.shares_columns() ? 1 : by_unit[layout_.unit_in(column)]);
+    constraints_.coefficients.push_back(by_unit[layout_.unit_in(column)]);
   }
   return start;
 }
@@ -106,52 +99,23 @@ Interval Formulation::Reach(const Row& row) const {
   return reach;
 }
 
-// Leaves out a row, or a side of it, that cannot bind. One that can just be reached stays, since it
+// Leaves out a row that cannot bind. One that can just be reached stays, since it
 // may set the price of one more MW.
 void Formulation::AddRow(const Row& row, Interval allowed) {
   const Interval reach = Reach(row);
   if (reach.width() == 0 && std::abs(allowed.Clamp(0)) <= kToleranceMw) return;
-  if (row.kind == Row::Kind::kLine) {
-    if (reach.low > allowed.low + kToleranceMw) allowed.low = -kInfinity;
-    if (reach.high < allowed.high - kToleranceMw) allowed.high = kInfinity;
-  }
   if (allowed.low == -kInfinity && reach.high < allowed.high - kToleranceMw) return;
   constraints_.rows.push_back(row);
   allowed_.push_back(allowed);
   reach_.push_back(reach);
 }
 
-bool Formulation::MustGiveUp() const {
-  return constraints_.coefficients.size() > kMaxCoefficients || control_.ShouldStop();
-}
-
 void Formulation::AddBalance(int period) {
   // In doubles, the rounding of thousands of equal outputs reaches the audit's tolerance.
-  std::vector<long double> wanted(island_coefficients_.size());
-  if (model_.network) {
-    for (int bus = 0; bus < model_.network->load_mw.columns(); ++bus) {
-      wanted[model_.network->island_of_bus[bus]] += model_.network->load_mw(period, bus);
-    }
-  } else {
-    wanted[0] = model_.demand_mw[period];
-  }
-  for (int i = 0; i < model_.unit_count(); ++i) {
-    wanted[IslandOf(model_, i)] -= layout_.base()(period, i);
-  }
-  for (int island = 0; island < static_cast<int>(wanted.size()); ++island) {
-    Row row = {Row::Kind::kBalance, period, island};
-    if (!island_coefficients_[island]) {
-      work_.assign(model_.units.size(), 0.0);
-      AddUnitCoefficients(row, 1, work_);
-      // An island without units takes the zeros at the start.
-      const bool has_units = std::find(work_.begin(), work_.end(), 1.0) != work_.end();
-      island_coefficients_[island] = has_units ? AddCoefficients(work_) : 0;
-    }
-    row.coefficients = *island_coefficients_[island];
-    const auto target = static_cast<double>(wanted[island]);
-    AddRow(row, {target, target});
-    if (island > 0 && MustGiveUp()) return;
-  }
+  long double wanted = model_.demand_mw[period];
+  for (const double mw : layout_.base().row(period)) wanted -= mw;
+  const auto target = static_cast<double>(wanted);
+  AddRow({Row::Kind::kBalance, period}, {target, target});
 }
 
 // Fills the period's `delivered_`, and returns the balance row's target for that tangent plane.
@@ -169,12 +133,11 @@ double Formulation::LinearizeLosses(int period, std::span<const double> outputs)
 void Formulation::AddLossyBalance(int period, size_t directions) {
   const double target = LinearizeLosses(period, layout_.base().row(period));
   const size_t before = constraints_.rows.size();
-  AddRow({Row::Kind::kBalance, period, 0, AddCoefficients(delivered_.row(period))},
-         {target, target});
+  AddRow({Row::Kind::kBalance, period, AddCoefficients(delivered_.row(period))}, {target, target});
   if (constraints_.rows.size() == before) return;
   for (int j = 0; j < curvature_->directions.rows(); ++j) {
     constraints_.rows.push_back(
-        {Row::Kind::kCurvature, period, j, directions + j * constraints_.columns, kNoCurvature});
+        {Row::Kind::kCurvature, period, directions + j * constraints_.columns, kNoCurvature});
     allowed_.push_back({-kInfinity, kInfinity});
     reach_.emplace_back();
   }
@@ -186,35 +149,17 @@ void Formulation::AddReserve(int period) {
   AddRow({Row::Kind::kReserve, period}, {-kInfinity, spare});
 }
 
-void Formulation::AddLines(int period) {
-  for (const LineWatch::Line& line : lines_->lines(period)) {
-    const std::vector<double>& factors = lines_->factors(line.branch);
-    std::optional<size_t>& start = branch_coefficients_[line.branch];
-    if (!start) start = AddCoefficients(factors);
-    const double flow =
-        line.idle_flow_mw + Dot(factors.data(), layout_.base().row(period).data(), factors.size());
-    const Interval limits = model_.network->branches[line.branch].flow_mw;
-    AddRow({Row::Kind::kLine, period, line.branch, *start},
-           {limits.low - flow, limits.high - flow});
-  }
-}
-
 void Formulation::AddSlacks() {
   for (size_t r = 0; r < constraints_.rows.size(); ++r) {
     const Row& row = constraints_.rows[r];
     const size_t slot = constraints_.first_slack() + constraints_.ramp_count() + r;
     const Interval allowed = allowed_[constraints_.ramp_count() + r];
-    const double above = std::max(reach_[r].high - std::max(allowed.low, reach_[r].low), 0.0);
     if (row.kind == Row::Kind::kCurvature) {
       constraints_.target.push_back(0);
-    } else if (allowed.high == kInfinity) {
-      constraints_.target.push_back(allowed.low);
-      variables_.Add(slot, -1, above + scale_.mw, 0);
     } else {
       constraints_.target.push_back(allowed.high);
       const double below = std::max(allowed.high - reach_[r].low, 0.0) + scale_.mw;
-      const double width = allowed.low == -kInfinity ? below : allowed.width();
-      if (width > 1e-10) variables_.Add(slot, 1, width, 0);
+      if (row.kind == Row::Kind::kReserve) variables_.Add(slot, 1, below, 0);
     }
     if (IsPriced(row)) {
       variables_.Add(slot, -1, reach_[r].high - allowed.high + scale_.mw,
@@ -233,9 +178,8 @@ void Formulation::AddPenalized(const Penalties& penalties) {
     const double premium =
         1 + penalties.early_premium * (1 - static_cast<double>(row.period) / model_.period_count());
     const auto add = [&](double direction, double most_mw, double balance_price) {
-      const double other_price = row.kind == Row::Kind::kLine ? penalties.line : penalties.reserve;
       const double price =
-          premium * (row.kind == Row::Kind::kBalance ? balance_price : other_price);
+          premium * (row.kind == Row::Kind::kBalance ? balance_price : penalties.reserve);
       variables_.Add(slot, direction, 2 * std::abs(most_mw) + scale_.mw, price);
       if (penalties.tolerated_share) {
         variables_.Add(slot, direction, kForgivenMw - kRowRoundingMw,
@@ -254,9 +198,8 @@ bool Formulation::SetRows(const Penalties& penalties) {
   constraints_.target.resize(constraints_.ramp_count());
   constraints_.rows.clear();
   constraints_.first_row.assign(1, 0);
-  constraints_.coefficients.assign(constraints_.columns, 0.0);
-  island_coefficients_.assign(model_.network ? model_.network->island_count : 1, std::nullopt);
-  branch_coefficients_.assign(model_.network ? model_.network->branches.size() : 0, std::nullopt);
+  // Every lossless balance has these coefficients.
+  constraints_.coefficients.assign(constraints_.columns, 1.0);
   const size_t directions = constraints_.coefficients.size();
   for (int j = 0; curvature_ && j < curvature_->directions.rows(); ++j) {
     AddCoefficients(curvature_->directions.row(j));
@@ -268,8 +211,7 @@ bool Formulation::SetRows(const Penalties& penalties) {
       AddBalance(t);
     }
     if (penalties.reserve > 0) AddReserve(t);
-    if (penalties.line > 0 && lines_) AddLines(t);
-    if (MustGiveUp()) return false;
+    if (control_.ShouldStop()) return false;
     constraints_.first_row.push_back(constraints_.rows.size());
   }
   AddSlacks();
@@ -316,18 +258,6 @@ Formulation::Errors Formulation::Measure(const Point& point) {
     errors.miss_mw = std::max(errors.miss_mw, std::abs(Miss(i)));
   }
   return errors;
-}
-
-void Formulation::AddUnitCoefficients(const Row& row, double factor, std::span<double> sums) const {
-  if (row.kind == Row::Kind::kLine) {
-    AddScaled(factor, lines_->factors(row.subject).data(), sums.size(), sums.data());
-  } else if (curvature_) {
-    AddScaled(factor, delivered_.row(row.period).data(), sums.size(), sums.data());
-  } else {
-    for (int i = 0; i < model_.unit_count(); ++i) {
-      if (IslandOf(model_, i) == row.subject) sums[i] += factor;
-    }
-  }
 }
 
 }  // namespace merit::convex

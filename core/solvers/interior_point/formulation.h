@@ -15,23 +15,21 @@
 #include "core/model/model.h"
 #include "core/solvers/interior_point/cell_costs.h"
 #include "core/solvers/interior_point/cell_layout.h"
-#include "core/solvers/interior_point/line_watch.h"
 #include "core/solvers/interior_point/standard_form.h"
 
 namespace merit::convex {
 
-// The price of missing a row by one MW. Reserve and lines are left out where theirs is 0.
+// The price of missing a row by one MW. Reserve is left out if its price is 0.
 struct Penalties {
   double shortfall = 0;
   double surplus = 0;
   double reserve = 0;
-  double line = 0;
   // If set, a miss within the audit's tolerance costs this share of its penalty.
   std::optional<double> tolerated_share;
   // The first period's penalties are higher than the last's by this share, to break ties.
   double early_premium = 0;
 
-  static Penalties All(double price) { return {price, price, price, price}; }
+  static Penalties All(double price) { return {price, price, price}; }
 };
 
 // Bounds the loss matrix B between diagonal matrices: −diag(below) ⪯ B ⪯ diag(above).
@@ -50,14 +48,14 @@ class Formulation {
   bool SetRanges(const CellCosts& costs) { return layout_.SetRanges(costs); }
   // Without `with_costs`, only the penalties remain to minimize. False if told to stop.
   bool SetCells(bool with_costs);
-  // Replaces the rows. False if they would not fit in memory, or if told to stop.
+  // Replaces the rows. False if told to stop.
   bool SetRows(const Penalties& penalties);
   // Moves the losses' tangent planes and curvature to the point. Does nothing without losses.
   void Linearize(const Point& point);
 
   struct Errors {
     double residual_mw = 0;  // The worst equation, slacks included.
-    double miss_mw = 0;      // The worst constraint of the model, unwatched lines aside.
+    double miss_mw = 0;      // The worst constraint of the model.
   };
   Errors Measure(const Point& point);
   // How far the activity lies above (positive) or below its allowed range, as of `Measure`.
@@ -75,8 +73,8 @@ class Formulation {
   bool IsPriced(const Row& row) const {
     return row.kind == Row::Kind::kReserve && model_.missing_reserve_price.has_value();
   }
-  // For each unit, what one more MW of its output adds to a balance or line row.
-  void AddUnitCoefficients(const Row& row, double factor, std::span<double> sums) const;
+  // What one more MW of the unit's output adds to the period's balance.
+  double Delivered(int period, int unit) const { return curvature_ ? delivered_(period, unit) : 1; }
 
   const Model& model() const { return model_; }
   const CellLayout& layout() const { return layout_; }
@@ -89,8 +87,6 @@ class Formulation {
   Scale scale() const { return scale_; }
   double steepest_slope() const { return steepest_slope_; }
   const std::optional<LossCurvature>& curvature() const { return curvature_; }
-  std::optional<LineWatch>& lines() { return lines_; }
-  const std::optional<LineWatch>& lines() const { return lines_; }
 
  private:
   void MeasureScale();
@@ -101,17 +97,14 @@ class Formulation {
   void AddBalance(int period);
   void AddLossyBalance(int period, size_t directions);
   void AddReserve(int period);
-  void AddLines(int period);
   void AddSlacks();
   void AddPenalized(const Penalties& penalties);
-  bool MustGiveUp() const;
   double LinearizeLosses(int period, std::span<const double> outputs);
 
   const Model& model_;
   const Control& control_;
   CellLayout layout_;
   std::optional<LossCurvature> curvature_;
-  std::optional<LineWatch> lines_;
 
   Equations constraints_;
   Variables variables_;
@@ -123,9 +116,6 @@ class Formulation {
   double steepest_slope_ = 0;
   double peak_load_mw_ = 0;
 
-  // Where each island's and each branch's coefficients start, once they have been added.
-  std::vector<std::optional<size_t>> island_coefficients_;
-  std::vector<std::optional<size_t>> branch_coefficients_;
   Table<double> delivered_;  // With losses: the share of one more MW that reaches the load.
   Dispatch outputs_;
   Vector activity_;

@@ -1,5 +1,5 @@
 // Finds the schedule that misses the constraints by the fewest MW, and puts its misses into words.
-// Balance is tried alone, then with the reserve, then with the lines, so that the blame goes to the
+// Balance is tried alone, then with the reserve, so that the blame goes to the
 // first kind of constraint that cannot be met.
 
 #include "core/solvers/interior_point/infeasibility.h"
@@ -23,18 +23,10 @@ constexpr size_t kMaxCauses = 200;
 constexpr double kLeastMissMw = kToleranceMw / 2;
 constexpr double kAtLimitMw = 10 * kToleranceMw;
 
-template <typename NameOf>
-std::string List(const std::vector<int>& items, NameOf name_of) {
-  std::vector<std::string> names;
-  names.reserve(items.size());
-  for (const int item : items) names.push_back(name_of(item));
-  return QuotedList(names);
-}
-
 class Explainer {
  public:
   Explainer(const Formulation& formulation, const convex::Point& closest)
-      : formulation_(formulation), model_(formulation.model()), closest_(closest) {
+      : formulation_(formulation), model_(formulation.model()) {
     formulation.layout().Outputs(closest.slots, outputs_);
   }
 
@@ -42,16 +34,13 @@ class Explainer {
     const convex::Equations& constraints = formulation_.constraints();
     std::vector<Cause> causes;
     for (int t = 0; t < model_.period_count() && causes.size() < kMaxCauses; ++t) {
-      bool overloaded = false;
       for (size_t r = constraints.first_row[t]; r < constraints.first_row[t + 1]; ++r) {
         const Row& row = constraints.rows[r];
         const double excess = formulation_.Excess(constraints.ramp_count() + r);
         if (std::abs(excess) <= kLeastMissMw || formulation_.IsPriced(row)) continue;
-        if (row.kind == Row::Kind::kBalance) causes.push_back(Imbalance(t, row.subject, excess));
+        if (row.kind == Row::Kind::kBalance) causes.push_back(Imbalance(t, excess));
         if (row.kind == Row::Kind::kReserve) causes.push_back(ShortReserve(t, excess));
-        overloaded = overloaded || row.kind == Row::Kind::kLine;
       }
-      if (overloaded) causes.push_back(Overload(t));
     }
     return causes;
   }
@@ -61,14 +50,10 @@ class Explainer {
     return model_.period_count() > 1 ? absl::StrCat(" in period ", period + 1) : "";
   }
   std::string UnitNames(const std::vector<int>& units) const {
-    return List(units, [&](int unit) { return model_.units[unit].name; });
-  }
-  std::string BranchNames(const std::vector<int>& branches) const {
-    return (branches.size() == 1 ? "branch " : "branches ") +
-           List(branches, [&](int branch) { return model_.network->branches[branch].name; });
-  }
-  bool InIsland(int bus, int island) const {
-    return !model_.network || model_.network->island_of_bus[bus] == island;
+    std::vector<std::string> names;
+    names.reserve(units.size());
+    for (const int unit : units) names.push_back(model_.units[unit].name);
+    return QuotedList(names);
   }
 
   // Whether a zone covers all that lies between the unit's output and `limit`.
@@ -98,13 +83,13 @@ class Explainer {
 
   // Lists the units that a ramp, or else a zone, keeps from the limit that would help. They are the
   // cause only if freeing them could make up the miss. Returns the reason in words.
-  std::string BlameUnits(int period, int island, bool is_short, Cause& cause) const {
+  std::string BlameUnits(int period, bool is_short, Cause& cause) const {
     std::vector<int> zoned;
     double held_mw = 0;
     for (int i = 0; i < model_.generator_count; ++i) {
       const double limit = is_short ? model_.limits(period, i).high : model_.limits(period, i).low;
       const double away_mw = std::abs(outputs_(period, i) - limit);
-      if (!InIsland(model_.units[i].bus, island) || away_mw <= kLeastMissMw) continue;
+      if (away_mw <= kLeastMissMw) continue;
       if (HeldByZone(period, i, limit)) {
         zoned.push_back(i);
       } else if (HeldByRamp(period, i, is_short)) {
@@ -134,30 +119,14 @@ class Explainer {
     return "because " + held;
   }
 
-  Cause Imbalance(int period, int island, double excess) const {
+  Cause Imbalance(int period, double excess) const {
     const bool is_short = excess < 0;
     Cause cause = {.period = period};
     (is_short ? cause.shortfall_mw : cause.surplus_mw) = std::abs(excess);
-    std::string reason = BlameUnits(period, island, is_short, cause);
-    std::string where;
-    if (model_.network && model_.network->island_count > 1) {
-      for (int bus = 0; bus < model_.network->load_mw.columns(); ++bus) {
-        if (InIsland(bus, island)) cause.buses.push_back(bus);
-      }
-      where =
-          absl::StrCat(" on the island of ", cause.buses.size() == 1 ? "bus " : "buses ",
-                       List(cause.buses, [&](int bus) { return model_.network->bus_names[bus]; }));
-      if (cause.kind == Cause::Kind::kCapacity || cause.kind == Cause::Kind::kMinimumOutput) {
-        cause.kind = Cause::Kind::kIsland;
-      }
-      if (std::none_of(model_.units.begin(), model_.units.begin() + model_.generator_count,
-                       [&](const UnitModel& unit) { return InIsland(unit.bus, island); })) {
-        reason = "which has no unit";
-      }
-    }
+    const std::string reason = BlameUnits(period, is_short, cause);
     cause.text = absl::StrCat(
         "Output is ", MwText(std::abs(excess)), is_short ? " short of " : " above ",
-        model_.losses ? "demand and losses" : "demand", When(period), where, ", ", reason, ".");
+        model_.losses ? "demand and losses" : "demand", When(period), ", ", reason, ".");
     return cause;
   }
 
@@ -172,36 +141,8 @@ class Explainer {
                                  " while they meet demand.")};
   }
 
-  // A line that is full and has a multiplier is as much at fault as one that is overloaded.
-  Cause Overload(int period) const {
-    const convex::Equations& constraints = formulation_.constraints();
-    Cause cause = {.kind = Cause::Kind::kBranchLimit, .period = period};
-    std::vector<int> full;
-    for (size_t r = constraints.first_row[period]; r < constraints.first_row[period + 1]; ++r) {
-      if (constraints.rows[r].kind != Row::Kind::kLine) continue;
-      const double excess = std::abs(formulation_.Excess(constraints.ramp_count() + r));
-      if (excess > kLeastMissMw) {
-        cause.branches.push_back(constraints.rows[r].subject);
-        cause.shortfall_mw += excess;
-      } else if (std::abs(closest_.multipliers[constraints.ramp_count() + r]) > 1e-6) {
-        full.push_back(constraints.rows[r].subject);
-      }
-    }
-    std::sort(cause.branches.begin(), cause.branches.end());
-    std::sort(full.begin(), full.end());
-    cause.text =
-        absl::StrCat("The network cannot carry the load", When(period), ": ",
-                     BranchNames(cause.branches), " would be overloaded by ",
-                     MwText(cause.shortfall_mw), cause.branches.size() > 1 ? " in all" : "");
-    if (!full.empty()) absl::StrAppend(&cause.text, ", with ", BranchNames(full), " full");
-    cause.text += ".";
-    cause.branches.insert(cause.branches.end(), full.begin(), full.end());
-    return cause;
-  }
-
   const Formulation& formulation_;
   const Model& model_;
-  const convex::Point& closest_;
   Dispatch outputs_;
 };
 
@@ -219,9 +160,6 @@ std::vector<Cause> ExplainInfeasibility(const Model& model, const Control& contr
   std::vector<Penalties> stages = {{.shortfall = 1, .surplus = 1.01, .early_premium = 1e-3}};
   if (!model.reserve_mw.empty() && !model.missing_reserve_price) {
     stages.push_back({.shortfall = kFirm, .surplus = kFirm, .reserve = 1, .early_premium = 1e-3});
-  }
-  if (model.network) {
-    stages.push_back({.shortfall = kFirm, .surplus = kFirm, .reserve = kFirm, .line = 1});
   }
   // Unequal penalties can hide a proof that is close to the tolerance.
   stages.push_back(Penalties::All(1));

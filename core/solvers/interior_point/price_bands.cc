@@ -46,7 +46,7 @@ Interval SlopesOf(const UnitModel& unit) {
 }  // namespace
 
 bool PriceBands::Suit(const Model& model) {
-  return !model.network && !model.losses && model.unit_count() >= kLeastUnits &&
+  return !model.losses && model.unit_count() >= kLeastUnits &&
          model.windows.cells().size() >= kLeastCells;
 }
 

@@ -42,17 +42,7 @@ Variables MovesFrom(const Formulation& formulation, const Point& optimum) {
 }
 
 // How a row's target follows the load, up to scale.
-double LoadShare(const Formulation& formulation, const Row& row) {
-  if (row.kind == Row::Kind::kBalance) return 1;
-  if (row.kind == Row::Kind::kReserve) return -0.1;
-  const double demand = formulation.model().demand_mw[row.period];
-  for (const LineWatch::Line& line : formulation.lines()->lines(row.period)) {
-    if (line.branch == row.subject && demand != 0) {
-      return std::clamp(-line.idle_flow_mw / demand, -1.0, 1.0);
-    }
-  }
-  return 0;
-}
+double LoadShare(const Row& row) { return row.kind == Row::Kind::kBalance ? 1 : -0.1; }
 
 // The slope of the dearest output in use on a balance row; 0 for other rows.
 double DearestSlope(const Formulation& formulation, const Point& optimum, const Row& row) {
@@ -115,8 +105,8 @@ std::optional<Vector> ChooseMultipliers(Formulation& formulation, NewtonSystem& 
     for (size_t r = 0; r < constraints.rows.size(); ++r) {
       const Row& row = constraints.rows[r];
       if (row.kind == Row::Kind::kCurvature) continue;
-      const double rest = modest[r] ? DearestSlope(formulation, optimum, row)
-                                    : kPull * steepest * LoadShare(formulation, row);
+      const double rest =
+          modest[r] ? DearestSlope(formulation, optimum, row) : kPull * steepest * LoadShare(row);
       const double quadratic = (modest[r] ? 1 : kPull) * steepest / (2 * mw);
       const size_t slot = constraints.first_slack() + constraints.ramp_count() + r;
       moves.Add(slot, 1, kMoveWidth * mw, rest, quadratic);
@@ -141,25 +131,14 @@ std::vector<PeriodPrices> PricesOf(const Formulation& formulation, const Vector&
   std::vector<PeriodPrices> prices(constraints.periods);
   for (size_t t = 0; t < prices.size(); ++t) {
     PeriodPrices& own = prices[t];
-    Vector islands(model.network ? model.network->island_count : 1);
     if (!model.reserve_mw.empty()) own.reserve = 0;
-    if (model.network) own.branch.resize(model.network->branches.size());
     for (size_t r = constraints.first_row[t]; r < constraints.first_row[t + 1]; ++r) {
       const Row& row = constraints.rows[r];
       double price = WithoutNoise(multipliers[constraints.ramp_count() + r]);
       if (std::abs(price) < 1e-12 * formulation.scale().price) price = 0;
       if (row.kind == Row::Kind::kReserve) own.reserve = std::abs(price);
-      if (row.kind == Row::Kind::kLine) own.branch[row.subject] = price;
-      if (row.kind != Row::Kind::kBalance) continue;
-      islands[row.subject] = price;
-      if (!model.network) own.energy = price;
+      if (row.kind == Row::Kind::kBalance) own.energy = price;
     }
-    if (!model.network) continue;
-    own.bus = formulation.lines()->power_flow().WeightedShiftFactors(own.branch);
-    for (size_t bus = 0; bus < own.bus.size(); ++bus) {
-      own.bus[bus] += islands[model.network->island_of_bus[bus]];
-    }
-    for (double& price : own.branch) price = std::abs(price);
   }
   return prices;
 }

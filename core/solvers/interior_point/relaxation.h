@@ -1,5 +1,5 @@
-// What `Solver` takes and gives: dispatch under the model's balance, ramps, reserve, losses and
-// lines, but with the caller's convex costs and ranges in place of the units' own costs and zones.
+// What `Solver` takes and gives: dispatch under the model's balance, ramps, reserve and losses, but
+// with the caller's convex costs and ranges in place of the units' own costs and zones.
 
 #ifndef MERIT_CORE_SOLVERS_INTERIOR_POINT_RELAXATION_H_
 #define MERIT_CORE_SOLVERS_INTERIOR_POINT_RELAXATION_H_
@@ -46,7 +46,7 @@ struct Relaxed {
   // way.
   double priced_bound = -kInfinity;
   double constant = 0;
-  Table<double> price;       // From balance, losses and lines.
+  Table<double> price;       // From the balance, after losses.
   Table<double> ramp_price;  // From the ramps into and out of the period.
   std::vector<double> reserve_price;
   // Empty without losses; 0 where they are convex and the price is positive. Elsewhere it leaves a

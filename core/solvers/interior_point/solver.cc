@@ -15,8 +15,6 @@ constexpr int kMaxIterations = 300;
 constexpr int kMaxFinishes = 10;
 // The relative gap at which it is usually clear which bounds hold.
 constexpr double kPolishGap = 1e-10;
-// The relative gap at which flows are first good enough to show the overloaded lines.
-constexpr double kFirstSurveyGap = 1e-3;
 // The starting product of distance and dual: a multiple of the slopes' spread, and its least value
 // in units of the scale.
 constexpr double kStartOfSpread = 3;
@@ -54,15 +52,9 @@ void Solver::RaiseBound(const Point& point) {
   relaxed_.lower_bound = std::max(relaxed_.lower_bound, model_.period_hours * bound_.Bound(point));
 }
 
-LineWatch::Survey Solver::Survey(const Point& point, LineWatch::Take take) {
-  formulation_.layout().Outputs(point.slots, outputs_);
-  if (!formulation_.lines() || penalties_.line == 0) return {};
-  return formulation_.lines()->Check(outputs_, take);
-}
-
-// Takes over the surveyed candidate, which meets the constraints, unless a better one is kept
-// already.
+// Takes over the candidate, which meets the constraints, unless a better one is kept already.
 void Solver::Keep(Quality quality) {
+  formulation_.layout().Outputs(candidate_.slots, outputs_);
   formulation_.layout().Snap(outputs_);
   const double cost = model_.period_hours * formulation_.layout().Cost(outputs_);
   if (quality < kept_quality_) return;
@@ -91,9 +83,7 @@ void Solver::ReportProgress() {
       formulation_.Linearize(candidate_);
       feasible = formulation_.Measure(candidate_).miss_mw <= kForgivenMw;
     }
-    if (feasible && Survey(candidate_, LineWatch::Take::kNone).worst_overload_mw <= kForgivenMw) {
-      Keep(Quality::kFeasible);
-    }
+    if (feasible) Keep(Quality::kFeasible);
     formulation_.Linearize(method_.point());
   }
   control_.report({.iteration = relaxed_.iterations,
@@ -120,11 +110,6 @@ std::optional<Solver::End> Solver::Monitor() {
                     [&](double price) { return std::abs(price) > 0.02 * penalties_.shortfall; });
     if (pressed && bound_.ProvesInfeasible(point)) return End::kInfeasible;
   }
-  const double gap = method_.complementarity() / std::max(1.0, std::abs(Objective()));
-  if (formulation_.lines() && gap <= next_survey_gap_ && method_.residual_share() < 1e-2) {
-    next_survey_gap_ = gap > 1e-6 ? gap * 1e-2 : 0;
-    if (Survey(point, LineWatch::Take::kOverloaded).added) return End::kNewLines;
-  }
   return std::nullopt;
 }
 
@@ -132,12 +117,10 @@ std::optional<Solver::End> Solver::Monitor() {
 std::optional<Solver::End> Solver::CheckCandidate(Quality quality) {
   const Formulation::Errors errors = formulation_.Measure(candidate_);
   if (errors.residual_mw > kToleranceMw && errors.miss_mw > kForgivenMw) return std::nullopt;
-  const LineWatch::Survey survey = Survey(candidate_, LineWatch::Take::kOverloaded);
-  if (survey.added) return End::kNewLines;
 
   const bool converged = quality > Quality::kFeasible && errors.residual_mw <= kExactMw;
   const bool final = converged && (quality == Quality::kExact || !options_.polish);
-  const bool feasible = std::max(errors.miss_mw, survey.worst_overload_mw) <= kForgivenMw;
+  const bool feasible = errors.miss_mw <= kForgivenMw;
   if (goal_ == Goal::kFeasibility && feasible) {
     Keep(Quality::kFeasible);
     return End::kSolved;
@@ -148,10 +131,8 @@ std::optional<Solver::End> Solver::CheckCandidate(Quality quality) {
   }
   RaiseBound(candidate_);
   if (feasible) {
-    const bool has_full_lines = final && options_.polish && formulation_.lines() &&
-                                Survey(candidate_, LineWatch::Take::kFull).added;
     Keep(quality);
-    if (final) return has_full_lines ? End::kNewLines : End::kSolved;
+    if (final) return End::kSolved;
   } else if (converged && errors.miss_mw * penalties_.shortfall > 100 * method_.complementarity()) {
     return End::kMissed;
   }
@@ -205,7 +186,6 @@ void Solver::Start() {
   const double least = (goal_ == Goal::kLeastCost ? kLeastStart : 1) * scale_.price * scale_.mw;
   starting_product_ = std::max(kStartOfSpread * spread, least);
   has_point_ = method_.Start(work_, starting_product_, scale_);
-  next_survey_gap_ = kFirstSurveyGap;
 }
 
 // Prices far beyond the slopes, as in a shortage, leave the point pressed against its bounds with
@@ -259,17 +239,13 @@ Solver::End Solver::Run(Goal goal, const Penalties& penalties) {
   penalties_ = penalties;
   scale_ = formulation_.scale();
   if (goal != Goal::kLeastCost) scale_.price = 1;
-  End end = End::kNewLines;
-  while (end == End::kNewLines) {
-    kept_is_current_ = false;
-    has_point_ = false;
-    if (!formulation_.SetRows(penalties)) return End::kGaveUp;
-    relaxed_.out_of_memory = !system_.Analyze();
-    has_point_ = !relaxed_.out_of_memory && !control_.ShouldStop();
-    if (!has_point_) return End::kGaveUp;
-    end = Iterate();
-  }
-  return end;
+
+  kept_is_current_ = false;
+  has_point_ = false;
+  if (!formulation_.SetRows(penalties)) return End::kGaveUp;
+  relaxed_.out_of_memory = !system_.Analyze();
+  has_point_ = !relaxed_.out_of_memory && !control_.ShouldStop();
+  return has_point_ ? Iterate() : End::kGaveUp;
 }
 
 Solver::End Solver::SolveWithRisingPenalties() {
@@ -401,7 +377,7 @@ bool Solver::FindUnavoidableMisses(const CellCosts& costs, const Penalties& pena
 }
 
 bool Solver::ConfirmsInfeasible() const {
-  return model_.losses || model_.network || (has_point_ && Confirms(bound_.certificate(), model_));
+  return model_.losses || (has_point_ && Confirms(bound_.certificate(), model_));
 }
 
 }  // namespace merit::convex

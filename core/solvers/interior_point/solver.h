@@ -1,5 +1,5 @@
-// Drives the interior point method on a `Formulation`: takes in overloaded lines, polishes, and
-// tells an infeasible problem from one whose penalties were merely too low.
+// Drives the interior point method on a `Formulation`: polishes its answer, and tells an infeasible
+// problem from one whose penalties were merely too low.
 
 #ifndef MERIT_CORE_SOLVERS_INTERIOR_POINT_SOLVER_H_
 #define MERIT_CORE_SOLVERS_INTERIOR_POINT_SOLVER_H_
@@ -37,7 +37,7 @@ class Solver {
 
  private:
   enum class Goal : uint8_t { kLeastCost, kFeasibility, kLeastMiss };
-  enum class End : uint8_t { kSolved, kMissed, kNewLines, kInfeasible, kGaveUp };
+  enum class End : uint8_t { kSolved, kMissed, kInfeasible, kGaveUp };
   // What is known of a schedule that meets the constraints, from least to most.
   enum class Quality : uint8_t { kNone, kFeasible, kOptimal, kExact };
 
@@ -55,7 +55,6 @@ class Solver {
   void RaiseBound(const Point& point);
   void SettleMultipliers();
   void AllowForMisses();
-  LineWatch::Survey Survey(const Point& point, LineWatch::Take take);
   void Keep(Quality quality);
   // Both in $/h summed over the periods.
   double Objective() const;
@@ -74,11 +73,10 @@ class Solver {
   Scale scale_;
   bool has_point_ = false;  // Whether the method's point fits the formulation.
   double starting_product_ = 0;
-  double next_survey_gap_ = 0;
   int next_report_ = 0;  // An iteration.
 
   Point candidate_;
-  Dispatch outputs_;  // Of the last survey.
+  Dispatch outputs_;
   Vector work_;
   Point kept_;          // Its multipliers fit the formulation only while `kept_is_current_`.
   Vector kept_misses_;  // For each constraint. Empty unless it uses the audit's tolerance.

@@ -57,14 +57,14 @@ struct Row {
   enum class Kind : uint8_t {
     kBalance,
     kReserve,  // Sums the upper parts alone, and has no coefficients.
-    kLine,
+
     // No constraint: it carries one direction of the losses' curvature into the Newton step.
     kCurvature
   };
 
   Kind kind = Kind::kBalance;
   int period = 0;
-  int subject = 0;          // The island or the branch.
+
   size_t coefficients = 0;  // Where its coefficients start, one a column.
   double softness = 0;      // Added to its diagonal in the Newton system.
 };

@@ -13,28 +13,6 @@ namespace {
 constexpr Curve kNoCost;
 constexpr Interval kAnyOutput = {-kInfinity, kInfinity};
 
-std::vector<std::vector<int>> IslandUnits(const Model& model) {
-  std::vector<std::vector<int>> units(model.network ? model.network->island_count : 1);
-  for (int unit = 0; unit < model.unit_count(); ++unit) {
-    units[model.network ? model.network->island_of_bus[model.units[unit].bus] : 0].push_back(unit);
-  }
-  return units;
-}
-
-Table<double> IslandLoads(const Model& model) {
-  Table<double> load_mw(model.period_count(), model.network ? model.network->island_count : 1);
-  for (int period = 0; period < model.period_count(); ++period) {
-    if (!model.network) {
-      load_mw(period, 0) = model.demand_mw[period];
-      continue;
-    }
-    for (int bus = 0; bus < model.network->load_mw.columns(); ++bus) {
-      load_mw(period, model.network->island_of_bus[bus]) += model.network->load_mw(period, bus);
-    }
-  }
-  return load_mw;
-}
-
 bool Meet(const Arc& left, const Arc& right) {
   return left.high.mw == right.low.mw &&
          std::abs(left.high.cost - right.low.cost) <= 1e-11 * (1 + std::abs(left.high.cost));
@@ -53,11 +31,7 @@ bool JoinsConvexly(const Arc& left, const Arc& right) {
 }
 
 Horizon::Horizon(const Model& model, const Control& control)
-    : model_(model),
-      arcs_(model.units.size()),
-      representative_(FindSymmetricUnits(model)),
-      island_units_(IslandUnits(model)),
-      load_mw_(IslandLoads(model)) {
+    : model_(model), arcs_(model.units.size()), representative_(FindSymmetricUnits(model)) {
   double rise = 0;
   double width_mw = 0;
   for (int unit = 0; unit < model.unit_count(); ++unit) {
@@ -69,10 +43,6 @@ Horizon::Horizon(const Model& model, const Control& control)
     }
   }
   price_scale_ = rise > 0 ? rise / width_mw : 1;
-  if (model.network) {
-    power_flow_.emplace(*model.network);
-    idle_flows_mw_ = power_flow_->Flows(std::vector<double>(model.network->bus_names.size()));
-  }
   if (model.losses) {
     const Convexifier convexifier(model.losses->b);
     convexifier_ = convexifier.Shift(1, control);
@@ -131,28 +101,6 @@ Interval Horizon::Before(int period, int unit, Interval after_mw, double slack_m
           after_mw.high + model_.units[unit].ramp_down_mw + slack_mw};
 }
 
-std::vector<double> Horizon::Flows(int period, Outputs row) const {
-  std::vector<double> injection_mw;
-  for (const double load : model_.network->load_mw.row(period)) injection_mw.push_back(-load);
-  for (int unit = 0; unit < model_.unit_count(); ++unit) {
-    injection_mw[model_.units[unit].bus] += row[unit];
-  }
-  return power_flow_->Flows(injection_mw);
-}
-
-std::vector<double> Horizon::Transfer(int from_unit, int to_unit) const {
-  // A large amount, so that taking the phase shifts' flows back out loses no digits.
-  constexpr double kSentMw = 0x1p20;
-  std::vector<double> injection_mw(model_.network->bus_names.size());
-  injection_mw[model_.units[from_unit].bus] += kSentMw;
-  injection_mw[model_.units[to_unit].bus] -= kSentMw;
-  std::vector<double> flows = power_flow_->Flows(injection_mw);
-  for (size_t branch = 0; branch < flows.size(); ++branch) {
-    flows[branch] = (flows[branch] - idle_flows_mw_[branch]) / kSentMw;
-  }
-  return flows;
-}
-
 double Horizon::SpareReserve(int period, Outputs row) const {
   if (!NeedsReserve(period)) return kInfinity;
   long double spare_mw = -model_.reserve_mw[period];
@@ -168,10 +116,11 @@ double Horizon::Delivery(int unit, Outputs row) const {
   return 1 - model_.losses->b0[unit] - 2 * std::inner_product(b.begin(), b.end(), row.begin(), 0.0);
 }
 
-double Horizon::Surplus(int period, int island, Outputs row) const {
+double Horizon::Surplus(int period, Outputs row) const {
   // In doubles, the rounding of thousands of equal outputs reaches the audit's tolerance.
-  long double surplus_mw = -Load(period, island) - (model_.losses ? model_.losses->Loss(row) : 0);
-  for (const int unit : island_units_[island]) surplus_mw += row[unit];
+  long double surplus_mw =
+      -model_.demand_mw[period] - (model_.losses ? model_.losses->Loss(row) : 0);
+  for (const double mw : row) surplus_mw += mw;
   return static_cast<double>(surplus_mw);
 }
 
@@ -207,16 +156,8 @@ bool Horizon::PeriodHolds(int period, Outputs row, double tolerance_mw) const {
       }
     }
   }
-  for (int island = 0; island < island_count(); ++island) {
-    if (!within(Surplus(period, island, row), {0, 0})) return false;
-  }
-  if (!model_.missing_reserve_price && SpareReserve(period, row) < -tolerance_mw) return false;
-  if (!model_.network) return true;
-  const std::vector<double> flow_mw = Flows(period, row);
-  for (size_t branch = 0; branch < flow_mw.size(); ++branch) {
-    if (!within(flow_mw[branch], model_.network->branches[branch].flow_mw)) return false;
-  }
-  return true;
+  return within(Surplus(period, row), {0, 0}) &&
+         (model_.missing_reserve_price || SpareReserve(period, row) >= -tolerance_mw);
 }
 
 bool Horizon::RampsHold(int period, Outputs before, Outputs row, double tolerance_mw) const {

@@ -4,7 +4,6 @@
 #ifndef MERIT_CORE_SOLVERS_NONCONVEX_HORIZON_H_
 #define MERIT_CORE_SOLVERS_NONCONVEX_HORIZON_H_
 
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -12,7 +11,6 @@
 #include "core/model/control.h"
 #include "core/model/model.h"
 #include "core/model/outcome.h"
-#include "core/solvers/interior_point/power_flow.h"
 #include "core/solvers/nonconvex/effort.h"
 
 namespace merit::nonconvex {
@@ -74,17 +72,6 @@ class Horizon {
   // A typical size of the units' slopes, in $/MWh; positive.
   double price_scale() const { return price_scale_; }
 
-  int island_count() const { return load_mw_.columns(); }
-  int Island(int unit) const {
-    return model_.network ? model_.network->island_of_bus[model_.units[unit].bus] : 0;
-  }
-  std::span<const int> UnitsOf(int island) const { return island_units_[island]; }
-  double Load(int period, int island) const { return load_mw_(period, island); }
-  const PowerFlow& power_flow() const { return *power_flow_; }
-  std::vector<double> Flows(int period, Outputs row) const;
-  // What one MW sent from one unit to another adds to each branch's flow.
-  std::vector<double> Transfer(int from_unit, int to_unit) const;
-
   bool NeedsReserve(int period) const {
     return !model_.reserve_mw.empty() && model_.reserve_mw[period] > 0;
   }
@@ -102,7 +89,7 @@ class Horizon {
     return sign > 0 ? convexifier_ : concavifier_;
   }
   // Output less losses and load.
-  double Surplus(int period, int island, Outputs row) const;
+  double Surplus(int period, Outputs row) const;
 
   double CellCost(int period, int unit, double mw) const {
     return model_.online(period, unit) != 0 ? model_.units[unit].Cost(mw) : 0;
@@ -112,7 +99,7 @@ class Horizon {
   double PeriodCost(int period, Outputs row) const;
   double Cost(const Stretch& stretch) const;
 
-  // Whether the outputs meet windows, zones, balance, reserve and line limits.
+  // Whether the outputs meet windows, zones, balance and reserve.
   bool PeriodHolds(int period, Outputs row, double tolerance_mw) const;
   bool RampsHold(int period, Outputs before, Outputs row, double tolerance_mw) const;
   bool Holds(const Stretch& stretch, double tolerance_mw) const;
@@ -127,10 +114,7 @@ class Horizon {
   std::vector<std::vector<Arc>> arcs_;
   std::vector<int> representative_;
   double price_scale_ = 0;
-  std::vector<std::vector<int>> island_units_;
-  Table<double> load_mw_;  // Period by island.
-  std::optional<PowerFlow> power_flow_;
-  std::vector<double> idle_flows_mw_;  // From phase shifts alone.
+
   std::vector<double> convexifier_;
   std::vector<double> concavifier_;
 };

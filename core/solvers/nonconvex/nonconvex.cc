@@ -203,7 +203,7 @@ void Solver::SolvePeriodByPeriod() {
   control_.parallel_for(2, control_.threads, [&](int task) {
     if (task == 0) {
       bound_ = std::max(bound_, MyopicBound(horizon_, control_));
-    } else if (!model_.network) {
+    } else {
       OfferSweep(MyopicTarget(horizon_, control_), Sharing::kInTurn);
     }
   });
@@ -224,7 +224,7 @@ void Solver::Relax() {
     Stretch relaxed = {0, hulls.dispatch};
     horizon_.Snap(relaxed);
     if (!incumbent_.Offer(relaxed)) OfferSweep(hulls.dispatch, Sharing::kInTurn);
-    if (!incumbent_.exists() || model_.network) {
+    if (!incumbent_.exists()) {
       relaxed.outputs = LeaveZones(horizon_, hulls.dispatch, random_, control_);
       horizon_.Snap(relaxed);
       if (!relaxed.outputs.empty()) incumbent_.Offer(relaxed);

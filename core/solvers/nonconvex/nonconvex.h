@@ -1,5 +1,5 @@
 // The anytime solver for problems that are not convex and have more than one coupling row: several
-// periods, reserve or a network.
+// periods, or reserve.
 
 #ifndef MERIT_CORE_SOLVERS_NONCONVEX_NONCONVEX_H_
 #define MERIT_CORE_SOLVERS_NONCONVEX_NONCONVEX_H_

@@ -12,7 +12,7 @@ namespace {
 // What tells one unit from another in every period, apart from a constant cost.
 std::vector<double> Signature(const UnitModel& unit) {
   std::vector<double> signature = {unit.ramp_up_mw, unit.ramp_down_mw, unit.max_reserve_mw,
-                                   static_cast<double>(unit.bus),
+
                                    static_cast<double>(unit.ranges.size())};
   for (const auto& [mw, curve] : unit.ranges) {
     signature.insert(

@@ -13,7 +13,7 @@
 
 namespace merit {
 
-// Keeps each unit within its entry of `windows`, and ignores reserve, the network and the other
+// Keeps each unit within its entry of `windows`, and ignores reserve and the other
 // periods. The dispatch and the prices have one row, and the bound is in $ for this period.
 // `control.warm_start` is used only if the model has one period.
 Outcome SolvePeriod(const Model& model, int period, std::span<const Interval> windows,

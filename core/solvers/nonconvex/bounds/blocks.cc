@@ -56,7 +56,7 @@ void Blocks::Adopt(Block& block, const Stretch& stretch) const {
   block.best = stretch;
 }
 
-// That solver leaves out reserve and lines, so its bound holds, and its schedule may.
+// That solver leaves out reserve, so its bound holds, and its schedule may.
 Blocks::Turn Blocks::SolveAsPeriod(Block& block) const {
   const Model& model = horizon_.model();
   Outcome outcome = SolvePeriod(model, block.first, model.windows.row(block.first), period_control_,
@@ -73,9 +73,8 @@ Blocks::Turn Blocks::SolveAsPeriod(Block& block) const {
   const Stretch found = {block.first, std::move(outcome.dispatch)};
   const bool holds = !found.outputs.empty() && horizon_.Holds(found, kForgivenMw);
   if (holds) Adopt(block, found);
-  const bool is_whole_problem = !model.network && !horizon_.NeedsReserve(block.first);
-  const bool suffices =
-      is_whole_problem || (holds && horizon_.SpareReserve(block.first, found.outputs.row(0)) >= 0);
+  const bool suffices = !horizon_.NeedsReserve(block.first) ||
+                        (holds && horizon_.SpareReserve(block.first, found.outputs.row(0)) >= 0);
   const bool ran_out = 2 * outcome.nodes >= block.period_nodes;
   block.period_nodes = suffices && ran_out ? 4 * block.period_nodes : 0;
   return {IsClosed(block), outcome.nodes, effort};

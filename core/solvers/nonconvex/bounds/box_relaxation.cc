@@ -146,7 +146,7 @@ double BoxRelaxation::Distortion() {
     distortion_[cell] = std::max(rise, 0.0) + kZoneShare * horizon_.price_scale() * depth_mw;
     if (!model.losses) continue;
     if (std::exchange(period_seen, period) != period) {
-      surplus_mw = horizon_.Surplus(period, 0, solution_.row(period));
+      surplus_mw = horizon_.Surplus(period, solution_.row(period));
     }
     const double hidden_mw =
         horizon_.LossConvexifier(surplus_mw < 0 ? 1 : -1)[unit] * combination.variance;
@@ -170,13 +170,12 @@ bool BoxRelaxation::Solve(Box& box, double cutoff, Gap gap, const Control& contr
     ReadSolution();
     ignored_mw_ = IgnoredMiss(gap);
     if (round % 8 == 0) master_.DropLooseRows();
-    if (master_cost_ < cutoff && coupling_.AddBrokenRampsAndLines(solution_, ignored_mw_)) continue;
+    if (master_cost_ < cutoff && coupling_.AddBrokenRamps(solution_, ignored_mw_)) continue;
     bound_.Raise(master_, box);
     effort_ += 20 * bound_.arc_count() + horizon_.PassEffort(region_.end() - region_.first());
     if (box.bound >= cutoff) return true;
     AddBestPoints();
-    if (master_cost_ >= cutoff && coupling_.AddBrokenRampsAndLines(solution_, ignored_mw_))
-      continue;
+    if (master_cost_ >= cutoff && coupling_.AddBrokenRamps(solution_, ignored_mw_)) continue;
     double broken_mw = 0;
     const bool cut = coupling_.AddBrokenLossCuts(solution_, combinations_, ignored_mw_, broken_mw);
     const double error = master_cost_ - bound_.plain_bound() + broken_mw * horizon_.price_scale();

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 
 namespace merit::nonconvex {
 namespace {
@@ -14,7 +13,7 @@ using Kind = PricedRow::Kind;
 double LossCut(const Horizon& horizon, int period, int sign, Outputs anchor,
                std::span<Revenue> weights) {
   const std::span<const double> convexifier = horizon.LossConvexifier(sign);
-  double least = -sign * horizon.Surplus(period, 0, anchor);
+  double least = -sign * horizon.Surplus(period, anchor);
   for (int unit = 0; unit < std::ssize(anchor); ++unit) {
     weights[unit] = {sign * horizon.Delivery(unit, anchor) - 2 * convexifier[unit] * anchor[unit],
                      convexifier[unit]};
@@ -28,12 +27,7 @@ Coupling::Coupling(const Region& region, RestrictedMaster& master)
       horizon_(region.horizon()),
       model_(horizon_.model()),
       master_(master),
-      weights_(model_.units.size()) {
-  const std::vector<double> idle(model_.units.size());
-  for (int period = region.first(); model_.network && period < region.end(); ++period) {
-    load_flows_mw_.push_back(horizon_.Flows(period, idle));
-  }
-}
+      weights_(model_.units.size()) {}
 
 int Coupling::MissingReserveCell(int period) const {
   const bool priced = model_.missing_reserve_price && !model_.reserve_mw.empty();
@@ -49,21 +43,8 @@ Interval Coupling::Weigh(const PricedRow& name, Outputs row) {
     std::fill_n(weights_.begin(), model_.generator_count, Revenue{.reserve = 1});
     return {model_.reserve_mw[name.period], kInfinity};
   }
-  if (name.kind == Kind::kBalance) {
-    for (int unit = 0; unit < model_.unit_count(); ++unit) {
-      weights_[unit] = {horizon_.Island(unit) == name.index ? 1.0 : 0.0};
-    }
-    const double load_mw = horizon_.Load(name.period, name.index);
-    return {load_mw, load_mw};
-  }
-  std::vector<double>& factors = shift_factors_[name.index];
-  if (factors.empty()) factors = horizon_.power_flow().ShiftFactors(name.index);
-  for (int unit = 0; unit < model_.unit_count(); ++unit) {
-    weights_[unit] = {factors[model_.units[unit].bus]};
-  }
-  const Interval limit = model_.network->branches[name.index].flow_mw;
-  const double load_flow_mw = load_flows_mw_[name.period - region_.first()][name.index];
-  return {limit.low - load_flow_mw, limit.high - load_flow_mw};
+  std::fill(weights_.begin(), weights_.end(), Revenue{1});
+  return {model_.demand_mw[name.period], model_.demand_mw[name.period]};
 }
 
 void Coupling::Add(const PricedRow& name, const Stretch& at) {
@@ -105,10 +86,8 @@ void Coupling::Start(std::span<const PricedRow> prices, const Stretch& at) {
   };
   for (int period = region_.first(); period < region_.end(); ++period) {
     if (horizon_.NeedsReserve(period)) add_if_absent(Kind::kReserve, period, 0);
-    if (model_.losses) add_if_absent(Kind::kLoss, period, 1);
-    for (int island = 0; !model_.losses && island < horizon_.island_count(); ++island) {
-      add_if_absent(Kind::kBalance, period, island);
-    }
+    model_.losses ? add_if_absent(Kind::kLoss, period, 1)
+                  : add_if_absent(Kind::kBalance, period, 0);
   }
 }
 
@@ -120,23 +99,7 @@ bool Coupling::HasRow(const PricedRow& name) const {
                      });
 }
 
-// Only the worst few, since relieving them relieves many others.
-void Coupling::AddBrokenLines(int period, const Stretch& at, double ignored_mw) {
-  constexpr size_t kMostAtOnce = 12;
-  const std::vector<double> flow_mw = horizon_.Flows(period, at.row(period));
-  std::vector<std::pair<double, int>> broken;
-  for (int branch = 0; branch < std::ssize(flow_mw); ++branch) {
-    const Interval limit = model_.network->branches[branch].flow_mw;
-    const double excess_mw = std::abs(flow_mw[branch] - limit.Clamp(flow_mw[branch]));
-    if (excess_mw <= ignored_mw + region_.slack_mw()) continue;
-    if (!HasRow({Kind::kLine, period, branch})) broken.emplace_back(excess_mw, branch);
-  }
-  std::sort(broken.begin(), broken.end(), std::greater<>());
-  broken.resize(std::min(broken.size(), kMostAtOnce));
-  for (const auto& line : broken) Add({Kind::kLine, period, line.second}, at);
-}
-
-bool Coupling::AddBrokenRampsAndLines(const Stretch& at, double ignored_mw) {
+bool Coupling::AddBrokenRamps(const Stretch& at, double ignored_mw) {
   const size_t rows_before = master_.rows().size();
   for (const auto [period, unit] : region_.cells()) {
     if (period == region_.first() || region_.CellAt(period - 1, unit) < 0) continue;
@@ -147,9 +110,6 @@ bool Coupling::AddBrokenRampsAndLines(const Stretch& at, double ignored_mw) {
       Add({Kind::kRamp, period, unit}, at);
     }
   }
-  for (int period = region_.first(); model_.network && period < region_.end(); ++period) {
-    AddBrokenLines(period, at, ignored_mw);
-  }
   return master_.rows().size() > rows_before;
 }
 
@@ -158,7 +118,7 @@ bool Coupling::AddBrokenLossCuts(const Stretch& at,
                                  double ignored_mw, double& broken_mw) {
   broken_mw = 0;
   for (int period = region_.first(); model_.losses && period < region_.end(); ++period) {
-    const double surplus_mw = horizon_.Surplus(period, 0, at.row(period));
+    const double surplus_mw = horizon_.Surplus(period, at.row(period));
     const int sign = surplus_mw < 0 ? 1 : -1;
     double excess_mw = std::abs(surplus_mw) - region_.slack_mw();
     for (int unit = 0; unit < model_.unit_count(); ++unit) {

@@ -1,5 +1,5 @@
 // Writes a region's coupling rows into a `RestrictedMaster`. Balance and reserve are always there;
-// ramps, lines and cuts for the losses are added once a solution breaks them.
+// ramps and cuts for the losses are added once a solution breaks them.
 //
 // With w from `Horizon::LossConvexifier`, sign·loss + Σ w·P² lies above its tangent at any anchor.
 // So every balanced row meets  sign·(Σ P − tangent of the loss − demand) + Σ w·(P − anchor)² ≥ 0.
@@ -8,7 +8,6 @@
 #ifndef MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_COUPLING_H_
 #define MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_COUPLING_H_
 
-#include <map>
 #include <span>
 #include <vector>
 
@@ -32,7 +31,7 @@ class Coupling {
   // Adds the standing rows and those in `prices`. `at` holds the constants and the anchors.
   void Start(std::span<const PricedRow> prices, const Stretch& at);
   // Each adds the rows that `at` misses by over `ignored_mw`, and returns whether there were any.
-  bool AddBrokenRampsAndLines(const Stretch& at, double ignored_mw);
+  bool AddBrokenRamps(const Stretch& at, double ignored_mw);
   bool AddBrokenLossCuts(const Stretch& at,
                          std::span<const RestrictedMaster::Combination> combinations,
                          double ignored_mw, double& broken_mw);
@@ -44,14 +43,11 @@ class Coupling {
   // Sets `weights_` for a row within one period, and returns its range.
   Interval Weigh(const PricedRow& name, Outputs row);
   bool HasRow(const PricedRow& name) const;
-  void AddBrokenLines(int period, const Stretch& at, double ignored_mw);
 
   const Region& region_;
   const Horizon& horizon_;
   const Model& model_;
   RestrictedMaster& master_;
-  std::vector<std::vector<double>> load_flows_mw_;  // By period, with every unit at 0.
-  std::map<int, std::vector<double>> shift_factors_;
   std::vector<Revenue> weights_;
   std::vector<RestrictedMaster::Term> terms_;
 };

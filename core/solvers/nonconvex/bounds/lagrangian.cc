@@ -20,9 +20,6 @@ constexpr double kLeastBinsPerUnit = 20;
 constexpr double kMostUnitBins = 2e6;
 constexpr double kMostStepBins = 2e7;
 
-// The end of a range that a row with this price is held at.
-double PricedEnd(Interval range, double price) { return price > 0 ? range.low : range.high; }
-
 }  // namespace
 
 Lagrangian::Lagrangian(const Horizon& horizon, Dispatch rough,
@@ -31,9 +28,7 @@ Lagrangian::Lagrangian(const Horizon& horizon, Dispatch rough,
       model_(horizon.model()),
       grids_(model_.units.size()),
       bins_per_unit_(kFirstBinsPerUnit),
-      prices_(model_.period_count(),
-              ReserveColumn() + 1 +
-                  (model_.network ? static_cast<int>(model_.network->branches.size()) : 0)),
+      prices_(model_.period_count(), 2),
       direction_(prices_),
       stage_mean_(prices_),
       step_size_(kFirstStepShare * horizon.price_scale()),
@@ -41,7 +36,13 @@ Lagrangian::Lagrangian(const Horizon& horizon, Dispatch rough,
       plans_(rough),
       anchor_(std::move(rough)) {
   for (int period = 0; period < model_.period_count(); ++period) {
-    StartPrices(period, prices.empty() ? PeriodPrices() : prices[period]);
+    prices_(period, kEnergy) = horizon_.price_scale();
+    if (prices.empty()) continue;
+    const PeriodPrices& given = prices[period];
+    prices_(period, kEnergy) = given.energy.value_or(horizon_.price_scale());
+    if (!horizon_.NeedsReserve(period)) continue;
+    prices_(period, kReserve) = std::clamp(given.reserve.value_or(0), 0.0,
+                                           model_.missing_reserve_price.value_or(kInfinity));
   }
   stage_start_ = prices_;
   int distinct = 0;
@@ -51,28 +52,6 @@ Lagrangian::Lagrangian(const Horizon& horizon, Dispatch rough,
   }
   most_bins_per_unit_ =
       std::max(kLeastBinsPerUnit, kMostStepBins / model_.period_count() / distinct);
-}
-
-void Lagrangian::StartPrices(int period, const PeriodPrices& given) {
-  const std::span<double> prices = prices_.row(period);
-  std::fill_n(prices.begin(), ReserveColumn(), given.energy.value_or(horizon_.price_scale()));
-  if (horizon_.NeedsReserve(period)) {
-    prices[ReserveColumn()] = std::clamp(given.reserve.value_or(0), 0.0,
-                                         model_.missing_reserve_price.value_or(kInfinity));
-  }
-  // Flows are reckoned from each island's first bus, so that bus's price is the island's.
-  for (int bus = static_cast<int>(given.bus.size()) - 1; bus >= 0; --bus) {
-    if (std::isfinite(given.bus[bus])) prices[model_.network->island_of_bus[bus]] = given.bus[bus];
-  }
-  if (given.branch.empty()) return;
-  const std::vector<double> flow_mw = horizon_.Flows(period, anchor_.row(period));
-  for (size_t branch = 0; branch < flow_mw.size(); ++branch) {
-    const Interval limit = model_.network->branches[branch].flow_mw;
-    const bool at_low = flow_mw[branch] - limit.low < limit.high - flow_mw[branch];
-    const double price = at_low ? given.branch[branch] : -given.branch[branch];
-    if (!std::isfinite(price * PricedEnd(limit, price))) continue;
-    prices[ReserveColumn() + 1 + branch] = price;
-  }
 }
 
 const UnitGrid& Lagrangian::GridOf(int unit) {
@@ -91,37 +70,19 @@ double Lagrangian::SetRevenues(int period) {
   const std::span<Revenue> revenues = revenues_.row(period);
   double limits = 0;
   if (model_.losses) {
-    const double price = std::abs(prices[0]);
-    limits =
-        price * LossCut(horizon_, period, prices[0] < 0 ? -1 : 1, anchor_.row(period), revenues);
+    const double price = std::abs(prices[kEnergy]);
+    limits = price *
+             LossCut(horizon_, period, prices[kEnergy] < 0 ? -1 : 1, anchor_.row(period), revenues);
     for (Revenue& revenue : revenues) revenue = {price * revenue.linear, price * revenue.square};
   } else {
-    for (int island = 0; island < ReserveColumn(); ++island) {
-      limits += prices[island] * horizon_.Load(period, island);
-    }
-    for (int unit = 0; unit < model_.unit_count(); ++unit) {
-      revenues[unit] = {prices[horizon_.Island(unit)]};
-    }
+    limits = prices[kEnergy] * model_.demand_mw[period];
+    std::fill(revenues.begin(), revenues.end(), Revenue{prices[kEnergy]});
   }
   if (horizon_.NeedsReserve(period)) {
-    limits += prices[ReserveColumn()] * model_.reserve_mw[period];
+    limits += prices[kReserve] * model_.reserve_mw[period];
     for (Revenue& revenue : revenues.first(model_.generator_count)) {
-      revenue.reserve = prices[ReserveColumn()];
+      revenue.reserve = prices[kReserve];
     }
-  }
-  if (!model_.network) return limits;
-  const Outputs line_prices = prices.subspan(ReserveColumn() + 1);
-  const std::vector<double> factors = horizon_.power_flow().WeightedShiftFactors(line_prices);
-  for (int unit = 0; unit < model_.unit_count(); ++unit) {
-    revenues[unit].linear += factors[model_.units[unit].bus];
-  }
-  const std::vector<double> load_flow_mw =
-      horizon_.Flows(period, std::vector<double>(model_.units.size()));
-  for (size_t branch = 0; branch < line_prices.size(); ++branch) {
-    const double price = line_prices[branch];
-    if (price == 0) continue;
-    limits +=
-        price * (PricedEnd(model_.network->branches[branch].flow_mw, price) - load_flow_mw[branch]);
   }
   return limits;
 }
@@ -158,32 +119,22 @@ void Lagrangian::AddSubgradient(int period) {
     direction += kNewDirectionShare * (shortfall_mw - direction);
   };
   if (model_.losses) {
-    const int sign = prices[0] < 0 ? -1 : 1;
+    const int sign = prices[kEnergy] < 0 ? -1 : 1;
     std::vector<Revenue> weights(plan.size());
     double shortfall_mw = LossCut(horizon_, period, sign, anchor_.row(period), weights);
     for (int unit = 0; unit < model_.unit_count(); ++unit) {
       shortfall_mw -= weights[unit].At(plan[unit], 0);
       anchor_(period, unit) += (plan[unit] - anchor_(period, unit)) / kStageSteps;
     }
-    add(0, sign * shortfall_mw);
-  }
-  for (int island = 0; !model_.losses && island < ReserveColumn(); ++island) {
-    add(island, -horizon_.Surplus(period, island, plan));
+    add(kEnergy, sign * shortfall_mw);
+  } else {
+    add(kEnergy, -horizon_.Surplus(period, plan));
   }
   if (horizon_.NeedsReserve(period)) {
     const double shortfall_mw = -horizon_.SpareReserve(period, plan);
     const double end_price =
         shortfall_mw < 0 ? 0 : model_.missing_reserve_price.value_or(kInfinity);
-    add(ReserveColumn(), prices[ReserveColumn()] == end_price ? 0 : shortfall_mw);
-  }
-  if (!model_.network) return;
-  const std::vector<double> flow_mw = horizon_.Flows(period, plan);
-  for (size_t branch = 0; branch < flow_mw.size(); ++branch) {
-    const size_t column = ReserveColumn() + 1 + branch;
-    const Interval limit = model_.network->branches[branch].flow_mw;
-    const double end_mw =
-        prices[column] == 0 ? limit.Clamp(flow_mw[branch]) : PricedEnd(limit, prices[column]);
-    add(column, end_mw - flow_mw[branch]);
+    add(kReserve, prices[kReserve] == end_price ? 0 : shortfall_mw);
   }
 }
 
@@ -193,18 +144,10 @@ void Lagrangian::MovePrices() {
   if (squares == 0) return;
   const double scale = step_size_ * std::sqrt(model_.period_count() / squares);
   for (int period = 0; period < model_.period_count(); ++period) {
-    for (int column = 0; column < prices_.columns(); ++column) {
-      double& price = prices_(period, column);
-      const double before = price;
-      price += scale * direction_(period, column);
-      if (column == ReserveColumn()) {
-        price = std::clamp(price, 0.0, model_.missing_reserve_price.value_or(kInfinity));
-      } else if (column > ReserveColumn() && price != 0) {
-        const Interval limit = model_.network->branches[column - ReserveColumn() - 1].flow_mw;
-        if (price * before >= 0 && std::isfinite(PricedEnd(limit, price))) continue;
-        price = direction_(period, column) = 0;
-      }
-    }
+    prices_(period, kEnergy) += scale * direction_(period, kEnergy);
+    prices_(period, kReserve) =
+        std::clamp(prices_(period, kReserve) + scale * direction_(period, kReserve), 0.0,
+                   model_.missing_reserve_price.value_or(kInfinity));
   }
 }
 

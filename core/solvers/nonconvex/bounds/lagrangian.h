@@ -1,7 +1,7 @@
-// A bound for the whole horizon that keeps every unit's ramps and true cost. Balance, reserve and
-// lines are priced, which leaves each unit its own plan; by weak duality the plans and the priced
-// limits add up to a bound at any prices. Smoothed subgradient steps improve the prices in stages,
-// with shorter steps and finer grids in each.
+// A bound for the whole horizon that keeps every unit's ramps and true cost. Balance and reserve
+// are priced, which leaves each unit its own plan; by weak duality the plans and the priced limits
+// add up to a bound at any prices. Smoothed subgradient steps improve the prices in stages, with
+// shorter steps and finer grids in each.
 
 #ifndef MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_LAGRANGIAN_H_
 #define MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_LAGRANGIAN_H_
@@ -27,9 +27,9 @@ class Lagrangian {
   int steps() const { return steps_; }
 
  private:
-  // A period's prices are those of its islands, then of its reserve, then of its branches.
-  int ReserveColumn() const { return horizon_.island_count(); }
-  void StartPrices(int period, const PeriodPrices& given);
+  static constexpr int kEnergy = 0;  // The columns of a table of prices.
+  static constexpr int kReserve = 1;
+
   const UnitGrid& GridOf(int unit);
   double SetRevenues(int period);
   std::optional<double> PlanUnits(const Control& control);

@@ -1,7 +1,7 @@
 #include "core/solvers/nonconvex/bounds/no_schedule.h"
 
 #include <algorithm>
-#include <set>
+
 #include <string>
 
 #include "absl/strings/str_cat.h"
@@ -23,45 +23,35 @@ Table<T> SliceAndWiden(const Table<T>& table, int first, int count, int columns)
   return wide;
 }
 
-// The periods as a problem in which output is free and imbalance costs 1 $/MWh, at any unit's bus.
+// The periods as a problem in which output is free and imbalance costs 1 $/MWh.
 Model ElasticModel(const Model& model, int first, int count) {
   const auto periods_of = [&](const std::vector<double>& all) {
     return std::vector<double>(all.begin() + first, all.begin() + first + count);
   };
   Model elastic = {.units = model.units,
                    .generator_count = model.generator_count,
-                   .demand_mw = periods_of(model.demand_mw),
-                   .network = model.network};
+                   .demand_mw = periods_of(model.demand_mw)};
   if (!model.reserve_mw.empty() && !model.missing_reserve_price) {
     elastic.reserve_mw = periods_of(model.reserve_mw);
   }
-  std::set<int> buses;
   double reach_mw = 1;
   for (UnitModel& unit : elastic.units) {
     unit.ranges = {{unit.limits, {}}};
-    buses.insert(unit.bus);
     reach_mw += unit.limits.width();
   }
-  for (const int bus : buses) {
-    const Interval limits = {-reach_mw, reach_mw};
-    UnitModel& slack = elastic.units.emplace_back();
-    slack.role = UnitRole::kUnserved;
-    slack.limits = limits;
-    slack.ranges = {{{-reach_mw, 0}, {.linear = -1}}, {{0, reach_mw}, {.linear = 1}}};
-    slack.max_reserve_mw = 0;
-    slack.bus = bus;
-  }
+  UnitModel& slack = elastic.units.emplace_back();
+  slack.role = UnitRole::kUnserved;
+  slack.limits = {-reach_mw, reach_mw};
+  slack.ranges = {{{-reach_mw, 0}, {.linear = -1}}, {{0, reach_mw}, {.linear = 1}}};
+  slack.max_reserve_mw = 0;
   const int units = elastic.unit_count();
   elastic.online = SliceAndWiden(model.online, first, count, units);
   elastic.limits = SliceAndWiden(model.limits, first, count, units);
   elastic.windows = SliceAndWiden(model.windows, first, count, units);
   for (int period = 0; period < count; ++period) {
-    for (int unit = model.unit_count(); unit < units; ++unit) {
-      elastic.online(period, unit) = 1;
-      elastic.limits(period, unit) = elastic.windows(period, unit) = elastic.units[unit].limits;
-    }
+    elastic.online(period, units - 1) = 1;
+    elastic.limits(period, units - 1) = elastic.windows(period, units - 1) = slack.limits;
   }
-  if (model.network) elastic.network->load_mw = Slice(model.network->load_mw, first, count);
   if (model.losses) {
     elastic.losses = {Table<double>(units, units), model.losses->b0, model.losses->b00};
     elastic.losses->b0.resize(units);
@@ -93,10 +83,7 @@ Cause Blame(const Model& model, int first, int count) {
   absl::StrAppend(
       &cause.text, ", no outputs meet demand", model.losses ? " and losses" : "",
       model.reserve_mw.empty() || model.missing_reserve_price ? "" : " with its reserve",
-      count > 1 ? " within the ramp limits" : "",
-      !model.network ? ""
-      : count > 1    ? " and line limits"
-                     : " within the line limits");
+      count > 1 ? " within the ramp limits" : "");
   if (!names.empty()) {
     absl::StrAppend(&cause.text, " outside the prohibited zones of ", QuotedList(names));
   } else {
@@ -113,13 +100,11 @@ std::vector<Cause> Explain(const Model& model, int first, int count, const Contr
   Cause blame = Blame(model, first, count);
   std::vector<Cause> causes;
   for (int period = 0; period < tree.best().end(); ++period) {
+    const double short_mw = tree.best().row(period).back();
+    if (std::abs(short_mw) <= kToleranceMw) continue;
     Cause cause = blame;
     cause.period = first + period;
-    for (const double mw : tree.best().row(period).subspan(model.unit_count())) {
-      if (std::abs(mw) <= kToleranceMw) continue;
-      (mw > 0 ? cause.shortfall_mw : cause.surplus_mw) += std::abs(mw);
-    }
-    if (cause.shortfall_mw == 0 && cause.surplus_mw == 0) continue;
+    (short_mw > 0 ? cause.shortfall_mw : cause.surplus_mw) = std::abs(short_mw);
     if (cause.kind == Cause::Kind::kCapacity && cause.shortfall_mw == 0) {
       cause.kind = Cause::Kind::kMinimumOutput;
     }
@@ -127,11 +112,8 @@ std::vector<Cause> Explain(const Model& model, int first, int count, const Contr
     if (causes.empty()) {
       absl::StrAppend(&cause.text, ": the nearest schedule", tree.done() ? "" : " found", " is ");
     }
-    absl::StrAppend(&cause.text,
-                    cause.shortfall_mw > 0 ? MwText(cause.shortfall_mw) + " short" : "",
-                    cause.shortfall_mw > 0 && cause.surplus_mw > 0 ? " at some buses and " : "",
-                    cause.surplus_mw > 0 ? MwText(cause.surplus_mw) + " over" : "", " in period ",
-                    first + period + 1, ".");
+    absl::StrAppend(&cause.text, MwText(std::abs(short_mw)), short_mw > 0 ? " short" : " over",
+                    " in period ", first + period + 1, ".");
     causes.push_back(std::move(cause));
   }
   if (!causes.empty()) return causes;

@@ -101,7 +101,7 @@ void Region::Rebalance(Stretch& stretch) const {
   const Model& model = horizon_.model();
   for (int period = first_; model.losses && period < end(); ++period) {
     const std::span<double> row = stretch.row(period);
-    const double surplus_mw = horizon_.Surplus(period, 0, row);
+    const double surplus_mw = horizon_.Surplus(period, row);
     const double spare_mw =
         model.missing_reserve_price ? kInfinity : horizon_.SpareReserve(period, row);
     std::pair<int, double> best = {-1, 0};

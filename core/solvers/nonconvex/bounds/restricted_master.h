@@ -21,11 +21,11 @@ namespace merit::nonconvex {
 
 // Names a coupling row, so that its price can start another solve.
 struct PricedRow {
-  enum class Kind : uint8_t { kBalance, kReserve, kRamp, kLine, kLoss };
+  enum class Kind : uint8_t { kBalance, kReserve, kRamp, kLoss };
 
   Kind kind = Kind::kBalance;
   int period = 0;
-  int index = 0;  // The island, unit or branch; for losses 1 (enough output) or −1 (not too much).
+  int index = 0;     // A ramp's unit; for losses 1 (enough output) or −1 (not too much).
   double price = 0;  // Positive at the row's low end, negative at its high end.
 };
 
@@ -62,7 +62,7 @@ class RestrictedMaster {
   // A row with a price must come before every point.
   void AddRow(const PricedRow& name, Interval range, std::span<const Term> terms);
   void AddPoint(int cell, const Point& point);
-  // Drops the ramp, line and loss rows that do not bind.
+  // Drops the ramp and loss rows that do not bind.
   void DropLooseRows();
   // Forgets the basis, and its rounding errors, but keeps the prices.
   void Restart();

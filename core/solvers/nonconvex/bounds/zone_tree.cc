@@ -50,7 +50,7 @@ ZoneTree::ZoneTree(const Horizon& horizon, const Control& control, Incumbent& in
       queue_(std::min(kMostBytes, control.max_bytes / 8)) {
   const Model& model = horizon.model();
   const auto has_zones = [](const UnitModel& unit) { return !unit.zones.empty(); };
-  if (!model.losses && !model.network && model.windows.cells().size() <= kMostCells &&
+  if (!model.losses && model.windows.cells().size() <= kMostCells &&
       std::any_of(model.units.begin(), model.units.end(), has_zones)) {
     bridged_ = model;
     for (UnitModel& unit : bridged_.units) {

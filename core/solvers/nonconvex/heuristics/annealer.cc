@@ -22,7 +22,6 @@ constexpr int kSnapshots = 8;
 constexpr int kTreeCells = 24;
 constexpr int64_t kTreeNodes = 150;
 constexpr double kTreeShare = 0.1;
-constexpr double kNetworkTreeShare = 1;
 
 // How far the unit's cost rises above a chord between nearby breakpoints, in $/h.
 double HumpHeight(std::span<const Arc> arcs) {
@@ -50,32 +49,21 @@ Annealer::Annealer(const Horizon& horizon, const Control& control, Incumbent& in
       control_(control),
       incumbent_(incumbent),
       random_(seed),
-      pair_moves_(horizon, random_),
-      movable_(horizon.island_count()) {
+      pair_moves_(horizon, random_) {
   for (int unit = 0; unit < model_.unit_count(); ++unit) {
-    if (model_.units[unit].limits.width() == 0) continue;
-    movable_[horizon.Island(unit)].push_back(unit);
-    all_movable_.push_back(unit);
+    if (model_.units[unit].limits.width() > 0) movable_.push_back(unit);
   }
-  keeps_pool_ =
-      all_movable_.size() <= 2 * kMostUnits && model_.period_count() <= kMostPooledPeriods;
-  if (keeps_pool_) pool_.emplace(horizon, 0, model_.period_count(), all_movable_);
+  keeps_pool_ = movable_.size() <= 2 * kMostUnits && model_.period_count() <= kMostPooledPeriods;
+  if (keeps_pool_) pool_.emplace(horizon, 0, model_.period_count(), movable_);
 }
 
-// From one island. Where shortage slacks are many, they are drawn no more often than generators.
 void Annealer::DrawUnits(int count) {
-  std::vector<int>& island =
-      movable_[horizon_.Island(all_movable_[Below(random_, std::ssize(all_movable_))])];
-  count = std::min(count, static_cast<int>(island.size()));
+  count = std::min(count, static_cast<int>(movable_.size()));
   for (int drawn = 0; drawn < count; ++drawn) {
-    int pick = drawn + Below(random_, std::ssize(island) - drawn);
-    for (int redraws = drawn % 2 * 20; redraws > 0 && island[pick] >= model_.generator_count;
-         --redraws) {
-      pick = drawn + Below(random_, std::ssize(island) - drawn);
-    }
-    std::swap(island[drawn], island[pick]);
+    const int pick = drawn + Below(random_, std::ssize(movable_) - drawn);
+    std::swap(movable_[drawn], movable_[pick]);
   }
-  units_.assign(island.begin(), island.begin() + count);
+  units_.assign(movable_.begin(), movable_.begin() + count);
 }
 
 Annealer::Neighbourhood Annealer::DrawNeighbourhood(int periods) {
@@ -118,7 +106,7 @@ void Annealer::Begin() {
   }
   // Episodes start cold and short, and lengthen as they cover the problem again and again.
   const double passes =
-      cells_annealed_ / static_cast<double>(all_movable_.size()) / model_.period_count();
+      cells_annealed_ / static_cast<double>(movable_.size()) / model_.period_count();
   const auto units = static_cast<double>(units_.size());
   const double pairs = units * (units - 1) / 2;
   cells_annealed_ += units * drawn.windows.rows();
@@ -176,16 +164,15 @@ Effort Annealer::SolveByTree() {
 }
 
 Effort Annealer::Step() {
-  if (all_movable_.empty()) return kMillisecond;
+  if (movable_.empty()) return kMillisecond;
   if (move_ >= all_moves_) {
-    const double share = model_.network ? kNetworkTreeShare : kTreeShare;
-    if (tree_work_ + 1'000 < share * annealing_work_) return SolveByTree();
+    if (tree_work_ + 1'000 < kTreeShare * annealing_work_) return SolveByTree();
     Begin();
     // This covers the episode's end too.
     return 3 * horizon_.PassEffort(pair_moves_.stretch().outputs.rows());
   }
   const int64_t moves_before = moves_made_;
-  for (int batch = model_.network ? 1 : 8; batch > 0 && move_ < all_moves_; --batch) {
+  for (int batch = 8; batch > 0 && move_ < all_moves_; --batch) {
     const int first = Below(random_, std::ssize(units_));
     const int second = Below(random_, std::ssize(units_) - 1);
     pair_moves_.Move(units_[first], units_[second + (second >= first ? 1 : 0)], Temperature());

@@ -46,9 +46,7 @@ class Annealer {
   Incumbent& incumbent_;
   Random random_;
   PairMoves pair_moves_;
-  // The units that can move, by island.
-  std::vector<std::vector<int>> movable_;
-  std::vector<int> all_movable_;
+  std::vector<int> movable_;  // The units that can move.
   // A small problem keeps one pool for good; any other, one for each episode.
   bool keeps_pool_ = false;
   std::optional<PeriodPool> pool_;

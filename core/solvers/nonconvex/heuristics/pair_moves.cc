@@ -63,10 +63,8 @@ void PairMoves::Start(Stretch stretch, Table<Interval> windows) {
   windows_ = std::move(windows);
   stages_.resize(windows_.rows());
   spare_reserve_mw_.clear();
-  flows_mw_.clear();
   for (int period = stretch_.first; period < stretch_.end(); ++period) {
     spare_reserve_mw_.push_back(horizon_.SpareReserve(period, stretch_.row(period)));
-    if (model_.network) flows_mw_.push_back(horizon_.Flows(period, stretch_.row(period)));
   }
 }
 
@@ -104,17 +102,6 @@ void PairMoves::Enter(int period) {
     side.window = windows_(offset, side.unit);
     if (model_.losses) side.delivery = horizon_.Delivery(side.unit, row);
   }
-  Interval shift = {-kInfinity, kInfinity};
-  for (size_t branch = 0; branch < transfer_.size(); ++branch) {
-    const double factor = transfer_[branch];
-    if (std::abs(factor) < 1e-13) continue;
-    const Interval limit = model_.network->branches[branch].flow_mw;
-    const double down = std::min(limit.low - flows_mw_[offset][branch], 0.0) / factor;
-    const double up = std::max(limit.high - flows_mw_[offset][branch], 0.0) / factor;
-    shift = shift.Intersect({std::min(down, up), std::max(down, up)});
-  }
-  sides_[0].window =
-      sides_[0].window.Intersect({sides_[0].mw + shift.low, sides_[0].mw + shift.high});
 }
 
 void PairMoves::Propose(int side, double mw) {
@@ -282,10 +269,6 @@ void PairMoves::Apply() {
     next = &stage;
     const int period = stretch_.first + offset;
     const std::span<double> row = stretch_.row(period);
-    const double shift_mw = stage.mw[0][chosen] - row[sides_[0].unit];
-    for (size_t branch = 0; shift_mw != 0 && branch < transfer_.size(); ++branch) {
-      flows_mw_[offset][branch] += shift_mw * transfer_[branch];
-    }
     for (int index = 0; index < 2; ++index) {
       const int unit = sides_[index].unit;
       const double before_mw = std::exchange(row[unit], stage.mw[index][chosen]);
@@ -302,7 +285,6 @@ void PairMoves::Move(int first_unit, int second_unit, double temperature) {
     for (Side& side : sides_) side.loss_bend = model_.losses->b(side.unit, side.unit);
     cross_bend_ = model_.losses->b(first_unit, second_unit);
   }
-  if (model_.network) transfer_ = horizon_.Transfer(first_unit, second_unit);
   // Without noise, a shift common to all periods moves a run of outputs that ramps tie together.
   const double width_mw = model_.units[first_unit].limits.width();
   const double shift_mw = temperature > 0 ? 0 : width_mw * std::exp(-3 - 9 * Uniform(random_));

@@ -19,7 +19,7 @@ class PairMoves {
 
   // `stretch` is feasible, and stays within `windows`, which has its shape.
   void Start(Stretch stretch, Table<Interval> windows);
-  // The units are in one island. `temperature` is the scale of the noise, in $/h.
+  // `temperature` is the scale of the noise, in $/h.
   void Move(int first_unit, int second_unit, double temperature);
   const Stretch& stretch() const { return stretch_; }
 
@@ -63,12 +63,9 @@ class PairMoves {
   Stretch stretch_;
   Table<Interval> windows_;
   std::vector<double> spare_reserve_mw_;
-  std::vector<std::vector<double>> flows_mw_;
 
   std::array<Side, 2> sides_;
   double cross_bend_ = 0;
-  // Each branch's flow for one more MW from the first unit and one less from the second.
-  std::vector<double> transfer_;
   std::vector<Stage> stages_;
   Stage* stage_ = nullptr;
 };

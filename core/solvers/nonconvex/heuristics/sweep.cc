@@ -36,13 +36,10 @@ class Balancer {
       row_[unit] = mw - below <= above - mw ? below : above;
     }
     for (int attempt = 0; attempt < 3; ++attempt) {
-      bool balanced = true;
-      for (int island = 0; island < horizon_.island_count(); ++island) balanced &= Balance(island);
+      const bool balanced = Balance();
       const double spare_mw = horizon_.SpareReserve(period_, row_);
       if (!balanced || spare_mw >= -kRoundingMw || model_.missing_reserve_price) return balanced;
-      for (int island = 0; attempt < 2 && island < horizon_.island_count(); ++island) {
-        Shift(island, spare_mw, Tier::kSparingReserve);
-      }
+      if (attempt < 2) Shift(spare_mw, Tier::kSparingReserve);
     }
     return false;
   }
@@ -70,16 +67,16 @@ class Balancer {
     return std::max(0.0, up ? range.high - mw : mw - range.low);
   }
 
-  // Moves the outputs of an island by up to `mw` in sum. False if none can move.
-  bool Shift(int island, double mw, Tier tier) {
+  // Moves the outputs by up to `mw` in sum. False if none can move.
+  bool Shift(double mw, Tier tier) {
     double total_mw = 0;
-    const std::span<const int> units = horizon_.UnitsOf(island);
-    for (const int unit : units) total_mw += room_mw_[unit] = Room(unit, mw > 0, tier);
+    const int units = model_.unit_count();
+    for (int unit = 0; unit < units; ++unit) total_mw += room_mw_[unit] = Room(unit, mw > 0, tier);
     if (total_mw <= kRoundingMw / 10) return false;
     const double share = sharing_ == Sharing::kInTurn ? 1 : std::min(1.0, std::abs(mw) / total_mw);
     double left_mw = std::abs(mw);
-    for (size_t turn = 0; turn < units.size() && left_mw > 0; ++turn) {
-      const int unit = units[(first_in_turn_ + turn) % units.size()];
+    for (int turn = 0; turn < units && left_mw > 0; ++turn) {
+      const int unit = (first_in_turn_ + turn) % units;
       const double step_mw = std::min(left_mw, share * room_mw_[unit]);
       row_[unit] += std::copysign(step_mw, mw);
       left_mw -= step_mw;
@@ -88,13 +85,13 @@ class Balancer {
   }
 
   // Takes some unit across the zone that it is up against, and more while their steps fit in `mw`.
-  bool Jump(int island, double mw) {
+  bool Jump(double mw) {
     const bool up = mw > 0;
     double jumped_mw = 0;
-    const std::span<const int> units = horizon_.UnitsOf(island);
-    const int start = Below(random_, std::ssize(units));
-    for (size_t turn = 0; turn < units.size(); ++turn) {
-      const int unit = units[(start + turn) % units.size()];
+    const int units = model_.unit_count();
+    const int start = Below(random_, units);
+    for (int turn = 0; turn < units; ++turn) {
+      const int unit = (start + turn) % units;
       if (model_.units[unit].zones.empty()) continue;
       Interval beyond = windows_[unit];
       (up ? beyond.low : beyond.high) = row_[unit] + (up ? kToleranceMw : -kToleranceMw);
@@ -109,18 +106,18 @@ class Balancer {
     return jumped_mw > 0;
   }
 
-  bool Balance(int island) {
+  bool Balance() {
     first_in_turn_ = Below(random_, model_.unit_count());
     int jumps_left = std::min(4 + model_.generator_count, kMostJumps);
     for (int steps_left = 40; steps_left > 0 && jumps_left > 0; --steps_left) {
-      const double mw = -horizon_.Surplus(period_, island, row_);
+      const double mw = -horizon_.Surplus(period_, row_);
       if (std::abs(mw) <= kRoundingMw) return true;
-      if (Shift(island, mw, Tier::kEasingShortage) ||
-          (horizon_.NeedsReserve(period_) && Shift(island, mw, Tier::kSparingReserve)) ||
-          Shift(island, mw, Tier::kGenerators) || Shift(island, mw, Tier::kSlacks)) {
+      if (Shift(mw, Tier::kEasingShortage) ||
+          (horizon_.NeedsReserve(period_) && Shift(mw, Tier::kSparingReserve)) ||
+          Shift(mw, Tier::kGenerators) || Shift(mw, Tier::kSlacks)) {
         continue;
       }
-      if (!Jump(island, mw)) return std::abs(mw) <= kToleranceMw / 20;
+      if (!Jump(mw)) return std::abs(mw) <= kToleranceMw / 20;
       --jumps_left;
       steps_left += 2;
     }

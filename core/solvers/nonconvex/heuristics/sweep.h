@@ -1,7 +1,6 @@
 // Builds a feasible schedule near any given one, in time proportional to its size. It balances one
 // period after another within the ramps from the last. Where those do not reach, it breaks them,
-// and a sweep in the other direction moves the earlier periods to meet it. Line limits are left to
-// luck.
+// and a sweep in the other direction moves the earlier periods to meet it.
 
 #ifndef MERIT_CORE_SOLVERS_NONCONVEX_HEURISTICS_SWEEP_H_
 #define MERIT_CORE_SOLVERS_NONCONVEX_HEURISTICS_SWEEP_H_
@@ -25,7 +24,7 @@ std::optional<Stretch> Sweep(const Horizon& horizon, Dispatch target, Sharing sh
 
 // Each period solved roughly by itself, within the ramps from the one before.
 Dispatch MyopicTarget(const Horizon& horizon, const Control& control);
-// The sum of each period's own rough bound, without the ramps between them, reserve or lines.
+// The sum of each period's own rough bound, without the ramps between them or reserve.
 double MyopicBound(const Horizon& horizon, const Control& control);
 
 }  // namespace merit::nonconvex
