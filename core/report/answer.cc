@@ -131,6 +131,11 @@ void AnswerFleet(const Instance& instance, Control control, std::optional<v1::Ev
   if (LacksSchedule(claims)) FallBack(instance, control, standby);
   if (GiveVerdict(instance.problem, control, std::move(claims), std::move(standby), result)) {
     AddFleetPrices(model, outcome.prices, result);
+    if (outcome.prices_are_estimates && !outcome.prices.empty()) {
+      Warn(v1::WARNING_KIND_NO_PRICES,
+           "The solve ended before it had priced this schedule, so the prices are estimates.",
+           result);
+    }
   }
 }
 
