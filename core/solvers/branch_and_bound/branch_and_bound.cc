@@ -175,7 +175,7 @@ class Search {
       const int64_t begun = context_.effort;
       const bool is_local_turn = local && credit >= 2 * kLocalShare;
       if (is_local_turn) {
-        if (Improve(whole, *local, turn)) credit = 4;
+        if (Improve(whole, *local, turn)) credit = 3;
       } else if (parts && parts->is_useful()) {
         if (std::vector<double> broken = parts->Advance(begun + turn); !broken.empty()) {
           guide_ = std::move(broken);
@@ -196,7 +196,10 @@ class Search {
     bound_ = -kInfinity;
     const int64_t node_bytes = std::min(kMostNodeBytes, control_.max_bytes / 4);
     Tree whole(program_, context_, incumbent_,
-               {.max_bytes = node_bytes, .flow_limits = flow_limits_, .is_whole = true});
+               {.max_bytes = node_bytes,
+                .flow_limits = flow_limits_,
+
+                .is_whole = true});
     TakeStarts(whole);
     if (!IsOver()) SolveRoot(whole);
     if (!IsOver() && !whole.is_done()) Explore(whole, node_bytes);

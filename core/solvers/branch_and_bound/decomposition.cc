@@ -191,7 +191,8 @@ void Decomposition::Open(Part& part) {
       own.program, context_, part.incumbent.emplace(),
       TreeOptions{.gap = 0.9 * share * gap_,
                   .max_bytes = static_cast<int64_t>(share * static_cast<double>(max_bytes_)),
-                  .flow_limits = own.LimitsFrom(flow_limits_)});
+                  .flow_limits = own.LimitsFrom(flow_limits_),
+                  .hint = own.ValuesFrom(values_)});
   if (!incumbent_.empty()) part.tree->OfferSolution(own.ValuesFrom(incumbent_.values()));
 }
 

@@ -15,6 +15,7 @@ using Status = NodeResult::Status;
 
 constexpr int kMostSolves = 60;
 constexpr int kMostFailures = 8;
+constexpr int kMostLessons = 8;
 // A relaxation sends one unit after another into its zone. After this many batches all are held.
 constexpr int kBatchesBeforeHolding = 6;
 
@@ -92,7 +93,7 @@ NodeResult Dive(const Structure& structure, std::span<const double> guide, const
   diver.Rank(violations);
   size_t most = violations.size();  // In one batch.
   bool may_hold = true;
-  for (int solves = 0, batches = 0, failures = 0;
+  for (int solves = 0, batches = 0, failures = 0, lessons = 0;
        solves < kMostSolves && failures < kMostFailures && !context.ShouldStop(); ++solves) {
     const auto is_fractional = [](const Candidate& violation) {
       return violation.kind == Candidate::kBinary && violation.distance() > 1e-5;
@@ -103,6 +104,7 @@ NodeResult Dive(const Structure& structure, std::span<const double> guide, const
     const size_t count =
         holds ? violations.size() : std::min(most, violations.size() - fractional * 4 / 5);
     const size_t mark = domain.mark();
+    const int learned = domain.learned_count();
     NodeResult next;
     if (diver.Decide(std::span(violations).first(count)) &&
         (!holds || diver.Hold(last.values, batches >= 2))) {
@@ -122,8 +124,10 @@ NodeResult Dive(const Structure& structure, std::span<const double> guide, const
       continue;
     }
     domain.Undo(mark);
-    ++failures;
     const bool is_cut_off = next.status == Status::kPruned && next.bound < kInfinity;
+    // Propagation now knows why that failed, so the same batch is decided differently.
+    if (!is_cut_off && domain.learned_count() > learned && lessons++ < kMostLessons) continue;
+    ++failures;
     if (is_cut_off || style.is_hasty || (count == 0 && !holds)) break;
     if (holds) {
       may_hold = false;

@@ -19,16 +19,43 @@ Domain::Domain(const Structure& structure, double tolerance)
     : structure_(structure),
       tolerance_(tolerance),
       ranges_(structure.program.Ranges()),
-      branched_ranges_(ranges_),
-      rows_(structure.rows.size()) {
+      branched_ranges_(ranges_) {
   for (int row = 0; row < structure.rows.size(); ++row) {
-    Row& own = rows_[row];
-    for (const Term& term : structure.rows.terms(row)) {
-      const Interval part = Scaled(ranges_[term.variable], term.weight);
-      own.activity = {own.activity.low + part.low, own.activity.high + part.high};
-      own.widest = std::max(own.widest, part.width());
-    }
+    AddRow(structure.rows.terms(row), structure.rows.range(row), structure.audited_count[row]);
   }
+}
+
+void Domain::AddRow(std::span<const Term> terms, Interval range, double audited_count) {
+  Row& row = rows_.emplace_back();
+  row.limits = {range.low - tolerance_ * audited_count, range.high + tolerance_ * audited_count};
+  for (const auto [variable, weight] : terms) {
+    const Interval part = Scaled(ranges_[variable], weight);
+    row.activity = {row.activity.low + part.low, row.activity.high + part.high};
+    row.widest = std::max(row.widest,
+                          std::abs(weight) * structure_.program.variables[variable].range.width());
+  }
+}
+
+void Domain::Learn(std::span<const Term> terms, Interval range, double audited_count) {
+  if (learned_.term_count() + terms.size() > 20 * structure_.rows.term_count()) return;
+  learned_columns_.resize(ranges_.size());
+  const int row = structure_.rows.size() + learned_.Add(terms, range);
+  for (const auto [variable, weight] : TermsOf(row)) {
+    learned_columns_[variable].push_back({row, weight});
+  }
+  AddRow(TermsOf(row), range, audited_count);
+}
+
+std::span<const Term> Domain::TermsOf(int row) const {
+  const int own_count = structure_.rows.size();
+  return row < own_count ? structure_.rows.terms(row) : learned_.terms(row - own_count);
+}
+
+template <typename Visit>
+void Domain::VisitColumn(int variable, const Visit& visit) const {
+  for (const auto [row, weight] : structure_.column(variable)) visit(row, weight);
+  if (learned_columns_.empty()) return;
+  for (const auto [row, weight] : learned_columns_[variable]) visit(row, weight);
 }
 
 // An end that overshoots an allowed value by no more than rounding stays on that value.
@@ -39,6 +66,7 @@ Interval Domain::Allowed(int variable, Interval range) const {
   if (range.high < old.low && range.high >= old.low - kSnap) range.high = old.low;
   range = range.Intersect(old);
   if (traits.is_binary) return {std::ceil(range.low - kSnap), std::floor(range.high + kSnap)};
+  if (traits.is_curved) range = WithoutSlivers(structure_.CurveOf(variable), range);
   if (!traits.has_zones || range.empty()) return range;
   if (const Interval* zone = ZoneAt(structure_.CurveOf(variable), range.low)) {
     range.low = range.low <= zone->low + kSnap && zone->low >= old.low ? zone->low : zone->high;
@@ -51,12 +79,12 @@ Interval Domain::Allowed(int variable, Interval range) const {
 }
 
 void Domain::Set(int variable, Interval range) {
-  for (const auto [row, weight] : structure_.column(variable)) {
+  VisitColumn(variable, [&](int row, double weight) {
     const Interval before = Scaled(ranges_[variable], weight);
     const Interval after = Scaled(range, weight);
     rows_[row].activity.low += after.low - before.low;
     rows_[row].activity.high += after.high - before.high;
-  }
+  });
   ranges_[variable] = range;
   if (structure_.traits[variable].is_branchable()) branched_ranges_[variable] = range;
 }
@@ -68,14 +96,14 @@ bool Domain::Narrow(int variable, Interval range) {
   trail_.push_back({variable, ranges_[variable]});
   Set(variable, range);
   if (structure_.traits[variable].is_branchable()) queued_variables_.push_back(variable);
-  for (const Structure::Entry& entry : structure_.column(variable)) {
-    Row& row = rows_[entry.row];
-    const Interval limits = structure_.rows.range(entry.row);
+  VisitColumn(variable, [&](int index, double /*weight*/) {
+    Row& row = rows_[index];
+    const Interval limits = row.limits;
     const double room = std::min(limits.high - row.activity.low, row.activity.high - limits.low);
-    if (row.is_queued || room >= row.widest) continue;
+    if (row.is_queued || room >= row.widest) return;
     row.is_queued = true;
-    queued_rows_.push_back(entry.row);
-  }
+    queued_rows_.push_back(index);
+  });
   return true;
 }
 
@@ -94,7 +122,7 @@ bool Domain::NarrowRelatives(int variable) {
 }
 
 bool Domain::PropagateRow(int row) {
-  const std::span<const Term> terms = structure_.rows.terms(row);
+  const std::span<const Term> terms = TermsOf(row);
   long double least = 0;
   long double most = 0;
   double gross = 0;
@@ -105,8 +133,8 @@ bool Domain::PropagateRow(int row) {
     gross += std::max(std::abs(part.low), std::abs(part.high));
   }
   rows_[row].activity = {static_cast<double>(least), static_cast<double>(most)};
-  const Interval limits = structure_.rows.range(row);
-  const double slack = tolerance_ * structure_.audited_count[row] + 1e-15 * gross;
+  const Interval limits = rows_[row].limits;
+  const double slack = 1e-15 * gross;
   // How far any one term may rise above its least, and fall below its most.
   const double rise = limits.high - rows_[row].activity.low + slack;
   const double fall = rows_[row].activity.high - limits.low + slack;
@@ -128,7 +156,8 @@ bool Domain::PropagateRow(int row) {
 }
 
 bool Domain::Propagate() {
-  auto work_left = static_cast<int64_t>(1000 + 20 * structure_.rows.term_count());
+  auto work_left =
+      static_cast<int64_t>(1000 + 20 * structure_.rows.term_count() + 2 * learned_.term_count());
   for (size_t next = 0;; ++next) {
     while (!queued_variables_.empty()) {
       const int variable = queued_variables_.back();
@@ -138,7 +167,7 @@ bool Domain::Propagate() {
     if (next == queued_rows_.size()) break;
     const int row = queued_rows_[next];
     rows_[row].is_queued = false;
-    work_left -= std::ssize(structure_.rows.terms(row));
+    work_left -= std::ssize(TermsOf(row));
     if (work_left >= 0 && !PropagateRow(row)) return false;
   }
   queued_rows_.clear();

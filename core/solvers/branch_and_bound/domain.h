@@ -4,7 +4,6 @@
 #ifndef MERIT_CORE_SOLVERS_BRANCH_AND_BOUND_DOMAIN_H_
 #define MERIT_CORE_SOLVERS_BRANCH_AND_BOUND_DOMAIN_H_
 
-#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -38,6 +37,11 @@ class Domain {
   // Looks at every constraint, whether or not its variables have changed.
   bool PropagateAll();
 
+  // Adds a constraint that every solution meets, unless many have been added. It sums
+  // `audited_count` constraints that the audit checks.
+  void Learn(std::span<const Term> terms, Interval range, double audited_count);
+  int learned_count() const { return learned_.size(); }
+
   size_t mark() const { return trail_.size(); }
   void Undo(size_t mark);
   // The present range of each branchable variable that has changed.
@@ -45,11 +49,16 @@ class Domain {
 
  private:
   struct Row {
+    Interval limits;    // With the tolerance.
     Interval activity;  // Kept up step by step, so only good for choosing rows to look at.
     double widest = 0;  // No term can vary by more.
     bool is_queued = false;
   };
 
+  std::span<const Term> TermsOf(int row) const;
+  template <typename Visit>
+  void VisitColumn(int variable, const Visit& visit) const;
+  void AddRow(std::span<const Term> terms, Interval range, double audited_count);
   Interval Allowed(int variable, Interval range) const;
   void Set(int variable, Interval range);
   bool NarrowRelatives(int variable);
@@ -60,7 +69,9 @@ class Domain {
   bool is_ordered_ = false;
   std::vector<Interval> ranges_;
   std::vector<Interval> branched_ranges_;
-  std::vector<Row> rows_;
+  Constraints learned_;
+  std::vector<std::vector<Structure::Entry>> learned_columns_;  // Empty until one is learned.
+  std::vector<Row> rows_;  // The structure's, and then the learned.
   std::vector<int> queued_rows_;
   std::vector<int> queued_variables_;
   std::vector<Restriction> trail_;  // Earlier ranges.

@@ -113,7 +113,7 @@ void LocalSearch::Descend(std::vector<double> start) {
   for (int step = 0; step < (is_curved ? kMostDescentSteps : 1) && !context_.ShouldStop(); ++step) {
     const Program local = HoldToPieces(program_, start);
     Incumbent best;
-    Tree(local, context_, best, {.flow_limits = whole_.flow_limits()}).Advance(1);
+    Tree(local, context_, best, {.flow_limits = whole_.flow_limits(), .hint = start}).Advance(1);
     if (best.empty()) return;
     start = best.values();
     // The difference holds what the overloads cost.
@@ -193,8 +193,9 @@ void LocalSearch::Search(Random& random) {
       std::max(incumbent_.cost() - whole_.Cutoff(),
                1e-3 * (incumbent_.cost() - whole_.root().bound) / structure_.period_count);
   Incumbent best;
-  Tree tree(part.program, context_, best,
-            {.gap = gap, .flow_limits = part.LimitsFrom(flow_limits_)});
+  Tree tree(
+      part.program, context_, best,
+      {.gap = gap, .flow_limits = part.LimitsFrom(flow_limits_), .hint = part.ValuesFrom(base)});
   tree.OfferSolution(part.ValuesFrom(base));
   const double before = best.cost();
   if (best.empty()) return;

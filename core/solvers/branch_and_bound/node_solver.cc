@@ -39,11 +39,21 @@ std::vector<Interval> TakeMultipliers(const sparse::Relaxation& relaxation,
 
 }  // namespace
 
-NodeSolver::NodeSolver(const Structure& structure, Context& context,
-                       std::span<const FlowLimit> flow_limits)
-    : structure_(structure), program_(structure.program), context_(context) {
+NodeSolver::NodeSolver(const Structure& structure, Context& context, Domain& domain,
+                       std::span<const FlowLimit> flow_limits, std::span<const double> hint)
+    : structure_(structure),
+      program_(structure.program),
+      context_(context),
+      domain_(domain),
+      lazy_rows_(structure, hint) {
+  if (program_.grid) {
+    // For factoring the power flow, and for each limit's shift factors.
+    context.effort += (40 + std::ssize(flow_limits) / program_.grid->period_count()) *
+                      program_.grid->branch_count();
+  }
   if (program_.quadratic.uses.empty()) {
-    relaxation_ = std::make_unique<sparse::Relaxation>(program_, context.control, flow_limits);
+    relaxation_ =
+        std::make_unique<sparse::Relaxation>(lazy_rows_.program(), context.control, flow_limits);
   } else {
     flow_limits_.assign(flow_limits.begin(), flow_limits.end());
   }
@@ -66,6 +76,10 @@ const Relaxed& NodeSolver::Run(sparse::Relaxation& relaxation, std::span<const I
   const auto size = static_cast<int64_t>(expanded.constraints.term_count()) +
                     expanded.constraints.size() + expanded.variable_count();
   context_.effort += kEffortOfSetup + (relaxed.iterations + 4) * size;
+  if (const Grid* grid = program_.grid.get()) {
+    const int64_t outages = std::ssize(grid->contingencies);
+    context_.effort += (8 + outages / 16) * grid->period_count() * grid->branch_count();
+  }
   ++context_.solves;
   if (relaxed.status == Relaxed::Status::kTooLarge) context_.out_of_memory = true;
   if (relaxed.status == Relaxed::Status::kSolved) {
@@ -115,6 +129,64 @@ NodeResult NodeSolver::SolveRelaxation(sparse::Relaxation& relaxation, const Nod
   result.priced_bound =
       std::min(result.bound, LagrangianBound(expanded, ranges, result.multipliers));
   return result;
+}
+
+// Propagation knows nothing of flows. It can use the limits that are written over the program's own
+// variables, and the sum of constraints with which a solve has proved a node empty.
+void NodeSolver::TeachDomain() {
+  const GridRows* grid = relaxation_->grid_rows();
+  const sparse::Relaxed& relaxed = relaxation_->last();
+  if (grid == nullptr || relaxed.multipliers.empty()) return;
+  const Program& expanded = relaxation_->expanded();
+  const Constraints& rows = expanded.constraints;
+  const int count = program_.variable_count();
+  for (const auto& [limit, row] : grid->limits()) {
+    if (!taught_limits_.insert(limit).second || rows.terms(row).empty()) continue;
+    if (rows.terms(row).back().variable < count) domain_.Learn(rows.terms(row), rows.range(row), 1);
+  }
+  if (relaxed.status != Relaxed::Status::kInfeasible) return;
+
+  std::vector<double> multipliers = relaxed.multipliers;
+  std::vector<Interval> ranges = expanded.Ranges();
+  MakeSignsValid(rows, multipliers);
+  grid->Reconcile(false, multipliers, ranges);
+  const std::vector<double> prices = PricesOf(expanded, multipliers);
+  double scale = 0;
+  for (int j = 0; j < count; ++j) scale = std::max(scale, std::abs(prices[j]));
+  double low = 0;
+  double gross = 0;
+  double audited_count = 0;
+  for (int row = 0; scale > 0 && row < rows.size(); ++row) {
+    const double weight = multipliers[row] / scale;
+    if (weight == 0) continue;
+    const double end = weight * (weight > 0 ? rows.range(row).low : rows.range(row).high);
+    low += end;
+    gross += std::abs(end);
+    audited_count += std::abs(weight);
+  }
+  std::vector<Term> terms;
+  for (int j = 0; scale > 0 && j < expanded.variable_count(); ++j) {
+    const double weight = prices[j] / scale;
+    if (j < count && std::abs(weight) > 1e-6) {
+      terms.push_back({j, weight});
+    } else {
+      low -= std::max(weight * ranges[j].low, weight * ranges[j].high);
+    }
+  }
+  if (!terms.empty()) domain_.Learn(terms, {low - 1e-12 * gross, kInfinity}, audited_count);
+}
+
+NodeResult NodeSolver::SolveLinear(const NodeRequest& request) {
+  for (double bound = -kInfinity;;) {
+    NodeResult result = SolveRelaxation(*relaxation_, request);
+    bound = result.bound = std::max(bound, result.bound);
+    TeachDomain();
+    if (result.status != Status::kSolved || !lazy_rows_.BreaksAny(result.values)) return result;
+    const std::vector<FlowLimit> limits = relaxation_->flow_limits();
+    lazy_rows_.TakeIn(result.values);
+    relaxation_ =
+        std::make_unique<sparse::Relaxation>(lazy_rows_.program(), context_.control, limits);
+  }
 }
 
 double NodeSolver::StepNewton(const NodeRequest& request, Tangent& at, NodeResult& result) {
@@ -183,7 +255,7 @@ NodeResult NodeSolver::SolveQuadratic(const NodeRequest& request) {
 }
 
 NodeResult NodeSolver::Solve(const NodeRequest& request) {
-  return relaxation_ ? SolveRelaxation(*relaxation_, request) : SolveQuadratic(request);
+  return relaxation_ ? SolveLinear(request) : SolveQuadratic(request);
 }
 
 double CostOfSolution(const Program& program, std::span<const double> values, NodeSolver& solver) {

@@ -6,12 +6,14 @@
 
 #include <cstdint>
 #include <memory>
+#include <set>
 #include <span>
 #include <vector>
 
 #include "core/model/solution.h"
 #include "core/solvers/branch_and_bound/context.h"
-#include "core/solvers/branch_and_bound/structure.h"
+#include "core/solvers/branch_and_bound/domain.h"
+#include "core/solvers/branch_and_bound/lazy_rows.h"
 #include "core/solvers/sparse/relaxation.h"
 
 namespace merit::branching {
@@ -51,7 +53,9 @@ struct NodeRequest {
 // One for each thread.
 class NodeSolver {
  public:
-  NodeSolver(const Structure& structure, Context& context, std::span<const FlowLimit> flow_limits);
+  // `domain` is taught what the solves find out about the grid. `hint` is for `LazyRows`.
+  NodeSolver(const Structure& structure, Context& context, Domain& domain,
+             std::span<const FlowLimit> flow_limits, std::span<const double> hint);
 
   NodeResult Solve(const NodeRequest& request);
 
@@ -64,6 +68,8 @@ class NodeSolver {
   void TakeValues(const Program& expanded, const sparse::Relaxed& relaxed, int first_overload,
                   std::span<const Interval> ranges, NodeResult& result) const;
   NodeResult SolveRelaxation(sparse::Relaxation& relaxation, const NodeRequest& request);
+  void TeachDomain();
+  NodeResult SolveLinear(const NodeRequest& request);
   // Moves `at`, and returns by how much the result may still change. Infinite if the step failed.
   double StepNewton(const NodeRequest& request, Tangent& at, NodeResult& result);
   NodeResult SolveQuadratic(const NodeRequest& request);
@@ -71,6 +77,9 @@ class NodeSolver {
   const Structure& structure_;
   const Program& program_;
   Context& context_;
+  Domain& domain_;
+  std::set<FlowLimit> taught_limits_;
+  LazyRows lazy_rows_;
   std::unique_ptr<sparse::Relaxation> relaxation_;  // Null with a quadratic form.
   std::vector<FlowLimit> flow_limits_;              // Only with one.
   Multipliers root_multipliers_;

@@ -143,6 +143,16 @@ double Snap(const CostFunction& curve, Interval range, double value) {
   return value;
 }
 
+Interval WithoutSlivers(const CostFunction& curve, Interval range) {
+  for (size_t k = 1; k < curve.ranges.size(); ++k) {
+    const double junction = curve.ranges[k].mw.low;
+    if (!range.Contains(junction) || ZoneAt(curve, junction) != nullptr) continue;
+    if (junction - range.low <= kSnap) range.low = junction;
+    if (range.high - junction <= kSnap) range.high = junction;
+  }
+  return range;
+}
+
 std::array<Interval, 2> SplitCurve(const CostFunction& curve, Interval range, double value,
                                    double best) {
   if (const Interval* zone = ZoneAt(curve, value)) {

@@ -25,6 +25,10 @@ Interval AllowedAround(const CostFunction& curve, Interval range, double value);
 // Moves a value that rounding left inside a zone, or on the dear side of a jump, onto the edge.
 double Snap(const CostFunction& curve, Interval range, double value);
 
+// Moves an end that rounding put just past a junction back onto it. Over such a sliver, a jump
+// would give the hull a slope that no solver can work with.
+Interval WithoutSlivers(const CostFunction& curve, Interval range);
+
 // Two ranges that hold every allowed value of `range`, and whose hulls fit better at `value`.
 // `best` is where the net cost is least.
 std::array<Interval, 2> SplitCurve(const CostFunction& curve, Interval range, double value,

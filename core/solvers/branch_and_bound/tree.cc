@@ -70,9 +70,10 @@ struct Tree::Path {
 };
 
 struct Tree::Worker {
-  Worker(const Structure& structure, Context& context, std::span<const FlowLimit> flow_limits)
+  Worker(const Structure& structure, Context& context, std::span<const FlowLimit> flow_limits,
+         std::span<const double> hint)
       : domain(structure, context.tolerance),
-        solver(structure, context, flow_limits),
+        solver(structure, context, domain, flow_limits, hint),
         is_empty(!domain.PropagateAll()),
         root_mark(domain.mark()) {}
 
@@ -97,7 +98,8 @@ Tree::~Tree() = default;
 
 Tree::Worker& Tree::WorkerAt(int index) {
   while (std::ssize(workers_) <= index) {
-    workers_.push_back(std::make_unique<Worker>(structure_, context_, flow_limits()));
+    const std::vector<double>& hint = root_.values.empty() ? options_.hint : root_.values;
+    workers_.push_back(std::make_unique<Worker>(structure_, context_, flow_limits(), hint));
   }
   return *workers_[index];
 }

@@ -23,6 +23,7 @@ struct TreeOptions {
   double gap = 0;  // In the program's own measure. If 0, the control's relative gap applies.
   int64_t max_bytes = int64_t{16} << 20;  // For the open nodes.
   std::vector<FlowLimit> flow_limits;
+  std::vector<double> hint;  // Empty, or values near which solutions are likely to lie.
   bool is_whole = false;  // Whether its program is the whole problem, so that its root is reported.
 };
 

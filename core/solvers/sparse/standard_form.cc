@@ -63,7 +63,9 @@ void MeasureScale(StandardForm& form) {
       slopes.push_back(
           std::abs(segments.SlopeAt(k, std::min(segments.high[k], widths.back() / 2))));
   }
-  form.scale_mw = std::max(MedianOr(widths, 1), 1e-3);
+  // Deep in a tree most ranges are slivers, but the few others must still be able to move.
+  const double widest = widths.empty() ? 1 : std::ranges::max(widths);
+  form.scale_mw = std::max({MedianOr(widths, 1), std::min(widest / 10, 1.0), 1e-3});
   form.scale_price = std::max(MedianOr(slopes, 1), 1e-6 * form.steepest_slope);
   if (form.scale_price == 0) form.scale_price = 1;
 }
