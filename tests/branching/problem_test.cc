@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <string>
+#include <vector>
 
 #include "core/solve.h"
 #include "tests/nonconvex/random_horizons.h"
@@ -55,8 +56,11 @@ INSTANTIATE_TEST_SUITE_P(
     testing::PrintToStringParamName());
 
 TEST_P(EveryFleet, ASlackConstraintChangesNeitherTheStatusNorTheCost) {
+  // With losses, these two lead to nodes that hold a single point.
+  std::vector<int> seeds = {93, 211};
+  for (int seed = 0; seed < Seeds(32); ++seed) seeds.push_back(seed);
   int optimal = 0;
-  for (int seed = 0; seed < Seeds(32); ++seed) {
+  for (const int seed : seeds) {
     SCOPED_TRACE(seed);
     HorizonShape shape = GetParam().shape;
     shape.units = 2 + seed % 3;
@@ -81,6 +85,57 @@ TEST(Branching, PublishedCasesKeepTheirOptimaUnderASlackConstraint) {
     EXPECT_EQ(result.status(), v1::STATUS_OPTIMAL);
     EXPECT_NEAR(result.cost(), SolveTo(problem, 1e-8).cost(), 2e-8 * result.cost());
   }
+}
+
+// Two areas and one line between them, whose limit is the same as a constraint on the first area.
+// The ramps are many enough to be taken in lazily.
+TEST(Branching, ADayWithZonesCostsTheSameOnAGridAsUnderAnEqualConstraint) {
+  constexpr int kUnits = 24;
+  v1::Problem on_grid = ProblemFromText(R"(network {
+    buses { name: "north" } buses { name: "south" load_share: 1 }
+    branches { from_bus: "north" to_bus: "south" reactance_pu: 0.1 limit_mw: 800 } })");
+  v1::Problem constrained = ProblemFromText(R"(constraints { name: "export" max: 800 })");
+  for (int i = 0; i < kUnits; ++i) {
+    v1::Unit unit;
+    unit.set_name(std::to_string(i));
+    unit.set_max_mw(100);
+    unit.mutable_polynomial()->set_linear(10 + i);
+    unit.mutable_polynomial()->set_quadratic(0.05);
+    unit.set_ramp_up_mw_per_hour(i % 7 == 0 ? 8 : 50);
+    if (i % 5 == 0) {
+      v1::ProhibitedZone& zone = *unit.add_prohibited_zones();
+      zone.set_from_mw(45);
+      zone.set_to_mw(52);
+    }
+    *constrained.add_units() = unit;
+    unit.set_bus(i < kUnits / 2 ? "north" : "south");
+    *on_grid.add_units() = unit;
+    if (i >= kUnits / 2) continue;
+    v1::ConstraintTerm& term = *constrained.mutable_constraints(0)->add_terms();
+    term.set_unit(unit.name());
+    term.set_weight(1);
+  }
+  for (int period = 0; period < 24; ++period) {
+    on_grid.mutable_demand()->add_mw(1100 + 500 * std::sin(period / 3.0));
+  }
+  *constrained.mutable_demand() = on_grid.demand();
+  const v1::Result result = SolveTo(on_grid, 1e-8);
+  EXPECT_EQ(result.status(), v1::STATUS_OPTIMAL);
+  EXPECT_GT(result.nodes(), 1);
+  EXPECT_NEAR(result.cost(), SolveTo(constrained, 1e-8).cost(), 2e-8 * result.cost());
+}
+
+// Charging and discharging at once would burn 15 MW, and let the paid unit run that much higher.
+TEST(Branching, AFullStoreStaysIdleAtANegativePriceAndHasThatPrice) {
+  const v1::Result result = SolveTo(ProblemFromText(R"(
+    units { max_mw: 200 polynomial { linear: -20 } }
+    storage { name: "battery" max_charge_mw: 20 max_discharge_mw: 20 max_mwh: 40 initial_mwh: 40
+              charge_efficiency: 0.5 discharge_efficiency: 0.5 }
+    demand { mw: 100 })"),
+                                    1e-8);
+  ASSERT_EQ(result.status(), v1::STATUS_OPTIMAL);
+  EXPECT_NEAR(result.cost(), -2000, 1e-6);
+  EXPECT_NEAR(result.periods(0).price(), -20, 1e-6);
 }
 
 TEST(Branching, ADayOfValvePointsUnderABindingLimitComesWithinAPercent) {

@@ -104,19 +104,17 @@ TEST(Branching, SwitchedOffersMatchEnumerationExactly) {
   EXPECT_GE(infeasible, 5);
 }
 
-constexpr ProgramShape kLarger = {
-    .units = 5, .periods = 5, .has_ripple = true, .has_switches = true, .has_store = true};
-
 TEST(Branching, OneThreadRepeatsItselfAndMoreThreadsAgree) {
   const auto in_reverse = [](int count, int, const std::function<void(int)>& task) {
     for (int index = count - 1; index >= 0; --index) task(index);
   };
   for (int seed = 0; seed < Seeds(4); ++seed) {
     SCOPED_TRACE(seed);
-    ProgramShape shape = kLarger;
-    shape.units = 4;
-    shape.periods = 4;
-    shape.has_switches = seed % 2 == 0;
+    const ProgramShape shape = {.units = 3,
+                                .periods = 4,
+                                .has_ripple = true,
+                                .has_switches = seed % 2 == 0,
+                                .has_store = true};
     const Program program = RandomProgram(shape, seed);
     const Solution first = SolveByBranching(program, {});
     const Solution second = SolveByBranching(program, {});

@@ -89,14 +89,17 @@ class Builder {
   }
 
   void AddStore() {
-    std::vector<Term> level;
+    int last_level = kNone;
     for (int t = 0; t < shape_.periods; ++t) {
       const int charge = program_.AddVariable({.range = {0, 3}, .period = t});
       const int discharge = program_.AddVariable({.range = {0, 3}, .period = t});
       program_.exclusive_pairs.push_back({charge, discharge});
       balances_[t].insert(balances_[t].end(), {{charge, -1}, {discharge, 1}});
-      level.insert(level.end(), {{charge, 1}, {discharge, -2}});
-      program_.constraints.Add(level, {-2, 1});
+      const int level = program_.AddVariable({.range = {0, 3}, .period = t});
+      std::vector<Term> terms = {{level, 1}, {charge, -1}, {discharge, 2}};
+      if (t > 0) terms.push_back({last_level, -1});
+      program_.constraints.Add(terms, t > 0 ? Interval() : Interval{2, 2});
+      last_level = level;
     }
   }
 

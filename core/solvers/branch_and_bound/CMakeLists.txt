@@ -8,6 +8,7 @@ target_sources(merit_core PRIVATE
   local_program.cc
   local_search.cc
   node_solver.cc
+  pair_cuts.cc
   pieces.cc
   quadratic_rows.cc
   structure.cc

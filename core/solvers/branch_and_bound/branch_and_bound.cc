@@ -11,6 +11,7 @@
 #include "core/model/model.h"
 #include "core/solvers/branch_and_bound/decomposition.h"
 #include "core/solvers/branch_and_bound/local_search.h"
+#include "core/solvers/branch_and_bound/pair_cuts.h"
 #include "core/solvers/branch_and_bound/tree.h"
 
 namespace merit {
@@ -44,14 +45,14 @@ class Search {
   }
 
   Solution Run() {
-    RunPass();
+    program_.exclusive_pairs.empty() ? RunPass(program_) : RunPass(WithPairCuts(program_));
     // What the audit lets pass may lie outside every leaf, so the search is then repeated with
     // room for its tolerance.
     const bool excludes_incumbent = bound_ - incumbent_.cost() > 1e-6 * (1 + std::abs(bound_));
     if (bound_ == kInfinity || excludes_incumbent ||
         (incumbent_.empty() && !context_.ShouldStop())) {
       context_.tolerance = kToleranceMw;
-      RunPass();
+      RunPass(program_);
     }
     solution_.values = incumbent_.values();
     solution_.is_infeasible = bound_ == kInfinity && incumbent_.empty();
@@ -128,6 +129,7 @@ class Search {
     if (whole.root().has_prices() &&
         std::ranges::any_of(program_.variables, &Variable::is_binary)) {
       solution_.hull_multipliers = whole.root_multipliers();
+      solution_.hull_multipliers->constraints.resize(program_.constraints.size());
     }
   }
 
@@ -192,10 +194,10 @@ class Search {
     if (parts) flow_limits_ = parts->flow_limits();
   }
 
-  void RunPass() {
+  void RunPass(const Program& program) {
     bound_ = -kInfinity;
     const int64_t node_bytes = std::min(kMostNodeBytes, control_.max_bytes / 4);
-    Tree whole(program_, context_, incumbent_,
+    Tree whole(program, context_, incumbent_,
                {.max_bytes = node_bytes,
                 .flow_limits = flow_limits_,
 

@@ -30,6 +30,7 @@ LazyRows::LazyRows(const Structure& structure, std::span<const double> hint)
     return;
   }
   lean_ = whole;
+  lazy_count_ = left_out_.size();
   for (const int row : left_out_) lean_->constraints.set_range(row, {-kInfinity, kInfinity});
   if (!hint.empty()) TakeIn(hint);
 }
@@ -64,6 +65,10 @@ void LazyRows::TakeIn(std::span<const double> values) {
       return true;
     });
   }
+  // Where many bind, the rest soon would.
+  if (left_out_.size() > 0.7 * static_cast<double>(lazy_count_)) return;
+  for (const int row : left_out_) lean_->constraints.set_range(row, constraints.range(row));
+  left_out_.clear();
 }
 
 }  // namespace merit::branching

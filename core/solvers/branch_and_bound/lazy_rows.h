@@ -31,6 +31,7 @@ class LazyRows {
   const Structure& structure_;
   std::optional<Program> lean_;
   std::vector<int> left_out_;
+  size_t lazy_count_ = 0;
   int steps_ = 1;
 };
 

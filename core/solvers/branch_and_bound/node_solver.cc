@@ -26,6 +26,22 @@ std::vector<Interval> Extended(std::span<const Interval> ranges, const Program& 
   return extended;
 }
 
+// Roughly, and at least 1.
+double SteepestSlope(const Program& program) {
+  double of_variables = 1;
+  double of_curves = 0;
+  for (const Variable& own : program.variables)
+    of_variables = std::max(of_variables, std::abs(own.price));
+  for (const CostFunction& cost : program.curves) {
+    for (const auto& [mw, curve] : cost.ranges) {
+      const double ripple = curve.amplitude * curve.frequency;
+      of_curves = std::max({of_curves, ripple + std::abs(curve.PolynomialSlope(mw.low)),
+                            ripple + std::abs(curve.PolynomialSlope(mw.high))});
+    }
+  }
+  return of_variables + of_curves;
+}
+
 // Sets `multipliers` to the last solve's, and returns the ranges over which they give a bound.
 std::vector<Interval> TakeMultipliers(const sparse::Relaxation& relaxation,
                                       std::span<const Interval> ranges,
@@ -56,6 +72,7 @@ NodeSolver::NodeSolver(const Structure& structure, Context& context, Domain& dom
         std::make_unique<sparse::Relaxation>(lazy_rows_.program(), context.control, flow_limits);
   } else {
     flow_limits_.assign(flow_limits.begin(), flow_limits.end());
+    most_multiplier_ = 100 * SteepestSlope(program_);
   }
 }
 
@@ -85,7 +102,6 @@ const Relaxed& NodeSolver::Run(sparse::Relaxation& relaxation, std::span<const I
   if (relaxed.status == Relaxed::Status::kSolved) {
     magnitude_ = std::max(1.0, std::abs(relaxed.objective));
     if (request.is_root) root_multipliers_ = relaxation.multipliers();
-    if (request.is_root) root_multipliers_.constraints.resize(program_.constraints.size());
   }
   if (!relaxation_) flow_limits_ = relaxation.flow_limits();
   return relaxed;
@@ -214,6 +230,11 @@ double NodeSolver::StepNewton(const NodeRequest& request, Tangent& at, NodeResul
   result.priced_program = std::move(priced);
   result.bound = std::max(result.bound, result.priced_bound);
   result.status = worst_miss <= kSnap ? Status::kSolved : Status::kRough;
+  // Where the constraints leave a single point, a multiplier can be of any size. As a curvature it
+  // would make the next one larger still.
+  for (double& multiplier : next.multipliers) {
+    multiplier = std::clamp(multiplier, -most_multiplier_, most_multiplier_);
+  }
   at = std::move(next);
   return error + std::abs(relaxed.lower_bound - result.priced_bound);
 }

@@ -82,6 +82,7 @@ class NodeSolver {
   LazyRows lazy_rows_;
   std::unique_ptr<sparse::Relaxation> relaxation_;  // Null with a quadratic form.
   std::vector<FlowLimit> flow_limits_;              // Only with one.
+  double most_multiplier_ = 0;                      // That a Newton step takes its curvature from.
   Multipliers root_multipliers_;
   double magnitude_ = 0;  // Of the last bound.
 };

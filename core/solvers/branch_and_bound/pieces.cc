@@ -60,8 +60,10 @@ std::array<Interval, 2> SplitBetween(const Arc& left, const Arc& right, Interval
 }
 
 std::array<Interval, 2> SplitInside(Interval range, Interval piece, double value) {
+  // A cut exactly at the value can leave it as a child's only point, with unbounded multipliers.
+  const double aside = (value < (piece.low + piece.high) / 2 ? 0.01 : -0.01) * piece.width();
   const double margin = 0.05 * piece.width();
-  const double at = Interval{piece.low + margin, piece.high - margin}.Clamp(value);
+  const double at = Interval{piece.low + margin, piece.high - margin}.Clamp(value + aside);
   return {{{range.low, at}, {at, range.high}}};
 }
 
