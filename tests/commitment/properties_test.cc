@@ -27,7 +27,7 @@ int CheckAgainstEveryPlan(int count, bool is_convex) {
     SCOPED_TRACE(seed);
     const int units = 2 + seed % 3;
     const v1::Problem problem = RandomFleet(seed, {units, 6 - units, is_convex});
-    const double optimum = CheapestOfAllPlans(problem);
+    const auto [least, optimum] = CheapestOfAllPlans(problem);
     std::vector<v1::Progress> stream;
     const v1::Result result =
         Solve(problem, OptionsFromText("threads: 1 time_limit {seconds: 600}"),
@@ -39,7 +39,8 @@ int CheckAgainstEveryPlan(int count, bool is_convex) {
     }
     ++feasible;
     EXPECT_EQ(result.status(), v1::STATUS_OPTIMAL);
-    EXPECT_NEAR(result.cost(), optimum, Margin(optimum));
+    EXPECT_GE(result.cost(), least - Margin(optimum));
+    EXPECT_LE(result.cost(), optimum + Margin(optimum));
     for (const v1::Progress& progress : stream) {
       EXPECT_LE(progress.has_lower_bound() ? progress.lower_bound() : 0, optimum + Margin(optimum));
     }

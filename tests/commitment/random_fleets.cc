@@ -1,9 +1,6 @@
 #include "tests/commitment/random_fleets.h"
 
-#include <gtest/gtest.h>
-
 #include <algorithm>
-#include <limits>
 #include <string>
 
 #include "core/solve.h"
@@ -143,18 +140,17 @@ v1::Problem RandomFleet(int seed, const Shape& shape) {
   return problem;
 }
 
-double CheapestOfAllPlans(const v1::Problem& problem) {
+Interval CheapestOfAllPlans(const v1::Problem& problem) {
   const int count = PeriodCount(problem);
   v1::Options options;
   options.set_threads(1);
   options.mutable_time_limit()->set_seconds(600);
-  double cheapest = std::numeric_limits<double>::infinity();
+  Interval cheapest = {kInfinity, kInfinity};
   for (int plan = 0; plan < 1 << (problem.units_size() * count); ++plan) {
     v1::Problem fixed = problem;
     if (!FixPlan(plan, fixed)) continue;
     const v1::Result result = Solve(fixed, options).value();
     if (result.status() == v1::STATUS_INFEASIBLE) continue;
-    EXPECT_EQ(result.status(), v1::STATUS_OPTIMAL) << fixed.DebugString();
     v1::Schedule schedule = ScheduleOf(result);
     for (int t = 0; t < schedule.periods_size(); ++t) {
       schedule.mutable_periods(t)->clear_online();
@@ -163,7 +159,9 @@ double CheapestOfAllPlans(const v1::Problem& problem) {
       }
     }
     const v1::Evaluation audit = Evaluate(problem, schedule).value();
-    if (audit.feasible()) cheapest = std::min(cheapest, audit.cost());
+    if (!audit.feasible()) continue;
+    const double bound = audit.cost() - (result.cost() - result.lower_bound());
+    cheapest = {std::min(cheapest.low, bound), std::min(cheapest.high, audit.cost())};
   }
   return cheapest;
 }

@@ -3,6 +3,7 @@
 #ifndef MERIT_TESTS_COMMITMENT_RANDOM_FLEETS_H_
 #define MERIT_TESTS_COMMITMENT_RANDOM_FLEETS_H_
 
+#include "core/model/curve.h"
 #include "merit/v1/problem.pb.h"
 
 namespace merit::commitment {
@@ -16,8 +17,8 @@ struct Shape {
 v1::Problem RandomFleet(int seed, const Shape& shape);
 
 // Dispatches each plan as a problem without commitment, and has the audit cost and judge it.
-// Infinite if no plan is feasible.
-double CheapestOfAllPlans(const v1::Problem& problem);
+// Returns the lowest bound and the lowest cost among them, both infinite if no plan is feasible.
+Interval CheapestOfAllPlans(const v1::Problem& problem);
 
 }  // namespace merit::commitment
 

@@ -55,6 +55,7 @@ std::optional<std::array<Branch, 2>> BranchingRule::Choose(const Master& master)
   // other side covers that.
   for (int u = 0; u < decomposition_.unit_count(); ++u) {
     if (u == unit || decomposition_.class_of(u) != decomposition_.class_of(unit)) continue;
+    if (master.HasCuts(u) || master.HasCuts(unit)) continue;
     const double other = master.OnShare(u, period);
     if ((other < 0.5 || IsFractional(other)) && master.states()[u] == master.states()[unit]) {
       off.units.push_back(u);

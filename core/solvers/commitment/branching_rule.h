@@ -13,12 +13,18 @@
 
 namespace merit::commitment {
 
-// One side of a branching: these units are all on, or all off, in the period.
+struct Cut {
+  int quantity = 0;
+  Interval range;
+};
+
+// One side of a branching: these units are all on, or all off, in the period, and any cut holds.
 struct Branch {
   std::vector<int> units;  // The first is the one that was chosen.
   int period = 0;
   bool is_on = false;
   double distance = 0;  // How far the first unit's share has to move.
+  std::optional<Cut> cut;
 };
 
 class BranchingRule {

@@ -111,16 +111,13 @@ bool Solver::SolveRoot(Master& master) {
   return status == Master::Status::kSolved;
 }
 
-// Branching on plans cannot close the gap that hulls and either/or choices leave, nor prove that
-// there is no schedule.
+// The tree cannot prove that there is no schedule, nor settle what the master leaves out.
 bool Solver::ShouldHandOver(const Tree& tree) const {
   if (incumbent_->cost() == kInfinity) {
     constexpr int kNodesWithoutASchedule = 5'000;
     return tree.IsStuck() || incumbent_->nodes() > kNodesWithoutASchedule;
   }
-  const int patience = decomposition_->first_loose() / 100;
-  if (tree.IsStuck()) return failed_searches_ >= patience;
-  return !decomposition_->has_exact_costs() && failed_searches_ >= 30 + 4 * patience;
+  return tree.IsStuck() && failed_searches_ >= decomposition_->first_loose() / 100;
 }
 
 // Shares the thread's effort between neighbourhoods and the proof. The longer the neighbourhoods
@@ -146,7 +143,7 @@ void Solver::Search(int thread, Master master, Tree& tree) {
     } else if (has_schedule) {
       const int failures =
           neighbourhoods.Search(master, rule) ? failed_searches_ = 0 : ++failed_searches_;
-      const double ratio = std::min(0.2 + failures / 100.0, 4.0);
+      const double ratio = std::min(0.2 + 50.0 * failures / decomposition_->first_loose(), 8.0);
       owed_to_proof += ratio * static_cast<double>(master.work() - before);
     } else {
       return;  // Another thread holds the last open nodes.

@@ -18,6 +18,21 @@ using Signature = std::vector<std::tuple<int64_t, int, double>>;
 
 bool IsFixed(const Variable& variable) { return variable.range.width() == 0; }
 
+// Units with the same hulls may still differ above them.
+bool HaveSameCurves(const Program& program, const SwitchedUnit& left, const SwitchedUnit& right) {
+  if (left.variables.size() != right.variables.size()) return false;
+  for (int k = 0; k < left.variables.size(); ++k) {
+    const int a = program.variables[left.variables.begin + k].curve;
+    const int b = program.variables[right.variables.begin + k].curve;
+    if (a == b) continue;
+    if (a == kNone || b == kNone || program.curves[a].ranges != program.curves[b].ranges ||
+        program.curves[a].zones != program.curves[b].zones) {
+      return false;
+    }
+  }
+  return true;
+}
+
 // Gives the parts a total of `mw`, in their order.
 void FillParts(const Program& program, IndexRange parts, double mw, std::span<double> values) {
   for (int j = parts.begin; j < parts.end; ++j) mw -= program.variables[j].range.low;
@@ -78,6 +93,7 @@ std::unique_ptr<Decomposition> Decomposition::Create(const Program& program,
   }
   self->AddCurvedVariables();
   self->GroupByTerms(is_coupling);
+  self->NoteExclusivePairs();
   for (int row = 0; row < program.constraints.size(); ++row) {
     if (is_coupling[row] != 0) self->AddRow(row);
   }
@@ -173,6 +189,14 @@ void Decomposition::GroupByTerms(std::span<const uint8_t> is_coupling) {
     if (is_coupling[row] == 0) continue;
     for (const Term& term : program_.constraints.terms(row)) note(row, term.variable, term.weight);
   }
+  // A place of its own keeps a variable apart from all others.
+  const auto keep_apart = [&](int variable) {
+    note(int64_t{program_.constraints.size()} + variable, variable, 1);
+  };
+  for (const auto& [first, second] : program_.exclusive_pairs) {
+    keep_apart(first);
+    keep_apart(second);
+  }
   for (int t = 0; program_.grid && t < program_.grid->period_count(); ++t) {
     const Grid& grid = *program_.grid;
     const int64_t first = -1 - static_cast<int64_t>(t) * grid.bus_count();
@@ -180,7 +204,7 @@ void Decomposition::GroupByTerms(std::span<const uint8_t> is_coupling) {
       note(first - bus, variable, weight);
     }
     for (const Grid::MeteredFlow& metered : grid.periods[t].metered_flows) {
-      note(program_.constraints.size() + metered.variable, metered.variable, 1);
+      keep_apart(metered.variable);
     }
   }
 
@@ -189,8 +213,7 @@ void Decomposition::GroupByTerms(std::span<const uint8_t> is_coupling) {
     const ConvexFunction& cost = units_[u].periods[0].cost;
     std::vector<int>& others = alike[{cost.At(cost.high()), std::move(of_unit[u])}];
     const auto same = std::ranges::find_if(others, [&](int other) {
-      return units_[other] == units_[u] &&
-             source(other).variables.size() == source(u).variables.size();
+      return units_[other] == units_[u] && HaveSameCurves(program_, source(other), source(u));
     });
     classes_.push_back(same == others.end() ? u : *same);
     if (same == others.end()) others.push_back(u);
@@ -209,12 +232,19 @@ void Decomposition::GroupByTerms(std::span<const uint8_t> is_coupling) {
     if (is_new) loose_members_.emplace_back();
     loose_members_[sum->second - first_loose()].push_back(j);
   }
-  for (const auto& [first, second] : program_.exclusive_pairs) {
-    for (const int quantity : {quantities_[first], quantities_[second]}) {
-      if (quantity >= first_loose()) coupling_.loose[quantity - first_loose()].is_exclusive = true;
-    }
-  }
   for (const Coupling::Loose& loose : coupling_.loose) loose_ranges_.push_back(loose.range);
+}
+
+void Decomposition::NoteExclusivePairs() {
+  const auto may_idle = [&](int variable) {
+    return quantities_[variable] >= first_loose() && program_.variables[variable].range.low == 0;
+  };
+  for (const auto& [first, second] : program_.exclusive_pairs) {
+    if (!may_idle(first) || !may_idle(second)) continue;
+    exclusive_pairs_.push_back({quantities_[first], quantities_[second]});
+    coupling_.loose[quantities_[first] - first_loose()].is_exclusive = true;
+    coupling_.loose[quantities_[second] - first_loose()].is_exclusive = true;
+  }
 }
 
 void Decomposition::AddLoose(int variable, int quantity) {

@@ -55,6 +55,9 @@ class Decomposition {
   std::span<T> PartOf(int u, std::span<T> quantities) const {
     return quantities.subspan(first_quantity(u), units_[u].quantity_count());
   }
+  const Program& program() const { return program_; }
+  // Of loose quantities, each of which is one variable.
+  const std::vector<ExclusivePair>& exclusive_pairs() const { return exclusive_pairs_; }
   bool has_grid() const { return program_.grid != nullptr; }
   double constant() const { return constant_; }
   // Whether no unit's cost is replaced by its convex hull.
@@ -80,6 +83,7 @@ class Decomposition {
   void AddUnit(const SwitchedUnit& source, std::vector<uint8_t>& is_coupling);
   void AddCurvedVariables();
   void GroupByTerms(std::span<const uint8_t> is_coupling);
+  void NoteExclusivePairs();
   void AddLoose(int variable, int quantity);
   void AddRow(int constraint);
   void ImportGridRows();
@@ -94,6 +98,7 @@ class Decomposition {
   std::vector<int> owners_;                      // By variable: its unit, or `kNone`.
   std::vector<std::vector<int>> loose_members_;  // Of the program's own loose variables.
   std::vector<Interval> loose_ranges_;
+  std::vector<ExclusivePair> exclusive_pairs_;
   double constant_ = 0;
   bool has_exact_costs_ = true;
 

@@ -64,14 +64,15 @@ bool Incumbent::Offer(std::vector<double> values) {
   return true;
 }
 
-void Incumbent::OfferMixture(std::span<const double> quantities, double objective) {
+void Incumbent::OfferMixture(std::span<const double> quantities, double objective,
+                             bool may_dispatch) {
   if (objective >= cost_) return;
   const std::vector<double> values = decomposition_.ValuesOf(quantities);
   const bool has_hulls = !decomposition_.has_exact_costs();
-  if (!Offer(values) || has_hulls) Dispatch(values);
+  if ((!Offer(values) || has_hulls) && may_dispatch) Dispatch(values, objective);
 }
 
-void Incumbent::Dispatch(std::span<const double> values) {
+void Incumbent::Dispatch(std::span<const double> values, double objective) {
   std::vector<int> switches;
   std::vector<bool> plan;
   for (const SwitchedUnit& unit : program_.switched->units) {
@@ -83,7 +84,10 @@ void Incumbent::Dispatch(std::span<const double> values) {
   }
   {
     const std::scoped_lock lock(mutex_);
+    // This is slow, and most of what the best mixture understated, this one will understate too.
+    if (objective > 0.75 * least_dispatched_ + 0.25 * cost_) return;
     if (!dispatched_plans_.insert(std::move(plan)).second) return;
+    least_dispatched_ = std::min(least_dispatched_, objective);
   }
   Program fixed = program_;
   fixed.switched = nullptr;

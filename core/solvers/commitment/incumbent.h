@@ -31,8 +31,8 @@ class Incumbent {
   // Keeps the values if they are a solution, and a cheaper one. False if they are no solution.
   bool Offer(std::vector<double> values);
   // Takes quantities in which every unit has one plan. Where they are no solution, or rest on
-  // convex hulls, the plan is dispatched on the program itself.
-  void OfferMixture(std::span<const double> quantities, double objective);
+  // convex hulls, the plan may be dispatched on the program itself.
+  void OfferMixture(std::span<const double> quantities, double objective, bool may_dispatch = true);
   void RaiseBound(double bound);
   void CountEffort(int64_t evaluations, int64_t nodes);
 
@@ -47,7 +47,7 @@ class Incumbent {
   Solution ToSolution() const;
 
  private:
-  void Dispatch(std::span<const double> values);
+  void Dispatch(std::span<const double> values, double objective);
   void Report() const;
 
   const Program& program_;
@@ -61,6 +61,7 @@ class Incumbent {
   mutable std::mutex mutex_;
   std::shared_ptr<const Schedule> schedule_;
   std::set<std::vector<bool>> dispatched_plans_;
+  double least_dispatched_ = kInfinity;  // The least objective of their mixtures.
 };
 
 }  // namespace merit::commitment

@@ -4,6 +4,8 @@
 #include <atomic>
 #include <cmath>
 
+#include "core/solvers/commitment/read_unit.h"
+
 namespace merit::commitment {
 namespace {
 
@@ -15,6 +17,7 @@ double AtLeast(double term) { return term - 1e-13 * std::abs(term); }
 Lagrangian::Lagrangian(const Decomposition& decomposition, const Control& control)
     : decomposition_(&decomposition),
       control_(&control),
+      cut_units_(decomposition.unit_count()),
       planners_(1),
       prices_(decomposition.first_loose()),
       nets_(decomposition.unit_count()) {
@@ -28,9 +31,42 @@ void Lagrangian::SetStates(int u, std::span<const uint8_t> states) {
   leaders_.clear();
 }
 
+std::vector<int> Lagrangian::SetCuts(const Cuts& cuts) {
+  std::vector<int> changed;
+  for (const auto& [quantity, range] : cuts) {
+    const auto before = cuts_.find(quantity);
+    if (before == cuts_.end() || before->second != range) changed.push_back(quantity);
+  }
+  for (const auto& [quantity, range] : cuts_) {
+    if (!cuts.contains(quantity)) changed.push_back(quantity);
+  }
+  if (changed.empty()) return changed;
+  std::ranges::sort(changed);
+  cuts_ = cuts;
+  leaders_.clear();
+  for (const int quantity : changed) {
+    if (quantity >= decomposition_->first_loose()) break;
+    const int u = decomposition_->UnitOf(quantity);
+    const Unit& whole = decomposition_->unit(u);
+    const int t = (quantity - decomposition_->first_quantity(u)) / whole.stride();
+    if (!cut_units_[u]) cut_units_[u] = whole;
+    ConvexFunction& cost = cut_units_[u]->periods[t].cost;
+    cost = whole.periods[t].cost;
+    if (const auto cut = cuts_.find(quantity); cut != cuts_.end()) {
+      ReadCostWithin(decomposition_->program(), decomposition_->source(u).periods[t], cut->second,
+                     cost);
+    }
+  }
+  return changed;
+}
+
+bool Lagrangian::HasCuts(int u) const {
+  const auto cut = cuts_.lower_bound(decomposition_->first_quantity(u));
+  return cut != cuts_.end() && cut->first < decomposition_->first_quantity(u + 1);
+}
+
 bool Lagrangian::Allows(int u, std::span<const uint8_t> states) {
-  const Unit& unit = decomposition_->unit(u);
-  return planners_[0].Plan(unit, states, decomposition_->PartOf(u, prices()), {}) < kInfinity;
+  return planners_[0].Plan(unit(u), states, decomposition_->PartOf(u, prices()), {}) < kInfinity;
 }
 
 double Lagrangian::SetPrices(const Coupling& coupling, std::span<const double> multipliers) {
@@ -50,7 +86,8 @@ double Lagrangian::SetPrices(const Coupling& coupling, std::span<const double> m
   for (size_t k = 0; k < coupling.loose.size(); ++k) {
     const Coupling::Loose& loose = coupling.loose[k];
     const double net = loose.price - prices_[first_loose + k];
-    minimizer_[first_loose + k] = net >= 0 ? loose.range.low : loose.range.high;
+    const bool is_cut = loose.is_exclusive && cuts_.contains(static_cast<int>(first_loose + k));
+    minimizer_[first_loose + k] = net >= 0 || is_cut ? loose.range.low : loose.range.high;
     total += AtLeast(net * minimizer_[first_loose + k]);
   }
   return static_cast<double>(total);
@@ -59,6 +96,10 @@ double Lagrangian::SetPrices(const Coupling& coupling, std::span<const double> m
 void Lagrangian::FindLeaders() {
   std::vector<std::vector<int>> by_class(states_.size());
   for (int u = 0; u < decomposition_->unit_count(); ++u) {
+    if (HasCuts(u)) {
+      leaders_.push_back(u);
+      continue;
+    }
     std::vector<int>& others = by_class[decomposition_->class_of(u)];
     const auto same =
         std::ranges::find_if(others, [&](int other) { return states_[other] == states_[u]; });
@@ -82,8 +123,8 @@ double Lagrangian::Evaluate(const Coupling& coupling, std::span<const double> mu
     for (int u = next++; u < count && !is_stopped; u = next++) {
       if (u % 4 == 0 && control_->ShouldStop()) is_stopped = true;
       if (leaders_[u] != u) continue;
-      nets_[u] = planners_[thread].Plan(decomposition_->unit(u), states_[u],
-                                        decomposition_->PartOf(u, prices()), trajectory(u));
+      nets_[u] = planners_[thread].Plan(unit(u), states_[u], decomposition_->PartOf(u, prices()),
+                                        trajectory(u));
     }
   };
   threads == 1 ? plan(0) : control_->parallel_for(threads, threads, plan);

@@ -5,6 +5,8 @@
 #define MERIT_CORE_SOLVERS_COMMITMENT_LAGRANGIAN_H_
 
 #include <cstdint>
+#include <map>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -14,6 +16,9 @@
 
 namespace merit::commitment {
 
+// By quantity: the range of a unit's output while it is on, or [0, 0] for a loose quantity.
+using Cuts = std::map<int, Interval>;
+
 // The decomposition and the control must outlive it.
 class Lagrangian {
  public:
@@ -22,6 +27,12 @@ class Lagrangian {
   // The units' own at first. The bound holds for the schedules that keep to them.
   const StatesByUnit& states() const { return states_; }
   void SetStates(int u, std::span<const uint8_t> states);
+  // None at first. Returns the quantities whose cuts have changed, in order.
+  std::vector<int> SetCuts(const Cuts& cuts);
+  const Cuts& cuts() const { return cuts_; }
+  bool HasCuts(int u) const;
+  // With the hulls that its cuts leave.
+  const Unit& unit(int u) const { return cut_units_[u] ? *cut_units_[u] : decomposition_->unit(u); }
   // Whether the unit has a trajectory that keeps to these.
   bool Allows(int u, std::span<const uint8_t> states);
 
@@ -42,8 +53,10 @@ class Lagrangian {
   const Decomposition* decomposition_;
   const Control* control_;
   StatesByUnit states_;
-  // For each unit, the first identical one with the same states, whose plan it copies. Empty when
-  // the states have changed.
+  Cuts cuts_;
+  std::vector<std::optional<Unit>> cut_units_;
+  // For each unit, the first identical one with the same states and no cuts, whose plan it
+  // copies. Empty when either has changed.
   std::vector<int> leaders_;
   std::vector<UnitPlanner> planners_;
   std::vector<double> prices_;

@@ -25,7 +25,11 @@ std::vector<double> SizesOf(const Decomposition& decomposition) {
 
 bool Keeps(const Unit& unit, std::span<const uint8_t> states, std::span<const double> trajectory) {
   for (size_t t = 0; t < states.size(); ++t) {
-    if (!(states[t] & (trajectory[t * unit.stride() + kIsOn] != 0 ? kOn : kOff))) return false;
+    const double* quantities = &trajectory[t * unit.stride()];
+    if (!(states[t] & (quantities[kIsOn] != 0 ? kOn : kOff))) return false;
+    if (unit.is_exact || quantities[kIsOn] == 0) continue;
+    const Interval range = {unit.periods[t].cost.low(), unit.periods[t].cost.high()};
+    if (std::abs(quantities[kOutput] - range.Clamp(quantities[kOutput])) > kBrokenMw) return false;
   }
   return true;
 }
@@ -69,13 +73,33 @@ bool Master::TakeInFlowLimits() {
   return coupling_.rows.size() > known;
 }
 
+void Master::BarColumns(int u) {
+  blocks_[u].is_stale = true;
+  for (const Column& column : blocks_[u].columns) {
+    lp_.Bar(column.index, !Keeps(unit(u), states()[u], column.trajectory));
+  }
+}
+
+void Master::SetCuts(const Cuts& cuts) {
+  int done = kNone;
+  for (const int quantity : lagrangian_.SetCuts(cuts)) {
+    if (const int k = quantity - decomposition_->first_loose(); k >= 0) {
+      lp_.Bar(loose_columns_[k], cuts.contains(quantity));
+      continue;
+    }
+    const int u = decomposition_->UnitOf(quantity);
+    if (std::exchange(done, u) == u) continue;
+    BarColumns(u);
+    for (const Column& column : blocks_[u].columns) {
+      lp_.SetCost(column.index, CostOf(unit(u), column.trajectory));
+    }
+  }
+}
+
 void Master::SetStates(int u, std::span<const uint8_t> states) {
   if (std::ranges::equal(lagrangian_.states()[u], states)) return;
   lagrangian_.SetStates(u, states);
-  blocks_[u].is_stale = true;
-  for (const Column& column : blocks_[u].columns) {
-    lp_.Bar(column.index, !Keeps(decomposition_->unit(u), states, column.trajectory));
-  }
+  BarColumns(u);
 }
 
 void Master::SetStates(const StatesByUnit& states) {
@@ -135,7 +159,7 @@ int Master::AddColumn(int u, std::span<const double> trajectory, bool only_if_be
     }
     if (std::abs(entry.weight) > kLeastEntry) entries.push_back(entry);
   }
-  const double cost = CostOf(decomposition_->unit(u), trajectory);
+  const double cost = CostOf(unit(u), trajectory);
   if (only_if_better && !lp_.WouldEnter(u, cost, entries)) return kNone;
   const int index = lp_.AddColumn(u, cost, std::move(entries));
   block.columns.push_back({index, round_, {trajectory.begin(), trajectory.end()}});

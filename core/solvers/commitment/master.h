@@ -50,8 +50,11 @@ class Master {
   const StatesByUnit& states() const { return lagrangian_.states(); }
   void SetStates(int u, std::span<const uint8_t> states);
   void SetStates(const StatesByUnit& states);
+  void SetCuts(const Cuts& cuts);
+  bool HasCuts(int u) const { return lagrangian_.HasCuts(u); }
+  const Unit& unit(int u) const { return lagrangian_.unit(u); }
   bool Allows(int u, std::span<const uint8_t> states) { return lagrangian_.Allows(u, states); }
-  // Makes these trajectories the mixture. They must keep to the present states.
+  // Makes these trajectories the mixture. They must keep to the present states and cuts.
   void StartFrom(std::span<const double> trajectories);
 
   // By coupling row.
@@ -64,7 +67,7 @@ class Master {
 
   Status Solve(const Goal& goal);
 
-  // Holds for every schedule that keeps to the states of the last solve, however that ended.
+  // Holds for every schedule that keeps to the last solve's states and cuts, however it ended.
   double bound() const { return bound_; }
   double objective() const { return objective_; }
   std::span<const double> mixture() const { return mixture_; }
@@ -104,6 +107,7 @@ class Master {
     int streak = 0;  // For how many rounds it has been missed on one side, with that side's sign.
   };
 
+  void BarColumns(int u);
   int AddColumn(int u, std::span<const double> trajectory, bool only_if_better);
   void DropIdleColumns();
   void TakeInCoupling();

@@ -336,7 +336,7 @@ bool MasterLp::ListCandidates() {
   for (int index = 0; index < static_cast<int>(columns_.size()); ++index) {
     const Column& column = columns_[index];
     if (column.place != kAtLow && column.place != kAtHigh) continue;
-    if (column.is_barred || column.range.width() == 0) continue;
+    if (!column.MayMove()) continue;
     candidates_.push_back(
         {index, Net(column) - OfKey(column.block, net), column.size * column.size});
     work_ += static_cast<int64_t>(column.entries.size()) + 4;
@@ -361,7 +361,7 @@ int MasterLp::ChooseEntering() const {
     if (squared <= best_score * candidate.weight) continue;
     const Column& column = columns_[candidate.column];
     if (Gain(candidate) <= tolerance_ * column.size) continue;
-    if (column.is_barred || column.range.width() == 0) continue;
+    if (!column.MayMove()) continue;
     best = static_cast<int>(k);
     best_score = squared / candidate.weight;
   }

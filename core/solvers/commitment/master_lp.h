@@ -37,7 +37,8 @@ class MasterLp {
   // The terms name columns. Every block needs a column by now.
   int AddRow(Interval range, std::span<const Term> terms);
   void SetBox(int row, Interval multiplier);
-  // A barred column gets no share, provided that its block has one that is not barred.
+  void SetCost(int column, double cost) { columns_[column].cost = cost; }
+  // A barred column ends at 0, provided that any block of its has one that is not barred.
   void Bar(int column, bool is_barred) { columns_[column].is_barred = is_barred; }
   // Starts afresh with these keys, one for each block.
   void Restart(std::span<const int> keys);
@@ -72,6 +73,8 @@ class MasterLp {
     int block = kNone;
     int place = kAtLow;
     bool is_barred = false;
+
+    bool MayMove() const { return range.width() > 0 && !(is_barred && place == kAtLow); }
   };
   struct Block {
     double size = 1;

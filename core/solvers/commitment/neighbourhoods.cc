@@ -74,6 +74,7 @@ bool Neighbourhoods::Search(Master& master, BranchingRule& rule) {
   const Kind kind = ChooseKind();
   const int64_t work = master.work();
   Free(kind, StatesWithin(decomposition, guide_, cost), states);
+  master.SetCuts({});
   master.SetStates(states);
   master.StartFrom(trajectories);
   bool is_finished = false;

@@ -91,8 +91,9 @@ bool IsConvexQuadratic(std::span<const Arc> arcs) {
   return true;
 }
 
-// The cost of one variable. False if zones cover its range.
-bool ReadCost(const Program& program, int index, ConvexFunction& cost, bool& is_exact) {
+// The cost of one variable, within a range if it has a curve. False if zones cover that range.
+bool ReadCost(const Program& program, int index, Interval within, ConvexFunction& cost,
+              bool& is_exact) {
   const Variable& variable = program.variables[index];
   if (variable.curve == kNone || variable.range.width() == 0) {
     cost.Reset(variable.range.low, program.CostOf(index, variable.range.low));
@@ -100,7 +101,7 @@ bool ReadCost(const Program& program, int index, ConvexFunction& cost, bool& is_
     return true;
   }
   std::vector<Arc> arcs;
-  AppendArcs(program.curves[variable.curve], variable.range, arcs);
+  AppendArcs(program.curves[variable.curve], variable.range.Intersect(within), arcs);
   if (arcs.empty()) return false;
   if (IsConvexQuadratic(arcs)) {
     cost.Reset(arcs[0].low.mw, arcs[0].low.cost);
@@ -121,7 +122,7 @@ bool ReadParts(const Program& program, IndexRange parts, ConvexFunction& cost, b
   double slope = -kInfinity;
   bool is_in_order = true;
   for (int j = parts.begin; j < parts.end; ++j) {
-    if (!ReadCost(program, j, cost, is_exact)) return false;
+    if (!ReadCost(program, j, {-kInfinity, kInfinity}, cost, is_exact)) return false;
     double start = cost.low();
     least = {least.mw + start, least.value + cost.At(start)};
     for (const Piece& piece : cost.pieces()) {
@@ -198,6 +199,38 @@ bool CanShareRamp(const Unit& unit, const SwitchedUnit& source, bool is_down) {
 }
 
 }  // namespace
+
+void ReadCostWithin(const Program& program, const SwitchedUnit::Period& period, Interval mw,
+                    ConvexFunction& cost) {
+  const Interval part = {mw.low - period.base_mw, mw.high - period.base_mw};
+  bool is_exact = true;
+  if (period.parts.size() != 1 || !ReadCost(program, period.parts.begin, part, cost, is_exact)) {
+    ReadParts(program, period.parts, cost, is_exact);
+  }
+  cost.Move(period.base_mw, PriceOf(program, period.on));
+}
+
+TrueCost TrueCostAt(const Program& program, const SwitchedUnit::Period& period, double mw) {
+  TrueCost truth = {PriceOf(program, period.on), {mw, mw}, {mw, mw}};
+  double left = mw - period.base_mw;
+  for (int j = period.parts.begin; j < period.parts.end; ++j) {
+    const Variable& part = program.variables[j];
+    const double value = part.range.Clamp(left);
+    left -= value;
+    truth.cost += program.CostOf(j, value);
+    if (part.curve == kNone) continue;
+    std::vector<Arc> arcs;
+    AppendArcs(program.curves[part.curve], part.range, arcs);
+    for (const Arc& arc : arcs) {
+      if (!arc.convex || value < arc.low.mw || value > arc.high.mw) continue;
+      truth.convex = {mw - value + arc.low.mw, mw - value + arc.high.mw};
+    }
+    for (const Interval zone : program.curves[part.curve].zones) {
+      if (zone.Contains(value)) truth.zone = {mw - value + zone.low, mw - value + zone.high};
+    }
+  }
+  return truth;
+}
 
 Unit ReadUnit(const Program& program, const SwitchedUnit& source) {
   Unit unit{.min_up = source.min_up,

@@ -14,6 +14,20 @@ namespace merit::commitment {
 // cost is not convex and quadratic: about its convex hull then stands in for it.
 Unit ReadUnit(const Program& program, const SwitchedUnit& source);
 
+// Sets `cost` to that of a period in which the unit may be on, over the outputs within `mw` alone.
+// Where that would leave none, or the output has several parts, it covers them all.
+void ReadCostWithin(const Program& program, const SwitchedUnit::Period& period, Interval mw,
+                    ConvexFunction& cost);
+
+struct TrueCost {
+  double cost = 0;
+  Interval zone;    // The one that the output is in, or else just that output.
+  Interval convex;  // The convex arc of the cost that it lies on, or else just that output.
+};
+
+// Of being on at this output.
+TrueCost TrueCostAt(const Program& program, const SwitchedUnit::Period& period, double mw);
+
 }  // namespace merit::commitment
 
 #endif  // MERIT_CORE_SOLVERS_COMMITMENT_READ_UNIT_H_

@@ -1,13 +1,19 @@
 #include "core/solvers/commitment/tree.h"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
+
+#include "core/solvers/commitment/spatial_branching.h"
 
 namespace merit::commitment {
 namespace {
 
-void Apply(const Branch& branch, StatesByUnit& states) {
+void Apply(const Branch& branch, StatesByUnit& states, Cuts& cuts) {
   for (const int u : branch.units) states[u][branch.period] &= branch.is_on ? kOn : kOff;
+  if (!branch.cut) return;
+  Interval& range = cuts.try_emplace(branch.cut->quantity, branch.cut->range).first->second;
+  range = range.Intersect(branch.cut->range);
 }
 
 }  // namespace
@@ -77,16 +83,21 @@ std::optional<std::array<Branch, 2>> Tree::SolveNode(Node& node, Master& master,
     goals[k].cutoff = Cutoff();
     const Master::Status status = master.Solve(goals[k]);
     node.bound = std::max(node.bound, master.bound());
-    if (k == 0 && node.path) {
+    if (k == 0 && node.path && !node.path->branch.cut) {
       const double objective = status == Master::Status::kSolved ? master.objective() : Cutoff();
       if (objective < kInfinity) rule.Record(node.path->branch, objective - node.parent_objective);
     }
     if (status != Master::Status::kSolved) break;
     if (auto branches = rule.Choose(master)) return branches;
-    if (goals[k].checks_flows || !has_grid) {
-      incumbent_.OfferMixture(master.mixture(), master.objective());
+    if (has_grid && !goals[k].checks_flows) continue;
+    std::optional<std::array<Branch, 2>> split;
+    if (is_proof) {
+      const double negligible = finest * std::abs(master.objective());
+      split = ChooseSplit(master, std::max(negligible, master.objective() - master.bound()));
     }
+    incumbent_.OfferMixture(master.mixture(), master.objective(), !split);
     if (node.bound >= Cutoff()) break;
+    if (split) return split;
   }
   return std::nullopt;
 }
@@ -101,14 +112,16 @@ int Tree::Descend(const StatesByUnit& states, Master& master, BranchingRule& rul
   lock.unlock();
 
   StatesByUnit own = states;
+  Cuts cuts;
   for (const Path* path = node.path.get(); path != nullptr; path = path->parent.get()) {
-    Apply(path->branch, own);
+    Apply(path->branch, own, cuts);
   }
   master.SetCenter(*node.center);
   int count = 0;
   bool is_closed = false;
   while (!is_closed && count < most_nodes && !incumbent_.control().ShouldStop()) {
     master.SetStates(own);
+    master.SetCuts(cuts);
     const int64_t evaluations = master.evaluations();
     std::optional<std::array<Branch, 2>> branches = SolveNode(node, master, rule);
     incumbent_.CountEffort(master.evaluations() - evaluations, 1);
@@ -121,7 +134,7 @@ int Tree::Descend(const StatesByUnit& states, Master& master, BranchingRule& rul
     other.path = std::make_shared<const Path>(Path{std::move((*branches)[1]), node.path});
     Push(std::move(other));
     node.path = std::make_shared<const Path>(Path{std::move((*branches)[0]), node.path});
-    Apply(node.path->branch, own);
+    Apply(node.path->branch, own, cuts);
   }
   if (!is_closed) Push(node);
   lock.lock();

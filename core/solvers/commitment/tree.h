@@ -1,5 +1,6 @@
-// Branch and price on whether a unit is on in a period. Each descent starts from the open node with
-// the lowest bound and goes on to a leaf, which keeps the master's columns and basis useful.
+// Branch and price on whether a unit is on in a period, and then on outputs. Each descent starts
+// from the open node with the lowest bound and goes on to a leaf, which keeps the master's columns
+// and basis useful.
 
 #ifndef MERIT_CORE_SOLVERS_COMMITMENT_TREE_H_
 #define MERIT_CORE_SOLVERS_COMMITMENT_TREE_H_
@@ -22,7 +23,7 @@ class Tree {
  public:
   enum class Purpose : uint8_t {
     kProof,   // Closes a node only when it holds nothing cheaper.
-    kSearch,  // Also closes it when it holds nothing much cheaper.
+    kSearch,  // Also closes it when it holds nothing much cheaper, or has one plan.
   };
 
   Tree(Incumbent& incumbent, Purpose purpose, double bound, std::span<const double> center);
@@ -34,7 +35,7 @@ class Tree {
   double bound() const;
   // Whether more branching can raise the bound or find a cheaper schedule.
   bool HasOpenNodes() const;
-  // Whether the bound is held down by a leaf that branching on plans cannot settle.
+  // Whether the bound is held down by a leaf that branching cannot settle.
   bool IsStuck() const;
   int64_t bytes() const;
 
