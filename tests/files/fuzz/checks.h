@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <string>
 
+#include "client/files/contingencies.h"
 #include "client/files/read.h"
 #include "client/files/refusal.h"
 #include "client/files/write.h"
@@ -29,7 +30,9 @@ inline void CheckMessages(const absl::Status& status, Warnings messages) {
 
 inline void CheckProblem(const Source& source, const ReadOptions& options) {
   Warnings warnings;
-  const absl::StatusOr<v1::Problem> problem = ReadProblem(source, options, warnings);
+  v1::Options solver_options;
+  const absl::StatusOr<v1::Problem> problem =
+      ReadProblem(source, options, warnings, &solver_options);
   CheckMessages(problem.status(), warnings);
   if (!problem.ok()) return;
   const std::string json = ProblemJson(*problem);
@@ -38,13 +41,17 @@ inline void CheckProblem(const Source& source, const ReadOptions& options) {
           json + again.status().ToString());
 }
 
-// Two units on two buses.
+// Two units on two buses that two branches join.
 inline const v1::Problem& SmallProblem() {
   static const v1::Problem kProblem = [] {
     v1::Problem problem;
     for (const char* name : {"G1", "G2"}) {
       problem.add_units()->set_name(name);
       problem.mutable_network()->add_buses()->set_name(name + 1);
+      v1::Branch& branch = *problem.mutable_network()->add_branches();
+      branch.set_name(std::string("branch") + (name + 1));
+      branch.set_from_bus("1");
+      branch.set_to_bus("2");
     }
     return problem;
   }();
@@ -52,9 +59,37 @@ inline const v1::Problem& SmallProblem() {
 }
 
 inline void CheckSchedule(const Source& source) {
+  v1::Problem problem = SmallProblem();
+  if (source.bytes.size() % 2 == 1) {
+    problem.mutable_units(0)->mutable_commitment();
+    problem.add_storage()->set_name("S");
+    problem.add_reserves()->set_name("up");
+    problem.mutable_network()->add_links()->set_name("L");
+  }
   Warnings warnings;
-  const absl::Status status = ReadSchedule(source, SmallProblem(), {}, warnings).status();
+  const absl::Status status = ReadSchedule(source, problem, {}, warnings).status();
   CheckMessages(status, warnings);
+}
+
+// For the readers that `ReadProblem` reaches only by a path.
+template <typename Read>
+void CheckReader(Read read) {
+  Warnings messages;
+  try {
+    read(messages);
+  } catch (const files::Refusal& refusal) {
+    messages.emplace_back(refusal.what());
+  }
+  CheckMessages(absl::OkStatus(), messages);
+}
+
+inline void CheckOutages(const files::Contingencies& outages) {
+  for (const v1::Contingency& outage : outages) {
+    Require(!outage.branches().empty(), "an outage trips a branch", outage.name());
+    for (const std::string& branch : outage.branches()) {
+      Require(branch == "branch1" || branch == "branch2", "the network has that branch", branch);
+    }
+  }
 }
 
 }  // namespace merit

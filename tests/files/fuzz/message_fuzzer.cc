@@ -1,4 +1,4 @@
-// JSON and text-proto, as problems and as schedules.
+// JSON and text-proto, as problems, requests, PGLib cases, schedules and outages.
 
 #include <cstddef>
 #include <cstdint>
@@ -12,5 +12,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   if (size % 5 == 0) options.dc_model = merit::DcModel::kNone;
   merit::CheckProblem(source, options);
   merit::CheckSchedule(source);
+  merit::CheckReader([&](merit::Warnings& warnings) {
+    merit::CheckOutages(merit::files::ContingenciesFromJson(
+        source.name, merit::files::ParseJson(merit::files::Decode(source, {})),
+        merit::SmallProblem().network(), warnings));
+  });
   return 0;
 }

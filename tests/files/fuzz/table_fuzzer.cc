@@ -1,4 +1,4 @@
-// Delimited text and workbooks, as units, demand, losses and schedules.
+// Delimited text and workbooks, as units, demand, losses, outages and schedules.
 
 #include <cstddef>
 #include <cstdint>
@@ -15,19 +15,7 @@
 namespace merit::files {
 namespace {
 
-template <typename Read>
-void CheckReader(Read read) {
-  Warnings messages;
-  try {
-    read(messages);
-  } catch (const Refusal& refusal) {
-    messages.emplace_back(refusal.what());
-  }
-  CheckMessages(absl::OkStatus(), messages);
-}
-
-// `ReadProblem` takes these two from paths, so their readers are called directly.
-void CheckDemandAndLosses(const Source& source, const ReadOptions& options) {
+void CheckOtherTables(const Source& source, const ReadOptions& options) {
   std::vector<Table> tables;
   CheckReader([&](Warnings& /*warnings*/) {
     const Document document = Identify(source, options);
@@ -39,6 +27,11 @@ void CheckDemandAndLosses(const Source& source, const ReadOptions& options) {
       const Series series = ReadSeries(table, Quantity::kDemand, options, warnings);
       Require(!series.demand_mw.empty() && series.period_minutes.value_or(60) > 0,
               "a demand has periods of some length", source.bytes);
+      Require(series.labels.empty() || series.labels.size() == series.demand_mw.size(),
+              "each period has a label, or none has", source.bytes);
+    });
+    CheckReader([&](Warnings& warnings) {
+      CheckOutages(ContingenciesFromTable(table, SmallProblem().network(), warnings));
     });
     CheckReader([&](Warnings& warnings) {
       const v1::Losses losses = ReadLossTable(table, SmallProblem(), options, warnings);
@@ -59,8 +52,14 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   if (size % 3 == 0) options.decimal = merit::DecimalMark::kComma;
   if (size % 5 == 0) options.period_minutes = 15;
   if (size % 7 == 0) options.date_order = merit::DateOrder::kMonthFirst;
-  merit::CheckProblem(source, options);
+  merit::ReadOptions for_units = options;
+  if (size % 11 < 2) for_units.columns = {{"max_mw", "#2"}, {"variable_cost", "v*"}};
+  if (size % 11 == 2) for_units.columns = {{"offer_width", "mw*"}, {"efficiency", "eff"}};
+  if (size % 11 == 3) for_units.columns = {{"ignore", "*"}, {"hot_hours_past_min_down", "cold*"}};
+  if (size % 13 < 2) options.columns = {{"area", "#2"}};
+  if (size % 13 == 2) options.columns = {{"demand", "*"}, {"time (h)", "#1"}};
+  merit::CheckProblem(source, for_units);
   merit::CheckSchedule(source);
-  merit::files::CheckDemandAndLosses(source, options);
+  merit::files::CheckOtherTables(source, options);
   return 0;
 }
