@@ -3,9 +3,11 @@
 
 #include <cstddef>
 #include <string>
+#include <string_view>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/string_view.h"
+#include "core/utf8.h"
 
 namespace merit::serving {
 
@@ -16,13 +18,10 @@ inline constexpr size_t kMaxErrorBytes = 2000;
 // last, with the user's text between.
 inline std::string Shorten(absl::string_view text, size_t max_bytes) {
   if (text.size() <= max_bytes) return {text.begin(), text.end()};
-  const auto inside_character = [&](size_t at) { return (text[at] & 0xc0) == 0x80; };
+  const std::string_view whole(text.data(), text.size());
   const std::string ellipsis = "...";
-  size_t head_end = (max_bytes - ellipsis.size()) / 2;
-  size_t tail_start = text.size() - head_end;
-  while (head_end > 0 && inside_character(head_end)) --head_end;
-  while (tail_start < text.size() && inside_character(tail_start)) ++tail_start;
-  return absl::StrCat(text.substr(0, head_end), ellipsis, text.substr(tail_start));
+  const size_t half = (max_bytes - ellipsis.size()) / 2;
+  return std::string(utf8::Head(whole, half)).append(ellipsis).append(utf8::Tail(whole, half));
 }
 
 }  // namespace merit::serving

@@ -245,7 +245,7 @@ void RefuseInvalidText(const std::string& file, const Message& message) {
       } else if (field->type() == FieldDescriptor::TYPE_STRING) {
         const std::string text = repeated ? reflection.GetRepeatedString(message, field, i)
                                           : reflection.GetString(message, field);
-        if (!IsUtf8(text)) {
+        if (!utf8::IsValid(text)) {
           Refuse(file, 0,
                  absl::StrCat("the ", field->name(), " ", Quoted(text), " is not valid UTF-8"));
         }

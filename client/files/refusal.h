@@ -9,7 +9,12 @@
 #include <string>
 #include <string_view>
 
+#include "core/utf8.h"
+
 namespace merit::files {
+
+using utf8::Printable;
+using utf8::Quoted;
 
 class Refusal : public std::runtime_error {
  public:
@@ -20,12 +25,6 @@ class Refusal : public std::runtime_error {
 std::string Located(std::string_view file, int line, std::string_view what);
 
 [[noreturn]] void Refuse(std::string_view file, int line, std::string_view what);
-
-// Valid UTF-8 with control characters written as \xNN.
-std::string Printable(std::string_view text);
-
-// A user's text for a message: printable, cut short and in quotes.
-std::string Quoted(std::string_view text);
 
 // "1 unit", "2 units".
 std::string Counted(size_t count, std::string_view noun);

@@ -85,12 +85,11 @@ void DecodeUtf8OrWindows1252(std::string_view bytes, Text& text) {
       run_has_legacy_byte = false;
       continue;
     }
-    size_t length = Utf8Length(bytes);
+    const auto [code, length, is_valid] = utf8::First(bytes);
     bool undefined = false;
-    if (length > 0) {
+    if (is_valid) {
       text.content += bytes.substr(0, length);
     } else {
-      length = 1;
       run_has_legacy_byte = true;
       undefined = !windows.Append(bytes.substr(0, 1), text.content);
       if (undefined) text.content += "\uFFFD";
@@ -145,28 +144,6 @@ void RefuseForeignCodePage(const Text& text) {
 }
 
 bool IsKnownEncoding(const std::string& name) { return !name.empty() && Converter(name).ok(); }
-
-size_t Utf8Length(std::string_view text) {
-  if (text.empty()) return 0;
-  const auto first = static_cast<uint8_t>(text[0]);
-  if (first < 0x80) return 1;
-  const size_t length = first < 0xE0 ? 2 : first < 0xF0 ? 3 : 4;
-  if (first < 0xC2 || first > 0xF4 || text.size() < length) return 0;
-  uint32_t code = first & (0x7FU >> length);
-  for (size_t i = 1; i < length; ++i) {
-    const auto next = static_cast<uint8_t>(text[i]);
-    if ((next & 0xC0) != 0x80) return 0;
-    code = code << 6 | (next & 0x3FU);
-  }
-  const bool overlong = code < (length == 2 ? 0x80U : length == 3 ? 0x800U : 0x10000U);
-  const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
-  return overlong || surrogate || code > 0x10FFFF ? 0 : length;
-}
-
-bool IsUtf8(std::string_view text) {
-  while (const size_t length = Utf8Length(text)) text.remove_prefix(length);
-  return text.empty();
-}
 
 std::string_view Trim(std::string_view text) {
   static constexpr std::array kSpaces = {" "sv,      "\t"sv,     "\n"sv,     "\r"sv,

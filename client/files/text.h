@@ -29,11 +29,6 @@ void RefuseForeignCodePage(const Text& text);
 
 bool IsKnownEncoding(const std::string& name);
 
-// The bytes in the first character, or 0 if it is not valid UTF-8.
-size_t Utf8Length(std::string_view text);
-
-bool IsUtf8(std::string_view text);
-
 // Without spaces of any kind at either end.
 std::string_view Trim(std::string_view text);
 

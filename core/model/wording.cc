@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "core/utf8.h"
 
 namespace merit {
 
@@ -17,14 +17,7 @@ std::string NumberText(double value) {
 
 std::string MwText(double mw) { return NumberText(std::round(mw * 1e6) / 1e6 + 0.0) + " MW"; }
 
-std::string Quoted(const std::string& name) {
-  constexpr size_t kLongest = 80;
-  size_t length = std::min(name.size(), kLongest);
-  const auto splits_a_character = [&] { return (name[length] & 0xC0) == 0x80; };
-  while (length > 0 && length < name.size() && splits_a_character()) --length;
-  return absl::StrCat("\"", absl::Utf8SafeCHexEscape(name.substr(0, length)),
-                      length < name.size() ? "...\"" : "\"");
-}
+std::string Quoted(const std::string& name) { return utf8::Quoted(name); }
 
 std::string QuotedList(const std::vector<std::string>& names) {
   constexpr size_t kMostShown = 6;

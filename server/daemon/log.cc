@@ -13,6 +13,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "core/utf8.h"
 
 namespace merit::serving {
 namespace {
@@ -33,29 +34,14 @@ std::string Timestamp() {
   return absl::StrCat(text.data(), absl::Dec(now.tv_nsec / 1'000'000, absl::kZeroPad3), "Z");
 }
 
-// Takes one character off UTF-8 text. A byte that begins none gives U+FFFD.
-uint32_t TakeCharacter(absl::string_view& text) {
-  const auto lead = static_cast<uint8_t>(text.front());
-  text.remove_prefix(1);
-  if (lead < 0x80) return lead;
-  if (lead < 0xc2 || lead > 0xf4) return 0xfffd;
-  int more = lead < 0xe0 ? 1 : lead < 0xf0 ? 2 : 3;
-  uint32_t code = lead & (0x3f >> more);
-  for (; more > 0 && !text.empty() && (text.front() & 0xc0) == 0x80; --more) {
-    code = code << 6 | (text.front() & 0x3f);
-    text.remove_prefix(1);
-  }
-  const bool valid = more == 0 && code >= 0x80 && code <= 0x10ffff && code >> 11 != 0xd800 >> 11;
-  return valid ? code : 0xfffd;
-}
-
 void AppendJsonString(absl::string_view text, std::string& out) {
   const auto escape = [&](uint32_t unit) {
     absl::StrAppend(&out, "\\u", absl::Hex(unit, absl::kZeroPad4));
   };
   out += '"';
   while (!text.empty()) {
-    const uint32_t code = TakeCharacter(text);
+    const auto [code, bytes, is_valid] = utf8::First({text.data(), text.size()});
+    text.remove_prefix(bytes);
     if (code == '"' || code == '\\') out += '\\';
     if (code >= ' ' && code <= '~') {
       out += static_cast<char>(code);

@@ -11,6 +11,7 @@
 #include "absl/strings/str_split.h"
 #include "absl/time/time.h"
 #include "client/cli/terminal/text.h"
+#include "core/utf8.h"
 
 namespace merit::cli {
 namespace {
@@ -77,7 +78,7 @@ absl::StatusOr<int> ParseChoice(const std::string& text, const std::vector<std::
 }
 
 absl::StatusOr<std::string> ParseUtf8(const std::string& text) {
-  if (!IsUtf8(text)) return IsNot(text, "UTF-8");
+  if (!utf8::IsValid(text)) return IsNot(text, "UTF-8");
   return text;
 }
 

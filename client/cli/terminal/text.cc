@@ -1,7 +1,6 @@
 #include "client/cli/terminal/text.h"
 
 #include <algorithm>
-#include <bit>
 #include <clocale>
 #include <cwchar>
 #include <iterator>
@@ -10,6 +9,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "core/utf8.h"
 
 namespace merit::cli {
 namespace {
@@ -29,20 +29,15 @@ bool IsDirectionControl(wchar_t code) {
 }
 
 std::vector<Glyph> Glyphs(std::string_view text) {
-  static const locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
-  const locale_t previous = uselocale(utf8);
+  static const locale_t unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+  const locale_t previous = uselocale(unicode);
   std::vector<Glyph> glyphs;
   while (!text.empty()) {
-    std::mbstate_t state{};
-    wchar_t code = 0;
-    const size_t length = std::mbrtowc(&code, text.data(), text.size(), &state);
-    if (length == 0 || length > text.size()) {
-      glyphs.push_back({.bytes = text.substr(0, 1)});
-    } else {
-      glyphs.push_back({text.substr(0, length), std::bit_cast<char32_t>(code),
-                        IsDirectionControl(code) ? -1 : wcwidth(code)});
-    }
-    text.remove_prefix(glyphs.back().bytes.size());
+    const utf8::Character next = utf8::First(text);
+    const auto code = static_cast<wchar_t>(next.code);
+    const bool is_shown = next.is_valid && code != 0 && !IsDirectionControl(code);
+    glyphs.push_back({text.substr(0, next.bytes), next.code, is_shown ? wcwidth(code) : -1});
+    text.remove_prefix(next.bytes);
   }
   uselocale(previous);
   return glyphs;
@@ -52,9 +47,7 @@ std::string Escape(const Glyph& glyph) {
   if (glyph.code == '\n') return "\\n";
   if (glyph.code == '\r') return "\\r";
   if (glyph.code == '\t') return "\\t";
-  if (glyph.bytes.size() == 1) {
-    return absl::StrFormat("\\x%02x", static_cast<unsigned char>(glyph.bytes[0]));
-  }
+  if (glyph.bytes.size() == 1) return utf8::Printable(glyph.bytes);
   const auto code = static_cast<uint32_t>(glyph.code);
   return code > 0xffff ? absl::StrFormat("\\U%08x", code) : absl::StrFormat("\\u%04x", code);
 }
@@ -104,12 +97,6 @@ std::string Printable(std::string_view text) {
     printable += glyph.width < 0 ? Escape(glyph) : std::string(glyph.bytes);
   }
   return printable;
-}
-
-bool IsUtf8(std::string_view text) {
-  const std::vector<Glyph> glyphs = Glyphs(text);
-  return std::all_of(glyphs.begin(), glyphs.end(),
-                     [](const Glyph& glyph) { return glyph.code > 0 && glyph.code <= 0x10ffff; });
 }
 
 int DisplayWidth(std::string_view text) {

@@ -13,8 +13,6 @@ namespace merit::cli {
 // Everything that a user or a server wrote passes through here on its way to the screen.
 std::string Printable(std::string_view text);
 
-bool IsUtf8(std::string_view text);
-
 // The columns that printable text takes.
 int DisplayWidth(std::string_view text);
 

@@ -13,9 +13,7 @@ bool IsBlank(char c) { return c == ' ' || c == '\t' || c == '\f' || c == '\v'; }
 bool IsNamePart(char c) { return IsLetter(c) || IsDigit(c) || c == '_'; }
 
 size_t SymbolLength(std::string_view text) {
-  return IsOneOf(text.substr(0, 2), ".* ./ .^ .' == ~= != <= >=")
-             ? 2
-             : std::max<size_t>(Utf8Length(text), 1);
+  return IsOneOf(text.substr(0, 2), ".* ./ .^ .' == ~= != <= >=") ? 2 : utf8::First(text).bytes;
 }
 
 }  // namespace

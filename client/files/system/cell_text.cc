@@ -5,6 +5,7 @@
 #include "client/files/csv_text.h"
 #include "client/files/refusal.h"
 #include "client/files/text.h"
+#include "core/utf8.h"
 
 namespace merit::files {
 namespace {
@@ -48,7 +49,7 @@ std::string TextOf(std::string_view cell) {
   std::string text;
   const bool is_quoted = cell.size() >= 2 && cell.starts_with('"') && cell.ends_with('"') &&
                          absl::CUnescape(std::string(cell.substr(1, cell.size() - 2)), &text) &&
-                         IsUtf8(text);
+                         utf8::IsValid(text);
   return is_quoted ? text : std::string(cell);
 }
 

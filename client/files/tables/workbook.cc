@@ -316,7 +316,7 @@ class Workbook {
         const size_t stated = TakeAddress(address).column;
         column = stated == 0 ? column + 1 : stated;
         Cell cell = ReadCell(cell_node);
-        cell.text = IsUtf8(cell.text) ? std::string(Trim(cell.text)) : Printable(cell.text);
+        cell.text = utf8::IsValid(cell.text) ? std::string(Trim(cell.text)) : Printable(cell.text);
         if (cell.text.empty()) continue;
         if (column > kMaxColumns || column <= row.cells.size()) Fail("the workbook is damaged");
         Spend(cell.text.size() + (column - row.cells.size() - 1) * sizeof(Cell));

@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <string>
 
-#include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
 #include "core/metaheuristics/optimizers/search.h"
+#include "core/utf8.h"
 
 namespace merit {
 namespace {
@@ -69,8 +69,8 @@ absl::Status CheckSearchable(const v1::Problem& problem, const v1::Options& opti
     const std::string& name = problem.units(i).name();
     if (name.empty() ? wanted == absl::StrCat("#", i + 1) : wanted == name) return absl::OkStatus();
   }
-  return absl::InvalidArgumentError(absl::StrCat(
-      "options.slack.unit is \"", absl::Utf8SafeCEscape(wanted), "\", but no unit has that name"));
+  return absl::InvalidArgumentError(
+      absl::StrCat("options.slack.unit is ", utf8::Quoted(wanted), ", but no unit has that name"));
 }
 
 }  // namespace merit
