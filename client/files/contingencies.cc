@@ -75,6 +75,7 @@ class TableReader {
   Contingencies Read() {
     if (!FindHeader()) ChooseColumnsWithoutHeader();
     std::string name;
+    std::map<std::string, std::string> spellings;
     for (const Row& row : rows_) {
       if (header_ != nullptr) CheckOverflow(table_, row, header_->cells.size(), warnings_);
       Names branches;
@@ -89,6 +90,12 @@ class TableReader {
             "this outage has no name; give it one, or repeat the name above if they trip together");
       }
       if (name_) name = row[*name_].text;
+      const std::string& first =
+          spellings.emplace(Lower(WithoutSuffix(name, ".")), name).first->second;
+      if (first != name) {
+        Place{table_, row, *name_}.RefuseValue(
+            "is nearly " + Quoted(first) + "; spell them alike if they trip together, or apart");
+      }
       list_.Add(name, branches);
     }
     return list_.Finish();

@@ -112,6 +112,7 @@ def test_every_form_of_a_contingency_list_reads_the_same(tmp_path, name, text):
     ("1,2\n2,3\n", "can be branches or buses"),
     ("from,to\n1,7\n", "no branch in service joins"),
     ("name,branch\na,1\n,2\n", "this outage has no name"),
+    ("name,branch\nstorm,1\nStorm,2\n", 'is nearly "storm"'),
     ("name,branch\n", "lists no outage"),
 ])
 def test_a_doubtful_contingency_list_is_refused(tmp_path, text, words):

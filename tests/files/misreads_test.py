@@ -167,3 +167,24 @@ def test_the_body_of_a_request_gives_its_problem_and_its_options():
         "ALGORITHM_PSO", "7", 9, "80s"]
     assert merit_json("solve", "-", input=body)["options"]["time_limit"] == "90.500s"
     assert "leaves out" in run_merit("convert", "-", input=body).stderr
+
+
+@pytest.mark.parametrize("separator, spell", [(", ", "{}"), (",", "{}.0"), (";", "{}")])
+def test_a_row_for_each_day_reads_the_same_however_it_was_saved(tmp_path, separator, spell):
+    original = FAULTS / "load-day-by-hour.csv"
+    rows = [line.split(",") for line in original.read_text().splitlines()]
+    (tmp_path / "days.csv").write_text("".join(
+        separator.join(row[:3] + [spell.format(cell) for cell in row[3:]]) + "\n" for row in rows))
+    assert (convert(UNITS, "--demand", tmp_path / "days.csv")["demand"]["mw"]
+            == convert(UNITS, "--demand", original)["demand"]["mw"])
+
+
+@pytest.mark.parametrize("header", ["Pmax,Heat rate,Fuel price （$/MMBtu）",
+                                    "Pmax,Heat rate,Fuel price ($/MMBtu)\nMW,,$"])
+def test_a_fuel_price_is_found_under_other_spellings_of_its_unit(header):
+    assert convert("-", input=header + "\n90,8,3\n")["units"][0]["polynomial"] == {"linear": 24}
+
+
+def test_an_uptime_is_not_taken_for_a_minimum_run():
+    done = run_merit("convert", "-", input="Pmax,linear,Uptime\n90,7,98\n", expect=2)
+    assert "min_up_hours" in done.stderr

@@ -25,6 +25,7 @@ struct DayColumns {
 
 // A number that counts the day's periods, or the minute of the day.
 std::optional<double> SlotOf(const Cell& heading) {
+  if (const auto number = ParseNumber(heading.text, DecimalMark::kPoint)) return number;
   if (const std::optional<double> number = NumberInLabel(heading.text)) return number;
   const std::optional<Timestamp> stamp = ParseTimestamp(heading.text);
   if (!stamp || stamp->has_date()) return std::nullopt;

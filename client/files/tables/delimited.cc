@@ -80,6 +80,7 @@ std::pair<size_t, size_t> Score(std::string_view sample, char separator) {
       continue;
     }
     for (const Cell& cell : row.cells) {
+      if (separator == ' ' && cell.text.ends_with(',')) continue;  // As in "1, 2, 3".
       if (IsNumber(cell) || ParseTimestamp(cell.text)) score.first += cell.text.size();
     }
     if (separator != ' ') score.second += row.cells.size() - 1;

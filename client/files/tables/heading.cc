@@ -53,24 +53,11 @@ std::string HeadingKey(std::string_view text) {
   if (std::all_of(text.begin(), text.end(), IsDigit)) {
     return std::string(text);
   }
-  std::string key = absl::StrReplaceAll(Lower(text), {{"/", "per"},
-                                                      {"%", "percent"},
-                                                      {"$", "usd"},
-                                                      {"€", "eur"},
-                                                      {"£", "gbp"},
-                                                      {"¥", "yen"},
-                                                      {"₹", "inr"},
-                                                      {"²", "2"},
-                                                      {"³", "3"},
-                                                      {"₀", "0"},
-                                                      {"₂", "2"},
-                                                      {"α", "alpha"},
-                                                      {"β", "beta"},
-                                                      {"γ", "gamma"},
-                                                      {"·", ""},
-                                                      {"⋅", ""},
-                                                      {"\u2013", ""},
-                                                      {"\u00A0", ""}});
+  std::string key = absl::StrReplaceAll(
+      Lower(text), {{"/", "per"}, {"%", "percent"}, {"$", "usd"},  {"€", "eur"},   {"£", "gbp"},
+                    {"¥", "yen"}, {"₹", "inr"},     {"²", "2"},    {"³", "3"},     {"₀", "0"},
+                    {"₂", "2"},   {"α", "alpha"},   {"β", "beta"}, {"γ", "gamma"}, {"（", ""},
+                    {"）", ""},   {"·", ""},        {"⋅", ""},     {"\u2013", ""}, {"\u00A0", ""}});
   for (size_t i = 1; i + 1 < key.size(); ++i) {  // Lest MW/0.5h pass for MW/5h.
     if ((key[i] == '.' || key[i] == ',') && IsDigit(key[i - 1]) && IsDigit(key[i + 1]))
       key[i] = 'p';
@@ -102,7 +89,9 @@ std::vector<Heading> HeadingsOf(const Row& header, const Row* units) {
     const std::string& text = header[column].text;
     const std::string unit = units != nullptr ? (*units)[column].text : "";
     const std::string unit_key = HeadingKey(unit);
-    const bool adds_nothing = unit_key.empty() || HeadingKey(text).ends_with(unit_key);
+    const std::string key = HeadingKey(text);
+    const bool adds_nothing = key.ends_with(unit_key) ||
+                              (IsOneOf(unit_key, "usd eur gbp") && key.find(unit_key) != key.npos);
     headings.emplace_back(adds_nothing ? text : text + " (" + unit + ")");
   }
   return headings;

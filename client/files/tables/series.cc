@@ -177,7 +177,7 @@ class SeriesReader {
       }
       std::string time;
       for (const TimeColumn& column : columns_.times) time += rows_[r][column.index].text + '\n';
-      const int repeat = repeats_by_area[area.cell().text][time]++;
+      const int repeat = repeats_by_area[Lower(area.cell().text)][time]++;
       if (repeat > 0 && columns_.times.empty()) {
         area.RefuseValue("has several rows, but no column gives their times");
       }

@@ -84,10 +84,10 @@ constexpr Meaning kMeanings[] = {
     {kStopCost, "stopcost shutdowncost shutdowncosts sdc"},
     {kMinUp,
      "minup minuptime minimumuptime minimumup mut minrun minruntime minimumruntime minontime "
-     "minimumontime timeupminimum uptime"},
+     "minimumontime timeupminimum"},
     {kMinDown,
      "mindown mindowntime minimumdowntime minimumdown mindn mdt minofftime minimumofftime "
-     "timedownminimum downtime"},
+     "timedownminimum"},
     {kWarmAfter, "warmafter warmstartafter"},
     {kColdAfter, "coldafter coldstartafter"},
     {kHotHoursPastMinDown, "hothourspastmindown"},
