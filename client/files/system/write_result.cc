@@ -37,8 +37,8 @@ Value Prose(std::string_view text) {
   return Name(Printable(Trim(text.substr(0, kMaxBytes))));
 }
 
-Value Word(const std::string& enum_name, std::string_view prefix) {
-  return Lower(std::string_view(enum_name).substr(std::min(prefix.size(), enum_name.size())));
+Value Word(std::string_view enum_name, std::string_view prefix) {
+  return Lower(enum_name.substr(std::min(prefix.size(), enum_name.size())));
 }
 
 template <typename Elements>
