@@ -65,8 +65,8 @@ TEST(UnitCosts, OffersGiveOneCurveHoweverTheyAreWritten) {
            "Pmin,Pmax,MW 1,MW 2,Price 1,Price 2\n10,100,40,60,20,30",
            "Pmin,Pmax,Block 1 MW,Block 1 price,Block 2 MW,Block 2 price\n10,100,30,20,60,30",
            "Pmax,MW0,Cost0,MW1,Cost1,MW2,Cost2\n100,0,0,40,800,100,2600",
-           "Pmax,Output_pct_0,Output_pct_1,HR_avg_0,HR_incr_1,Fuel Price $/MMBTU,VOM\n"
-           "100,0.4,1,8000,13000,2,4",
+           ("Pmax,Output_pct_0,Output_pct_1,HR_avg_0,HR_incr_1,Fuel Price $/MMBTU,VOM\n"
+            "100,0.4,1,8000,13000,2,4"),
        }) {
     ExpectAll({{table, "points { mw: 40 cost: 800 } points { mw: 100 cost: 2600 } }"}});
   }

@@ -187,7 +187,7 @@ std::vector<NamedField> FieldsNamed(const Heading& name) {
 }
 
 std::string TrailingUnit(const Heading& heading, UnitField field) {
-  const std::string_view text = std::string_view(heading.text).substr(0, 120);
+  const std::string_view text = std::string_view{heading.text}.substr(0, 120);
   for (size_t at = 0; at != std::string_view::npos; at = text.find_first_of(" _([\n", at + 1)) {
     std::string unit = HeadingKey(text.substr(at));
     if (!unit.empty() && IsUnitOf(field, unit)) return unit;
