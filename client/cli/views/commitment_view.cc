@@ -35,6 +35,7 @@ bool IsCommitted(const Scene& scene, int unit) {
 
 struct Plan {
   int unit = 0;
+  int first_on = 0;  // The number of periods if it never runs.
   int periods_on = 0;
   int starts = 0;
   int stops = 0;
@@ -43,11 +44,11 @@ struct Plan {
 };
 
 Plan PlanOf(const Scene& scene, int unit) {
-  Plan plan{unit};
+  Plan plan{.unit = unit, .first_on = scene.result.periods_size()};
   for (int t = 0; t < scene.result.periods_size(); ++t) {
     const v1::Period& period = scene.result.periods(t);
     const bool online = period.online(unit);
-    plan.periods_on += online ? 1 : 0;
+    if (online && plan.periods_on++ == 0) plan.first_on = t;
     if (online == WasOnline(scene, unit, t)) continue;
     ++(online ? plan.starts : plan.stops);
     (online ? plan.start_cost : plan.stop_cost) += period.transition_cost(unit);
@@ -102,6 +103,7 @@ std::string PlanView(const Scene& scene) {
   for (int unit = 0; unit < scene.result.unit_names_size(); ++unit) {
     if (IsCommitted(scene, unit)) plans.push_back(PlanOf(scene, unit));
   }
+  std::ranges::stable_sort(plans, {}, &Plan::first_on);
   const Marks marks = MarksFor(scene.screen);
   std::string legend =
       absl::StrCat(marks.start, " starts, ", marks.on, " runs, ", marks.off, " is off.");

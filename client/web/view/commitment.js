@@ -84,7 +84,8 @@ export function planCard(solved) {
   if (!periods[0]?.online.length) return false;
   const all = indices(result.unit_names.length)
     .filter((index) => !problem || problem.units[index].commitment)
-    .map((index) => planOf(solved, index));
+    .map((index) => planOf(solved, index))
+    .sort((a, b) => (a.running[0] ?? periods.length) - (b.running[0] ?? periods.length));
   const plans = all.length > MAX_STEADY_UNITS ? all.filter((plan) => plan.switches) : all;
   const steady = all.filter((plan) => !plan.switches);
   const always = steady.filter(({ running }) => running.length).length;
