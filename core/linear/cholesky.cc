@@ -356,9 +356,11 @@ class Cholesky::Assembly {
 
   // 0 for a pivot that is dropped.
   double Invert(int j, const Pivoting& pivoting) {
-    const double pivot = Column(j)[j] += pivoting.shift;
+    const double pivot = Column(j)[j] +=
+        pivoting.shift + pivoting.shift_share * owner_.diagonal_[rows_[j]];
     const double least = pivoting.least_share * owner_.diagonal_[rows_[j]];
-    const bool is_kept = (pivoting.may_be_negative ? std::abs(pivot) : pivot) > least;
+    const bool is_kept = (pivoting.may_be_negative ? std::abs(pivot) : pivot) > least &&
+                         !(pivoting.drops_as_before && owner_.IsDropped(rows_[j]));
     owner_.dropped_rows_ += is_kept ? 0 : 1;
     return owner_.inverse_pivots_[rows_[j]] = is_kept ? 1 / pivot : 0;
   }

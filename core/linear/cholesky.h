@@ -19,8 +19,10 @@ namespace merit::linear {
 
 struct Pivoting {
   double shift = 0;        // Added to the diagonal.
+  double shift_share = 0;  // Of each row's diagonal, added likewise.
   double least_share = 0;  // A pivot within this share of its row's diagonal is dropped.
   bool may_be_negative = false;
+  bool drops_as_before = false;  // Also drops the rows that the last factorization did.
 };
 
 class Cholesky {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
+#include <utility>
 
 #include "core/network/screening.h"
 
@@ -38,6 +40,44 @@ void VisitBranch(const Grid& grid, int period, int branch, double flow_mw, Worst
   if (worst.contingency == FlowLimit::kIntact || rating.emergency_mw == kInfinity) return;
   if (rating.emergency_mw >= rating.normal_mw && std::abs(worst.mw - flow_mw) <= kUnmovedMw) return;
   visit({period, branch, worst.contingency, worst.mw < 0 ? -1 : 1}, worst.mw);
+}
+
+// The periods share their topology.
+bool SurveyPeriods(const Grid& grid, const DcPowerFlow& power_flow, std::span<const int> periods,
+                   std::span<const double> values, bool with_seconds, const Control& control,
+                   const std::function<void(const FlowLimit&, double)>& visit) {
+  constexpr int kMostSeconds = 12;
+  const Grid::Topology& topology = grid.TopologyIn(periods[0]);
+  Table<double> flows(static_cast<int>(periods.size()), grid.branch_count());
+  for (int row = 0; row < flows.rows(); ++row) {
+    std::ranges::copy(FlowsIn(grid, periods[row], power_flow, values), flows.row(row).begin());
+  }
+  Screening found;
+  if (!topology.contingencies.empty()) {
+    Table<double> floors_mw(flows.rows(), flows.columns(), kInfinity);
+    for (int row = 0; with_seconds && row < flows.rows(); ++row) {
+      for (int k = 0; k < flows.columns(); ++k)
+        floors_mw(row, k) = grid.RatingOf(periods[row], k).emergency_mw - kEqualFlowsMw;
+    }
+    found = ScreenContingencies(grid, topology, power_flow, flows, floors_mw, control);
+    if (found.worst.empty()) return false;
+  }
+  for (int row = 0; row < flows.rows(); ++row) {
+    for (int k = 0; k < grid.branch_count(); ++k) {
+      if (topology.in_service[k] == 0) continue;
+      VisitBranch(grid, periods[row], k, flows(row, k),
+                  found.worst.empty() ? WorstFlow() : found.worst(row, k), visit);
+    }
+  }
+  std::map<std::pair<int, int>, int> counts;
+  for (const auto& [row, k, flow] : found.seconds) {
+    if (topology.in_service[k] == 0 ||
+        std::abs(flow.mw) < std::abs(found.worst(row, k).mw) - kEqualFlowsMw)
+      continue;
+    if (++counts[{row, k}] <= kMostSeconds)
+      visit({periods[row], k, flow.contingency, flow.mw < 0 ? -1 : 1}, flow.mw);
+  }
+  return true;
 }
 
 }  // namespace
@@ -88,34 +128,18 @@ Interval AllowedFlows(const Grid& grid, const FlowLimit& limit) {
 }
 
 bool SurveyFlows(const Grid& grid, const PowerFlows& power_flows, std::span<const double> values,
-                 const Control& control,
+                 bool with_seconds, const Control& control,
                  const std::function<void(const FlowLimit&, double)>& visit) {
   if (grid.branches.empty()) return true;
   std::vector<std::vector<int>> periods_of(grid.topologies.size());
   for (int t = 0; t < grid.period_count(); ++t) periods_of[grid.periods[t].topology].push_back(t);
   const size_t batch = 1 + kFlowsInABatch / grid.branch_count();
   for (size_t index = 0; index < periods_of.size(); ++index) {
-    const Grid::Topology& topology = grid.topologies[index];
-    const DcPowerFlow& power_flow = *power_flows[index];
     for (std::span<const int> left = periods_of[index]; !left.empty();) {
       const std::span<const int> periods = left.first(std::min(batch, left.size()));
       left = left.subspan(periods.size());
-      Table<double> flows(static_cast<int>(periods.size()), grid.branch_count());
-      for (int row = 0; row < flows.rows(); ++row) {
-        std::ranges::copy(FlowsIn(grid, periods[row], power_flow, values), flows.row(row).begin());
-      }
-      Table<WorstFlow> worst;
-      if (!topology.contingencies.empty()) {
-        worst = ScreenContingencies(grid, topology, power_flow, flows, control);
-        if (worst.empty()) return false;
-      }
-      for (int row = 0; row < flows.rows(); ++row) {
-        for (int k = 0; k < grid.branch_count(); ++k) {
-          if (topology.in_service[k] == 0) continue;
-          VisitBranch(grid, periods[row], k, flows(row, k),
-                      worst.empty() ? WorstFlow() : worst(row, k), visit);
-        }
-      }
+      if (!SurveyPeriods(grid, *power_flows[index], periods, values, with_seconds, control, visit))
+        return false;
       if ((!left.empty() || index + 1 < periods_of.size()) && control.ShouldStop()) return false;
     }
   }

@@ -29,9 +29,10 @@ double MostFlowMw(const Grid& grid, int period, std::span<const Grid::Injection>
 Interval AllowedFlows(const Grid& grid, const FlowLimit& limit);
 
 // Calls `visit` with the flow under each branch's hard limits, under its rating if that is soft,
-// and after its worst contingency. False if told to stop.
+// and after its worst contingency. Where that fills it, `with_seconds` adds the other contingencies
+// that do so too. False if told to stop.
 bool SurveyFlows(const Grid& grid, const PowerFlows& power_flows, std::span<const double> values,
-                 const Control& control,
+                 bool with_seconds, const Control& control,
                  const std::function<void(const FlowLimit& limit, double flow_mw)>& visit);
 
 }  // namespace merit

@@ -245,11 +245,14 @@ GridRows::Survey GridRows::Check(std::span<const double> values, Take take) {
     const double share = excess_mw / (std::abs(flow_mw) + std::abs(excess_mw) + kBrokenMw);
     candidates[limit.period].push_back({is_broken ? share : std::min(share, 0.0), limit});
   };
-  if (!SurveyFlows(grid_, power_flows_, values, control_, visit)) return Survey::kStopped;
+  if (!SurveyFlows(grid_, power_flows_, values, take == Take::kFull, control_, visit))
+    return Survey::kStopped;
   if (take == Take::kBroken) return is_any_broken ? TakeIn(candidates) : Survey::kNothingNew;
   const int before = expanded_.constraints.size();
   for (const std::vector<Candidate>& list : candidates) {
-    for (const Candidate& candidate : list) AddLimit(candidate.limit);
+    for (const Candidate& candidate : list) {
+      if (!limits_.contains(candidate.limit)) AddLimit(candidate.limit);
+    }
   }
   return expanded_.constraints.size() > before ? Survey::kRowsAdded : Survey::kNothingNew;
 }

@@ -16,15 +16,18 @@ constexpr size_t kBlock = DcPowerFlow::kBlock;
 constexpr double kLeastParallelFlows = 1e6;
 // A later contingency must be worse by more than rounding, so that ties go to the first.
 constexpr double kWorseMw = 1e-10;
+constexpr double kLeastFactor = 1e-9;
 
 void KeepWorse(WorstFlow other, WorstFlow& worst) {
   if (std::abs(other.mw) > std::abs(worst.mw) + kWorseMw) worst = other;
 }
 
 // Each of the block's contingencies adds its `strength` times its own column of `circulation`.
-MERIT_VECTORIZED void ScreenBlock(const double* circulation, const double* strengths,
-                                  std::span<const int> contingencies, std::span<const double> flows,
-                                  WorstFlow* worst) {
+// Lists the branches on which one of them is the worst so far, or may be a close second.
+MERIT_VECTORIZED void FindContenders(const double* circulation, const double* strengths,
+                                     std::span<const double> flows, const double* floors_mw,
+                                     const WorstFlow* worst, std::vector<int>& branches) {
+  branches.clear();
   for (size_t k = 0; k < flows.size(); ++k) {
     const double* own = circulation + k * kBlock;
     double largest[4] = {};
@@ -38,18 +41,23 @@ MERIT_VECTORIZED void ScreenBlock(const double* circulation, const double* stren
     }
     const double most =
         std::max(std::max(largest[0], largest[1]), std::max(largest[2], largest[3]));
-    if (most <= std::abs(worst[k].mw) + kWorseMw) continue;
-    for (size_t s = 0; s < contingencies.size(); ++s) {
-      KeepWorse({flows[k] + own[s] * strengths[s], contingencies[s]}, worst[k]);
-    }
+    if (most > std::abs(worst[k].mw) + (most < floors_mw[k] ? kWorseMw : -kEqualFlowsMw))
+      branches.push_back(static_cast<int>(k));
   }
 }
 
 class Screen {
  public:
   Screen(const Grid& grid, const Grid::Topology& topology, const DcPowerFlow& power_flow,
-         const Table<double>& flows, Table<WorstFlow>& worst)
-      : grid_(grid), topology_(topology), power_flow_(power_flow), flows_(flows), worst_(worst) {}
+         const Table<double>& flows, const Table<double>& floors_mw, Screening& found)
+      : grid_(grid),
+        topology_(topology),
+        power_flow_(power_flow),
+        flows_(flows),
+        floors_mw_(floors_mw),
+        found_(found) {
+    found.worst = Table<WorstFlow>(flows.rows(), flows.columns());
+  }
 
   void Add(int contingency) {
     out_.clear();
@@ -71,14 +79,31 @@ class Screen {
       for (size_t s = 0; s < sources_.size(); ++s) {
         strengths[s] = -flows_(t, sources_[s]) / circulation_[sources_[s] * kBlock + s];
       }
-      ScreenBlock(circulation_.data(), strengths, contingencies_, flows_.row(t),
-                  worst_.row(t).data());
+      FindContenders(circulation_.data(), strengths, flows_.row(t), floors_mw_.row(t).data(),
+                     found_.worst.row(t).data(), contenders_);
+      for (const int k : contenders_) {
+        for (size_t s = 0; s < sources_.size(); ++s) {
+          const double driven = circulation_[k * kBlock + s];
+          Note(t, k, {flows_(t, k) + driven * strengths[s], contingencies_[s]},
+               std::abs(driven) > kLeastFactor * std::abs(circulation_[sources_[s] * kBlock + s]));
+        }
+      }
     }
     sources_.clear();
     contingencies_.clear();
   }
 
  private:
+  // A contingency that cannot affect the branch only repeats the intact network's flow.
+  void Note(int t, int k, WorstFlow flow, bool is_affected) {
+    WorstFlow& worst = found_.worst(t, k);
+    if (is_affected &&
+        std::abs(flow.mw) >= std::max(floors_mw_(t, k), std::abs(worst.mw) - kEqualFlowsMw)) {
+      found_.seconds.push_back({t, k, flow});
+    }
+    KeepWorse(flow, worst);
+  }
+
   void ScreenSeveral(int contingency) {
     Flush();
     const int count = static_cast<int>(out_.size());
@@ -100,7 +125,7 @@ class Screen {
       for (int k = 0; k < driven.columns(); ++k) {
         double mw = flows_(t, k);
         for (int s = 0; s < count; ++s) mw += strengths[s] * driven(s, k);
-        KeepWorse({mw, contingency}, worst_(t, k));
+        Note(t, k, {mw, contingency}, true);
       }
     }
   }
@@ -109,7 +134,9 @@ class Screen {
   const Grid::Topology& topology_;
   const DcPowerFlow& power_flow_;
   const Table<double>& flows_;
-  Table<WorstFlow>& worst_;
+  const Table<double>& floors_mw_;
+  Screening& found_;
+  std::vector<int> contenders_;
   std::vector<int> out_;
   std::vector<int> sources_;
   std::vector<int> contingencies_;
@@ -119,17 +146,17 @@ class Screen {
 
 }  // namespace
 
-Table<WorstFlow> ScreenContingencies(const Grid& grid, const Grid::Topology& topology,
-                                     const DcPowerFlow& power_flow, const Table<double>& flows,
-                                     const Control& control) {
+Screening ScreenContingencies(const Grid& grid, const Grid::Topology& topology,
+                              const DcPowerFlow& power_flow, const Table<double>& flows,
+                              const Table<double>& floors_mw, const Control& control) {
   const size_t count = topology.contingencies.size();
   const bool is_large =
       static_cast<double>(count) * static_cast<double>(flows.cells().size()) > kLeastParallelFlows;
   const int parts = is_large ? std::min(control.threads, 8) : 1;
-  std::vector<Table<WorstFlow>> worst(parts, Table<WorstFlow>(flows.rows(), flows.columns()));
+  std::vector<Screening> found(parts);
   std::atomic<bool> stopped = false;
   control.parallel_for(parts, parts, [&](int part) {
-    Screen screen(grid, topology, power_flow, flows, worst[part]);
+    Screen screen(grid, topology, power_flow, flows, floors_mw, found[part]);
     for (size_t c = count * part / parts; c < count * (part + 1) / parts && !stopped; ++c) {
       screen.Add(topology.contingencies[c]);
       if (is_large && c % kBlock == 0 && control.ShouldStop()) stopped = true;
@@ -139,10 +166,12 @@ Table<WorstFlow> ScreenContingencies(const Grid& grid, const Grid::Topology& top
   if (stopped) return {};
   for (int part = 1; part < parts; ++part) {
     for (size_t k = 0; k < flows.cells().size(); ++k) {
-      KeepWorse(worst[part].cells()[k], worst[0].cells()[k]);
+      KeepWorse(found[part].worst.cells()[k], found[0].worst.cells()[k]);
     }
+    found[0].seconds.insert(found[0].seconds.end(), found[part].seconds.begin(),
+                            found[part].seconds.end());
   }
-  return std::move(worst[0]);
+  return std::move(found[0]);
 }
 
 }  // namespace merit

@@ -4,7 +4,7 @@
 #ifndef MERIT_CORE_NETWORK_SCREENING_H_
 #define MERIT_CORE_NETWORK_SCREENING_H_
 
-#include <cstdint>
+#include <vector>
 
 #include "core/model/control.h"
 #include "core/model/grid.h"
@@ -18,11 +18,27 @@ struct WorstFlow {
   int contingency = FlowLimit::kIntact;  // Stays so if no contingency leaves any flow.
 };
 
-// `flows` has a row of flows before any contingency for each period with that topology, and the
-// result has its shape. It is empty if told to stop.
-Table<WorstFlow> ScreenContingencies(const Grid& grid, const Grid::Topology& topology,
-                                     const DcPowerFlow& power_flow, const Table<double>& flows,
-                                     const Control& control);
+// Another contingency that leaves a branch as full as its worst does, or nearly.
+struct CloseSecond {
+  int row = 0;
+  int branch = 0;
+  WorstFlow flow;
+};
+
+struct Screening {
+  Table<WorstFlow> worst;  // In the shape of the flows. Empty if told to stop.
+  // Only for branches at or over their floors. It may hold some that a later one has passed.
+  std::vector<CloseSecond> seconds;
+};
+
+// Flows this near to each other, or to a limit, are equal.
+inline constexpr double kEqualFlowsMw = 1e-7;
+
+// `flows` has a row of flows before any contingency for each period with that topology, and
+// `floors_mw` has its shape.
+Screening ScreenContingencies(const Grid& grid, const Grid::Topology& topology,
+                              const DcPowerFlow& power_flow, const Table<double>& flows,
+                              const Table<double>& floors_mw, const Control& control);
 
 }  // namespace merit
 

@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "core/model/program.h"
-#include "core/model/switched.h"
 
 namespace merit {
 
@@ -52,11 +51,6 @@ struct Layout {
     int resource = 0;  // Units, then storage.
     int variable = 0;
   };
-  // A unit's own variables and constraints.
-  struct Block {
-    IndexRange variables;
-    IndexRange constraints;
-  };
 
   Table<int> output;
   Table<int> on;  // Empty without commitment; `kNone` for a unit that has none.
@@ -65,7 +59,6 @@ struct Layout {
   Table<int> unserved;  // By bus. Empty without its price, as is the next.
   Table<int> surplus;
   std::vector<Award> awards;
-  std::vector<Block> units;
   std::vector<Requirement> requirements;
 };
 

@@ -6,6 +6,7 @@
 #include <memory>
 #include <utility>
 
+#include "core/model/switched.h"
 #include "core/network/grid_rows.h"
 #include "core/report/cause_wording.h"
 #include "core/solvers/general.h"
@@ -243,9 +244,14 @@ class Diagnoser {
   }
 
   void FindStuckUnits() {
-    for (int i = 0; i < std::ssize(compiled_.layout.units) && !control_.ShouldStop(); ++i) {
-      if (!wording_.problem.units(i).has_commitment()) continue;
-      const auto [variables, constraints] = compiled_.layout.units[i];
+    if (!compiled_.program->switched) return;
+    const Table<int>& on = compiled_.layout.on;
+    for (const SwitchedUnit& unit : compiled_.program->switched->units) {
+      const int i =
+          static_cast<int>(std::ranges::find(on.row(0), unit.periods[0].on) - on.row(0).begin());
+      if (unit.periods[0].on == kNone || control_.ShouldStop()) continue;
+      const IndexRange variables = unit.variables;
+      const IndexRange constraints = unit.constraints;
       Program own;
       for (int j = variables.begin; j < variables.end; ++j) {
         Variable variable = base_.variables[j];
@@ -280,7 +286,7 @@ class Diagnoser {
     };
     const PowerFlows power_flows = CreatePowerFlows(grid, control_);
     if (power_flows.empty() ||
-        !SurveyFlows(grid, power_flows, solved.solution.values, control_, visit))
+        !SurveyFlows(grid, power_flows, solved.solution.values, false, control_, visit))
       return false;
     if (solved.relaxation) {
       for (const auto& [limit, row] : solved.relaxation->grid_rows()->limits()) {

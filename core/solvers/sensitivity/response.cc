@@ -13,9 +13,10 @@ using Vector = std::vector<double>;
 
 // How much more readily than the flattest curve a straight cost moves, and a variable that only
 // follows others.
-constexpr double kStraightWeight = 1e6;
-constexpr double kFollowerWeight = 1e5;
+constexpr double kStraightWeight = 1e7;
+constexpr double kFollowerWeight = 1e4;
 constexpr double kMetMw = 1e-6;
+constexpr double kNoCost = 1e-8;
 constexpr int kMostRounds = 30;
 constexpr double kLeastWork = 1e8;
 
@@ -33,11 +34,13 @@ class Responder {
       const LocalVariable& own = optimum.variables[column.variable];
       const Side& side = own.up.is_open ? own.up : own.down;
       if (side.curvature > 0) flattest_ = std::max(flattest_, 1 / side.curvature);
-      if (side.curvature <= 0 && column.is_marginal && own.tie_rank == kShares) has_straight = true;
+      const bool breaks_even =
+          column.is_marginal || std::min(column.up_cost, column.down_cost) <= kNoCost;
+      has_straight =
+          has_straight || (side.curvature <= 0 && breaks_even && own.tie_rank != kIndifferent);
     }
-    follower_ =
-        flattest_ * (has_straight && flattest_ > 1 ? kStraightWeight * 10 : kFollowerWeight);
-    straight_ = flattest_ > 1 ? flattest_ * kStraightWeight : 1;
+    straight_ = flattest_ == 0 ? 1 : flattest_ * (has_straight ? kStraightWeight : 1e3);
+    follower_ = straight_ * (flattest_ > 0 && has_straight ? 1e3 : kFollowerWeight);
     for (size_t c = 0; c < cone.columns.size(); ++c)
       base_.push_back(cone.columns[c].is_marginal ? WeightOf(c, 1) : 0);
   }
@@ -49,10 +52,15 @@ class Responder {
   }
   double work() const { return work_; }
 
-  // With the marginal variables alone. Returns what is left of `wanted`.
+  // With the marginal variables alone. Returns what is left of `wanted`, which is not 0 in the
+  // rows where others must join.
   const Vector& SolveAtTheMargin(const Vector& wanted) {
     if (weights_ != base_ && !Factor(base_)) return left_ = wanted;
     Solve(wanted);
+    for (size_t c = 0; c < moves_.size(); ++c) {
+      if (!IsDrawnIn(cone_.columns[c], c)) continue;
+      for (const int row : cone_.matrix.RowsOf(static_cast<int>(c))) left_[row] = kInfinity;
+    }
     return left_;
   }
 
@@ -62,7 +70,7 @@ class Responder {
     for (int round = 0; round < kMostRounds; ++round) {
       if (weights != weights_ && !Factor(weights)) return false;
       const bool is_met = Solve(wanted);
-      if (is_met && !DropWrongWay(columns, weights)) return true;
+      if (is_met && !DropWrongWay(columns, weights) && !DrawIn(columns, weights)) return true;
       if (!is_met && !Enter(columns, weights)) return false;
     }
     return false;
@@ -85,24 +93,33 @@ class Responder {
     if (own.tie_rank == kIndifferent) return follower_;
     const double from = cone_.columns[c].is_marginal ? own.down.tied_to : own.value;
     const double width = std::clamp(std::abs(side.tied_to - from), 1e-3, 1e5) / 1e3;
-    return straight_ * (own.tie_rank == kShares ? width : width / 1e3);
+    const bool holds_back = own.tie_rank == kLastResort && !cone_.columns[c].is_marginal;
+    return straight_ * (holds_back ? width / 1e4 : width);
   }
 
   bool Factor(const Vector& weights) {
     weights_ = weights;
     work_ += factors_.multiplications() + 5 * solve_work();
-    return factors_.Factor(weights_, {.least_share = 1e-13}, control_);
+    // Weights that span many orders of magnitude would hide which rows depend on others.
+    Vector even(weights.size());
+    std::ranges::transform(weights, even.begin(), [](double weight) { return weight > 0 ? 1 : 0; });
+    return factors_.Factor(even, {.least_share = 1e-11}, control_) &&
+           factors_.Factor(weights_, {.least_share = 1e-16, .drops_as_before = true}, control_);
   }
 
   bool Solve(const Vector& wanted) {
     std::ranges::fill(moves_, 0.0);
+    pressures_.assign(moves_.size(), 0.0);
     left_ = wanted;
     double worst = kInfinity;
     for (int pass = 0; pass < 3 && worst > 1e-10; ++pass) {
       work_ += solve_work();
       factors_.Solve(left_);
       cone_.matrix.MultiplyTransposed(left_, prices_);
-      for (size_t c = 0; c < moves_.size(); ++c) moves_[c] += weights_[c] * prices_[c];
+      for (size_t c = 0; c < moves_.size(); ++c) {
+        moves_[c] += weights_[c] * prices_[c];
+        pressures_[c] += prices_[c];
+      }
       left_.assign(wanted.size(), 0.0);
       cone_.matrix.AddProduct(moves_, left_);
       worst = 0;
@@ -112,12 +129,25 @@ class Responder {
     return worst <= kMetMw;
   }
 
+  // A curved cost moves the price, and that draws in a variable which was just breaking even.
+  bool IsDrawnIn(const Cone::Column& column, size_t c) const {
+    return weights_[c] == 0 && std::abs(pressures_[c]) * flattest_ > 3e-4 &&
+           (pressures_[c] > 0 ? column.up_cost : column.down_cost) <= kNoCost;
+  }
+
+  bool DrawIn(const std::vector<Cone::Column>& columns, Vector& weights) const {
+    for (size_t c = 0; c < columns.size(); ++c) {
+      if (IsDrawnIn(columns[c], c)) weights[c] = WeightOf(c, pressures_[c] > 0 ? 1 : -1);
+    }
+    return weights != weights_;
+  }
+
   // Returns whether a variable that joined was moving the way that it cannot.
   bool DropWrongWay(const std::vector<Cone::Column>& columns, Vector& weights) const {
     size_t worst = moves_.size();
     for (size_t c = 0; c < moves_.size(); ++c) {
       if (columns[c].is_marginal || std::abs(moves_[c]) <= 1e-9) continue;
-      const bool is_wrong = (moves_[c] > 0 ? columns[c].up_cost : columns[c].down_cost) > 0;
+      const bool is_wrong = (moves_[c] > 0 ? columns[c].up_cost : columns[c].down_cost) > kNoCost;
       if (is_wrong && (worst == moves_.size() || std::abs(moves_[c]) > std::abs(moves_[worst])))
         worst = c;
     }
@@ -156,7 +186,7 @@ class Responder {
       if (!waits(c)) continue;
       columns[c].up_cost -= step * prices_[c];
       columns[c].down_cost += step * prices_[c];
-      if (cost(c) > 1e-8) continue;
+      if (cost(c) > kNoCost) continue;
       cost(c) = 0;
       weights[c] = WeightOf(c, prices_[c] > 0 ? 1 : -1);
     }
@@ -167,7 +197,7 @@ class Responder {
   const Cone& cone_;
   const Control& control_;
   linear::Cholesky factors_;
-  double flattest_ = 1;
+  double flattest_ = 0;
   double straight_ = 1;
   double follower_ = 1;
   double work_ = 0;
@@ -175,6 +205,7 @@ class Responder {
   Vector weights_;
   Vector prices_;
   Vector moves_;
+  Vector pressures_;  // How fast each column's price changes with the move.
   Vector left_;
   Vector by_variable_;
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "core/linear/vectorized.h"
@@ -11,12 +12,14 @@ namespace {
 
 // In units of the form's scale. They keep the normal equations solvable where a column is far from
 // its ends or rows depend on each other, and vanish from the solution as the steps shrink.
-constexpr double kPrimalRegularization = 1e-9;
+constexpr double kPrimalRegularization = 2e-7;
 constexpr double kDualRegularization = 1e-13;
 // A box counts as no wider than this at the start, in units of the scale.
 constexpr double kWidestStart = 10;
 constexpr double kShortStep = 0.1;
-constexpr int kMostRefinements = 3;
+constexpr double kLeastShiftShare = 1e-15;
+constexpr double kMostShiftShare = 1e-10;
+constexpr int kMostRefinements = 8;
 
 // The least of slope·d + curvature·d²/2 for d from −below to above.
 inline double LeastChange(double slope, double curvature, double below, double above) {
@@ -90,6 +93,7 @@ void InteriorPoint::Start(const Vector& multipliers, double boldness) {
     high_duals_[k] = product / below_high_[k];
   }
   progress_ = {};
+  shift_share_ = kLeastShiftShare;
   first_residual_ = 0;
   Measure();
   first_residual_ = progress_.residual;
@@ -131,7 +135,9 @@ MERIT_VECTORIZED void InteriorPoint::Measure() {
 
 MERIT_VECTORIZED void InteriorPoint::Weigh() {
   const Segments& segments = form_.segments;
-  const double least = kPrimalRegularization * form_.scale_price / form_.scale_mw;
+  // Where the factorization has had trouble, the weights are kept closer together.
+  const double caution = shift_share_ > kLeastShiftShare ? 20 : 1;
+  const double least = caution * kPrimalRegularization * form_.scale_price / form_.scale_mw;
 #pragma omp simd
   for (size_t k = 0; k < segments.size(); ++k) {
     weights_[k] = 1 / (segments.CurvatureAt(k, point_.values[k]) + low_duals_[k] / above_low_[k] +
@@ -142,30 +148,58 @@ MERIT_VECTORIZED void InteriorPoint::Weigh() {
 }
 
 // Takes the right-hand side in `wanted_`. Leaves the step's change in each price in `column_work_`.
+// It refines by conjugate gradients, which also copes where the factors are off in a few
+// directions.
 void InteriorPoint::SolveNormalEquations(Vector& step, bool refine) {
   step = wanted_;
   factors_.Solve(step);
   form_.matrix.MultiplyTransposed(step, column_work_);
   if (!refine) return;
-  const double enough = std::max(0.01 * progress_.residual, 1e-12 * form_.scale_mw);
-  double before = kInfinity;
-  for (int round = 0;; ++round) {
-    for (size_t j = 0; j < column_work_.size(); ++j) column_work_[j] *= -column_weights_[j];
-    Vector left = wanted_;
-    form_.matrix.AddProduct(column_work_, left);
-    const double size = LargestSize(left);
-    if (!(size < before)) {
-      for (size_t i = 0; round > 0 && i < step.size(); ++i) step[i] -= correction_[i];
-      break;
+  const double shift = kDualRegularization * form_.scale_mw / form_.scale_price;
+  // Turns a change in the prices into its effect on the rows.
+  const auto move_rows = [&](const Vector& change, Vector& prices, Vector& rows) {
+    for (size_t j = 0; j < prices.size(); ++j) prices[j] *= column_weights_[j];
+    rows.resize(change.size());
+    for (size_t i = 0; i < rows.size(); ++i) rows[i] = shift * change[i];
+    form_.matrix.AddProduct(prices, rows);
+  };
+  Vector& left = wanted_;
+  refined_prices_ = column_work_;
+  move_rows(step, refined_prices_, moved_);
+  for (size_t i = 0; i < left.size(); ++i) left[i] -= moved_[i];
+  const double enough = std::max(0.02 * progress_.residual, 1e-12 * form_.scale_mw);
+  double best = LargestSize(left);
+  if (best <= enough) return;
+  Vector point = step;
+  Vector point_prices = column_work_;
+  Vector search(left.size());
+  double last_product = kInfinity;
+  for (int round = 0, idle = 0; round < kMostRefinements && best > enough && idle < 3; ++round) {
+    moved_ = left;
+    factors_.Solve(moved_);
+    const double product = std::inner_product(left.begin(), left.end(), moved_.begin(), 0.0);
+    for (size_t i = 0; i < left.size(); ++i)
+      search[i] = moved_[i] + product / last_product * search[i];
+    last_product = product;
+    form_.matrix.MultiplyTransposed(search, refined_prices_);
+    Vector weighted = refined_prices_;
+    move_rows(search, weighted, moved_);
+    const double length =
+        product / std::inner_product(search.begin(), search.end(), moved_.begin(), 0.0);
+    if (!(length > 0 && length < kInfinity)) break;
+    for (size_t i = 0; i < left.size(); ++i) {
+      point[i] += length * search[i];
+      left[i] -= length * moved_[i];
     }
-    if (size <= enough || size > before / 2 || round == kMostRefinements) break;
-    before = size;
-    correction_ = std::move(left);
-    factors_.Solve(correction_);
-    for (size_t i = 0; i < step.size(); ++i) step[i] += correction_[i];
-    form_.matrix.MultiplyTransposed(step, column_work_);
+    // Summing the prices apart keeps digits that the multipliers' own rounding would lose.
+    for (size_t j = 0; j < point_prices.size(); ++j) point_prices[j] += length * refined_prices_[j];
+    const double size = LargestSize(left);
+    idle = size < best ? 0 : idle + 1;
+    if (idle > 0) continue;
+    best = size;
+    step = point;
+    column_work_ = point_prices;
   }
-  form_.matrix.MultiplyTransposed(step, column_work_);
 }
 
 // The Newton direction toward the products in `low_aims_` and `high_aims_`.
@@ -269,12 +303,23 @@ MERIT_VECTORIZED void InteriorPoint::Advance() {
   progress_.short_steps = std::min(primal, dual) < kShortStep ? progress_.short_steps + 1 : 0;
 }
 
+// A pivot that rounding has swamped would spoil all later ones, so the diagonal is raised until
+// there is none. The refinement of each solve takes that out again.
+bool InteriorPoint::Factor() {
+  for (;; shift_share_ *= 30) {
+    const linear::Pivoting pivoting = {
+        .shift = kDualRegularization * form_.scale_mw / form_.scale_price,
+        .shift_share = shift_share_,
+        .least_share = shift_share_ / 4};
+    if (!factors_.Factor(column_weights_, pivoting, control_)) return false;
+    if (factors_.dropped_rows() == 0 || shift_share_ > kMostShiftShare) return true;
+  }
+}
+
 bool InteriorPoint::Step() {
   if (weights_.empty()) return false;
   Weigh();
-  const linear::Pivoting pivoting = {
-      .shift = kDualRegularization * form_.scale_mw / form_.scale_price, .least_share = 1e-15};
-  if (!factors_.Factor(column_weights_, pivoting, control_)) return false;
+  if (!Factor()) return false;
   const bool is_large = weights_.size() > 100'000;
   const auto stopped = [&] { return is_large && control_.ShouldStop(); };
   SolveFor(direction_, false);

@@ -50,6 +50,7 @@ class InteriorPoint {
 
   void Measure();
   void Weigh();
+  bool Factor();
   void SolveFor(Direction& direction, bool refine);
   void SolveNormalEquations(Vector& step, bool refine);
   void AimAtCentre();
@@ -63,6 +64,7 @@ class InteriorPoint {
   Progress progress_;
   double first_residual_ = 0;
   double aimed_product_ = 0;
+  double shift_share_ = 0;
   Direction direction_;
   Direction trial_;
   // For each segment. The distances are kept apart from the value, to stay accurate when small.
@@ -78,10 +80,11 @@ class InteriorPoint {
   // For each column.
   Vector column_weights_;
   Vector column_work_;
+  Vector refined_prices_;
   // For each row.
   Vector residual_;
   Vector wanted_;
-  Vector correction_;
+  Vector moved_;
 };
 
 }  // namespace merit::sparse

@@ -162,7 +162,7 @@ std::optional<Relaxation::Impl::End> Relaxation::Impl::Survey(const Point& point
 // Looks for a reason to end before convergence.
 std::optional<Relaxation::Impl::End> Relaxation::Impl::Monitor() {
   const InteriorPoint::Progress& progress = method_.progress();
-  if (progress.farkas_share > 0) {
+  if (goal_ == Goal::kLeastMiss ? progress.dual_value > 0 : progress.farkas_share > 0) {
     ReadMultipliers(method_.point());
     if (IsCertificate(relaxed_.multipliers)) return End::kInfeasible;
   }
