@@ -11,11 +11,11 @@ struct Day {
   explicit Day(int number) : days(chrono::days(number)), date(days) {}
 
   bool IsSunday(chrono::month month, unsigned which) const {
-    return days == chrono::sys_days(date.year() / month / chrono::Sunday[which]);
+    return days == chrono::sys_days{date.year() / month / chrono::Sunday[which]};
   }
 
   bool IsLastSunday(chrono::month month) const {
-    return days == chrono::sys_days(date.year() / month / chrono::Sunday[chrono::last]);
+    return days == chrono::sys_days{date.year() / month / chrono::Sunday[chrono::last]};
   }
 
   chrono::sys_days days;
