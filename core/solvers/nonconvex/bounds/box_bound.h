@@ -21,6 +21,11 @@ struct Box {
   std::vector<PricedRow> prices;
   std::vector<double> period_bounds;
   double bound = -kInfinity;  // Infinite if it holds no schedule.
+  // The split that made it: the cell, the side, and the parent's distortion there and plain bound.
+  int split_cell = -1;
+  bool is_upper = false;
+  double parent_distortion = 0;
+  double parent_bound = 0;
 };
 
 class BoxBound {

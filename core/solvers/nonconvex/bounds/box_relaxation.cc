@@ -194,7 +194,7 @@ bool BoxRelaxation::Solve(Box& box, double cutoff, Gap gap, const Control& contr
   return true;
 }
 
-int BoxRelaxation::CellToSplit(double room) const {
+int BoxRelaxation::CellToSplit(double room, const PseudoCosts& pseudo_costs) const {
   // Until there is a schedule, splits for the cost's sake would only multiply the boxes.
   const auto furthest = std::max_element(breach_mw_.begin(), breach_mw_.end());
   if (std::isinf(room) && *furthest > kToleranceMw) {
@@ -202,21 +202,23 @@ int BoxRelaxation::CellToSplit(double room) const {
   }
   // Block bounds cover the later periods, so an early split that could close the box comes first.
   const std::vector<Region::Cell>& cells = region_.cells();
+  const auto score = [&](int cell) { return distortion_[cell] * pseudo_costs.Share(cell); };
   int worst = 0;
   for (int cell = 1; cell < std::ssize(cells); ++cell) {
     if (has_block_bounds_ && cells[cell].period != cells[cell - 1].period &&
         distortion_[worst] > room) {
       break;
     }
-    if (distortion_[cell] > distortion_[worst]) worst = cell;
+    if (distortion_[cell] > 0 && score(cell) > score(worst)) worst = cell;
   }
   return worst;
 }
 
-std::optional<Split> BoxRelaxation::ChooseSplit(double room) const {
+std::optional<Split> BoxRelaxation::ChooseSplit(double room,
+                                                const PseudoCosts& pseudo_costs) const {
   if (distortion_.empty()) return {};
   const double rounding = 1e-15 * std::abs(master_cost_);
-  const int cell = CellToSplit(std::max(room, 1e3 * rounding));
+  const int cell = CellToSplit(std::max(room, 1e3 * rounding), pseudo_costs);
   if (!(distortion_[cell] > rounding)) return {};
   const RestrictedMaster::Combination& combination = combinations_[cell];
   const Interval support = combination.support;

@@ -8,6 +8,9 @@
 #ifndef MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_BOX_RELAXATION_H_
 #define MERIT_CORE_SOLVERS_NONCONVEX_BOUNDS_BOX_RELAXATION_H_
 
+#include <algorithm>
+#include <array>
+#include <cmath>
 #include <optional>
 #include <vector>
 
@@ -33,6 +36,32 @@ struct Gap {
   double At(double cost) const { return std::max(absolute, relative * std::abs(cost)); }
 };
 
+// For each cell, how much of its distortion the bound has gained on each side of a split there.
+class PseudoCosts {
+ public:
+  explicit PseudoCosts(size_t cells) : sides_(cells) {}
+
+  void Add(int cell, bool is_upper, double share) {
+    Side& side = sides_[cell][is_upper ? 1 : 0];
+    side.sum += std::clamp(share, 0.0, 2.0);
+    ++side.count;
+  }
+  // The geometric mean of the two sides.
+  double Share(int cell) const {
+    const auto& [lower, upper] = sides_[cell];
+    return std::sqrt(lower.sum / lower.count * upper.sum / upper.count);
+  }
+
+ private:
+  // It starts with one typical observation.
+  struct Side {
+    double sum = 0.3;
+    double count = 1;
+  };
+
+  std::vector<std::array<Side, 2>> sides_;
+};
+
 class BoxRelaxation {
  public:
   // `block_bounds` hold for the whole region, and are in rising order of `first`.
@@ -48,8 +77,11 @@ class BoxRelaxation {
   double ignored_mw() const { return ignored_mw_; }
   // `room` is how far the bound must rise. Nothing if the solution is on every curve and in
   // balance.
-  std::optional<Split> ChooseSplit(double room) const;
+  std::optional<Split> ChooseSplit(double room, const PseudoCosts& pseudo_costs) const;
   void Tighten(Box& box, double cost) const { bound_.Tighten(box, cost); }
+  // With every price kept and no block bound used.
+  double plain_bound() const { return bound_.plain_bound(); }
+  double distortion(int cell) const { return distortion_[cell]; }
   Effort effort() const { return effort_ + master_.effort(); }
 
  private:
@@ -58,7 +90,7 @@ class BoxRelaxation {
   void ReadSolution();
   double IgnoredMiss(Gap gap) const;
   void AddBestPoints();
-  int CellToSplit(double room) const;
+  int CellToSplit(double room, const PseudoCosts& pseudo_costs) const;
   double Distortion();
 
   const Region& region_;

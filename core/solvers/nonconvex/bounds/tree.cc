@@ -67,11 +67,14 @@ void Tree::TrySolution(const BoxRelaxation& relaxation, double accepted_mw) {
   Stretch stretch = relaxation.solution();
   region_.Rebalance(stretch);
   horizon.Snap(stretch);
+
   if (horizon.Holds(stretch, accepted_mw + region_.slack_mw())) Offer(stretch);
 }
 
 void Tree::Branch(Box box, const Split& split) {
   Box above = box;
+  box.is_upper = false;
+  above.is_upper = true;
   above.windows[split.cell].low = std::max(box.windows[split.cell].low, split.above_mw);
   box.windows[split.cell].high = std::min(box.windows[split.cell].high, split.below_mw);
   // A dive takes the last one first: the side nearer the solution, or else the narrower.
@@ -89,12 +92,19 @@ void Tree::Explore(Box box, BoxRelaxation& relaxation, const Control& control) {
   // Without a cost to close on, the program is refined only as far as a split needs.
   const Gap precision = std::isinf(gap_.absolute) ? Gap{1e-6, 1e-4} : gap_;
   const bool solved = relaxation.Solve(box, Cutoff(), precision, control);
+  if (solved && box.split_cell >= 0 && cost_ < kInfinity && box.parent_distortion > 0) {
+    const double reached =
+        box.bound == kInfinity ? cost_ : std::min(relaxation.plain_bound(), cost_);
+    pseudo_costs_.Add(box.split_cell, box.is_upper,
+                      (reached - box.parent_bound) / box.parent_distortion);
+  }
   if (nodes_ == 1 && box.bound < kInfinity) queue_.set_root_bound(box.bound);
   if (solved && box.bound < Cutoff())
     TrySolution(relaxation, kAcceptedMultiple * relaxation.ignored_mw());
   if (box.bound >= Cutoff()) return Drop(box);
   if (!solved && control.ShouldStop()) return queue_.Push(std::move(box), box_bytes_, true);
-  std::optional<Split> split = solved ? relaxation.ChooseSplit(Cutoff() - box.bound) : std::nullopt;
+  std::optional<Split> split =
+      solved ? relaxation.ChooseSplit(Cutoff() - box.bound, pseudo_costs_) : std::nullopt;
   if (solved && !split) {
     TrySolution(relaxation, kLastResortMw);
     if (box.bound >= Cutoff()) return Drop(box);
@@ -102,6 +112,9 @@ void Tree::Explore(Box box, BoxRelaxation& relaxation, const Control& control) {
   if (solved && !std::isinf(cost_)) relaxation.Tighten(box, cost_);
   if (!split && ++failures_ <= kMostFailures) split = HalveWidest(box);
   if (!split) return Drop(box);
+  box.split_cell = solved ? split->cell : -1;
+  box.parent_distortion = relaxation.distortion(split->cell);
+  box.parent_bound = relaxation.plain_bound();
   Branch(std::move(box), *split);
 }
 

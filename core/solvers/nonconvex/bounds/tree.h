@@ -54,6 +54,7 @@ class Tree {
   Stretch best_;
   double cost_ = kInfinity;
   NodeQueue<Box> queue_{Budget().bytes};
+  PseudoCosts pseudo_costs_{region_.cells().size()};
   int64_t box_bytes_;
   int64_t nodes_ = 0;
   int64_t dive_end_ = 0;

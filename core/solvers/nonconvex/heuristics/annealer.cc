@@ -184,7 +184,7 @@ Effort Annealer::Step() {
     }
   }
   if (move_ == all_moves_) End();
-  const Effort per_period = 400 + (model_.losses ? 2 * model_.unit_count() : 0);
+  const Effort per_period = 600 + (model_.losses ? 2 * model_.unit_count() : 0);
   return (moves_made_ - moves_before) * pair_moves_.stretch().outputs.rows() * per_period;
 }
 
