@@ -37,7 +37,7 @@ double GridBytes(const ProblemSize& size) {
 
 // These figures and the next are fitted to the peak memory of large problems of each kind.
 double FleetBytesInAPeriod(const ProblemSize& size) {
-  if (size.valve_units == 0) return 500 * size.units + 64 * size.breakpoints;
+  if (size.valve_units == 0) return 600 * size.units + 64 * size.breakpoints;
   // On a very long horizon, the non-convex solver leaves out the bounds that take most memory.
   const double bounds = std::min(1000 * size.units, 256 * kMebibyte / std::max(1.0, size.periods));
   return bounds + 24 * size.units + 64 * size.breakpoints;

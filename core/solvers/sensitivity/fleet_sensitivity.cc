@@ -19,6 +19,16 @@ using sensitivity::LocalVariable;
 // Multipliers at which a move would save more than this share of its price do not fit.
 constexpr double kFits = 1e-7;
 
+// Laying out the optimum cannot be stopped, so it begins only if it fits the time and the memory.
+bool IsAffordable(const Model& model, const Control& control) {
+  constexpr int64_t kBytesOfACell = 600;
+  constexpr std::chrono::nanoseconds kTimeOfACell(2000);
+  constexpr std::chrono::milliseconds kForgivenTime(100);
+  const auto cells = std::ssize(model.limits.cells());
+  return !control.ShouldStop() && kBytesOfACell * cells <= control.max_bytes &&
+         Clock::now() + kTimeOfACell * cells - kForgivenTime < control.deadline;
+}
+
 // The commonest case, in microseconds: one period whose marginal units settle everything.
 bool PriceAtTheMargin(const Model& model, Outcome& outcome) {
   if (model.period_count() > 1 || !model.reserve_mw.empty() || outcome.prices.empty() ||
@@ -100,10 +110,11 @@ std::optional<Cone> FitMultipliers(FleetOptimum& fleet, bool has_prices, const C
 }  // namespace
 
 void SettleTiesAndPrices(const Model& model, const Control& control, Outcome& outcome) {
-  if (outcome.dispatch.empty() || PriceAtTheMargin(model, outcome) || control.ShouldStop()) return;
+  if (outcome.dispatch.empty() || PriceAtTheMargin(model, outcome) || !IsAffordable(model, control))
+    return;
   std::optional<FleetOptimum> fleet(std::in_place, model, outcome.dispatch, outcome.prices);
   std::optional<Cone> cone = FitMultipliers(*fleet, !outcome.prices.empty(), control);
-  if (!cone) return;
+  if (!cone || (control.ShouldStop() && !outcome.prices.empty())) return;
   // A schedule that a small move would improve has no prices of its own; the solver's are nearest.
   const bool is_stationary = cone->worst_saving <= 100 * kFits;
   if (!is_stationary && !outcome.prices.empty())
