@@ -177,6 +177,15 @@ NodeResult Tree::Relax(const Node& node, Worker& worker) {
                          .may_be_rough = node.path != nullptr,
                          .is_root = options_.is_whole && !node.path};
   NodeResult result = worker.solver.Solve(request);
+  // Slivers beside wide ranges can defeat the solver. Propagation has narrowed the wide ones too.
+  std::vector<Interval> narrowed;
+  if (result.status == Status::kUnsolved && node.path && !context_.control.ShouldStop()) {
+    for (int j = 0; j < program_.variable_count(); ++j) narrowed.push_back(worker.domain[j]);
+    request.ranges = narrowed;
+    const double bound = result.bound;
+    result = worker.solver.Solve(request);
+    result.bound = std::max(result.bound, bound);
+  }
   if (result.status == Status::kRough && request.may_be_rough && result.cost < incumbent_.cost() &&
       FindViolations(structure_, result.values).empty()) {
     request.start = result.tangent.get();
