@@ -386,10 +386,23 @@ class Cholesky::Assembly {
 
 bool Cholesky::Factor(std::span<const double> weights, const Pivoting& pivoting,
                       const Control& control) {
-  entries_.resize(entry_count_);
+  // Touching gigabytes for the first time takes seconds, so it is done in steps.
+  const auto resize = [&control](std::vector<double>& space, size_t size) {
+    constexpr size_t kStep = 1 << 20;
+    space.reserve(size);
+    while (space.size() + kStep < size) {
+      if (control.ShouldStop()) return false;
+      space.resize(space.size() + kStep);
+    }
+    space.resize(size);
+    return true;
+  };
+  if (!resize(entries_, entry_count_) ||
+      !resize(work_, most_stacked_ + FrontSpace(largest_front_))) {
+    return false;
+  }
   inverse_pivots_.resize(order_.size());
   diagonal_.assign(order_.size(), 0.0);
-  work_.resize(most_stacked_ + FrontSpace(largest_front_));
   dropped_rows_ = 0;
   std::vector<const Front*> stack;
   double* top = work_.data();
