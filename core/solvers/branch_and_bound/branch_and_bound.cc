@@ -46,6 +46,12 @@ class Search {
 
   Solution Run() {
     program_.exclusive_pairs.empty() ? RunPass(program_) : RunPass(WithPairCuts(program_));
+    // Those cuts can leave a node too thin to solve, so a search that has stalled goes on without.
+    if (!program_.exclusive_pairs.empty() && !incumbent_.empty() && !IsOver()) {
+      const double with_cuts = bound_;
+      RunPass(program_);
+      bound_ = std::max(bound_, with_cuts);
+    }
     // What the audit lets pass may lie outside every leaf, so the search is then repeated with
     // room for its tolerance.
     const bool excludes_incumbent = bound_ - incumbent_.cost() > 1e-6 * (1 + std::abs(bound_));

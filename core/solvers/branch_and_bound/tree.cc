@@ -320,13 +320,14 @@ bool Tree::Tighten(const NodeResult& result, Domain& domain) {
   std::vector<Restriction> trimmed;
   for (const int j : structure_.branchable) {
     const Interval range = domain[j];
-    if (range.width() <= 1e-5) continue;
+    // A sliver would gain little more, and is hard on the relaxation.
+    const double sliver = 0.01 * program_.variables[j].range.width();
+    if (range.width() <= 2 * sliver) continue;
     const double least = MinimizeNetCost(priced, j, range, result.prices[j]).net;
     const double ceiling = least + (cutoff - result.priced_bound) + 1e-14 * std::abs(least);
     Interval kept = TrimToNetCost(priced, j, range, result.prices[j], ceiling);
     if (kept.empty() || kept.width() > 0.9 * range.width()) continue;
-    // A sliver would gain nothing more, and is hard on the relaxation.
-    if (kept.width() < 1e-5) kept = {kept.low - 1e-5, kept.high + 1e-5};
+    if (kept.width() < sliver) kept = {kept.low - sliver, kept.high + sliver};
     trimmed.push_back({j, kept});
   }
   if (trimmed.empty()) return true;
