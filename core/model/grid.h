@@ -22,6 +22,7 @@ struct Grid {
     Interval hard_mw = {-kInfinity, kInfinity};
     // In $/MWh, paid once a period on the worst overload. Infinite where the ratings are hard.
     double overload_price = kInfinity;
+    bool has_one_rating = true;  // Whether the emergency rating is the normal one by definition.
   };
 
   // The most flow in either direction, before and after a contingency.

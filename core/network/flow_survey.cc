@@ -38,7 +38,7 @@ void VisitBranch(const Grid& grid, int period, int branch, double flow_mw, Worst
     visit({period, branch, FlowLimit::kIntact, flow_mw < 0 ? -1 : 1}, flow_mw);
   }
   if (worst.contingency == FlowLimit::kIntact || rating.emergency_mw == kInfinity) return;
-  if (rating.emergency_mw >= rating.normal_mw && std::abs(worst.mw - flow_mw) <= kUnmovedMw) return;
+  if (grid.branches[branch].has_one_rating && std::abs(worst.mw - flow_mw) <= kUnmovedMw) return;
   visit({period, branch, worst.contingency, worst.mw < 0 ? -1 : 1}, worst.mw);
 }
 

@@ -69,7 +69,7 @@ void Builder::Require(Requirement::Kind kind, int subject, int period, Sum& sum,
                            .tie_rank = kLastResort}),
               sign);
     };
-    add_miss(range.low - reach.low, 1);
+    add_miss(range.low - std::min(reach.low, 0.0), 1);
     add_miss(reach.high - range.high, -1);
   }
   const int row =

@@ -56,12 +56,11 @@ void AddSystemBalances(Builder& builder) {
     const double demand_mw = model.demand_mw[t];
     const Interval reach = builder.Reach(sum);
     // A slack never reaches the end of its range, which would cap the price.
+    int fleet_slack = model.generator_count;
     const auto add_slack = [&](double most_mw, double price, double sign) {
-      const int slack =
-          builder.AddVariable({.range = {0, std::max(most_mw, 0.0) + quadratic_loss_mw + 1},
-                               .price = price,
-                               .period = t,
-                               .tie_rank = kLastResort});
+      most_mw = std::max(most_mw + quadratic_loss_mw, model.limits(t, fleet_slack++).width());
+      const int slack = builder.AddVariable(
+          {.range = {0, most_mw + 1}, .price = price, .period = t, .tie_rank = kLastResort});
       sum.Add(slack, sign);
       return slack;
     };

@@ -25,6 +25,7 @@ Grid::Branch BranchOf(const Builder& builder, int k) {
       Radians(source.phase_shift_degrees())};
   if (prices.has_overload()) branch.overload_price = prices.overload();
   if (source.has_overload_price()) branch.overload_price = source.overload_price();
+  branch.has_one_rating = !source.has_emergency_limit_mw();
   if (branch.radians_per_mw == 0) return branch;
   const auto flow_at = [&](double degrees) {
     return (Radians(degrees) - branch.shift_radians) / branch.radians_per_mw;

@@ -4,9 +4,9 @@
 #include <memory>
 #include <utility>
 
+#include "core/model/convexity.h"
 #include "core/problem/compile_commitment.h"
 #include "core/problem/features.h"
-#include "core/solvers/sparse/envelope.h"
 
 namespace merit {
 namespace {
@@ -128,7 +128,7 @@ class UnitWriter {
     parts_window_ = window;
     parts_.clear();
     if (window.width() == 0) return;
-    if (!sparse::IsConvexWithin(cost_, window)) {
+    if (!IsConvexWithin(cost_, window)) {
       parts_.push_back({window.width(), 0, AddCurve(Above(window.low, cost_))});
       return;
     }

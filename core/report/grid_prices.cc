@@ -170,7 +170,7 @@ void AddShadowPrices(const GridPeriod& at, sensitivity::PriceRanges& ranges, v1:
   }
 }
 
-std::vector<Term> RiseInDemand(const GridPeriod& at) {
+std::vector<Term> RiseInDemand(const GridPeriod& at, const v1::Period& period) {
   const auto& buses = at.problem.network().buses();
   const bool has_shares =
       std::ranges::any_of(buses, [](const v1::Bus& bus) { return bus.load_share() != 0; });
@@ -182,6 +182,12 @@ std::vector<Term> RiseInDemand(const GridPeriod& at) {
   const double total = std::reduce(rise_mw.begin(), rise_mw.end());
   if (total <= 0) return {};
   for (double& mw : rise_mw) mw /= total;
+  // A bus that sheds all its load sheds its part of the rise too.
+  for (int bus = 0; bus < period.bus_unserved_mw_size(); ++bus) {
+    const double shed_mw = period.bus_unserved_mw(bus);
+    if (shed_mw > 0 && shed_mw >= at.grid.load_mw(at.period, bus) - sensitivity::kNearMw)
+      rise_mw[bus] = 0;
+  }
   std::vector<Term> moves = at.rows.LoadDirection(at.period, rise_mw);
   const Grid::Topology& topology = at.grid.TopologyIn(at.period);
   std::vector<double> lost(at.losses.empty() ? 0 : topology.island_count);

@@ -33,7 +33,7 @@ void AddShadowPrices(const GridPeriod& at, sensitivity::PriceRanges& ranges, v1:
 
 // How the constraints' ranges move with one more MW of demand, spread by the buses' `load_share`,
 // or else in proportion to their loads. Empty if there is no load.
-std::vector<Term> RiseInDemand(const GridPeriod& at);
+std::vector<Term> RiseInDemand(const GridPeriod& at, const v1::Period& period);
 
 // Turns 59.99999999999999 into 60, and −0 into 0.
 double CleanPrice(double price);

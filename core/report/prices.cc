@@ -87,7 +87,7 @@ void AddParticipation(const Layout& layout, const sensitivity::Optimum& optimum,
                       const Control& control, v1::Result& result) {
   std::vector<double> shares(layout.output.columns());
   FindResponses(optimum, cone, rises, control, [&](int t, std::span<const double> moves) {
-    if (rises[t].empty()) return;
+    if (!result.periods(t).has_price()) return;
     std::ranges::transform(layout.output.row(t), shares.begin(),
                            [&](int j) { return j == kNone ? 0 : moves[j]; });
     SetParticipation(shares, *result.mutable_periods(t));
@@ -159,7 +159,7 @@ void AddProgramPrices(const v1::Problem& problem, const Compiled& compiled, cons
                              losses[t]};
     AddBusPrices(grid, relaxed.multipliers, ranges, *result.mutable_periods(t));
     AddShadowPrices(grid, ranges, *result.mutable_periods(t));
-    if (!control.ShouldStop()) rises[t] = RiseInDemand(grid);
+    if (!control.ShouldStop()) rises[t] = RiseInDemand(grid, result.periods(t));
   }
   if (ranges.gave_up()) WarnOfUnruledPrices(result);
 

@@ -4,12 +4,12 @@
 #include <cmath>
 #include <utility>
 
+#include "core/model/convexity.h"
 #include "core/model/model.h"
 #include "core/solvers/branch_and_bound/branch_and_bound.h"
 #include "core/solvers/branch_and_bound/local_program.h"
 #include "core/solvers/commitment/commitment.h"
 #include "core/solvers/sensitivity/ties.h"
-#include "core/solvers/sparse/envelope.h"
 
 namespace merit {
 namespace {
@@ -21,8 +21,7 @@ bool IsConvex(const Program& program) {
   return program.quadratic.uses.empty() &&
          std::ranges::all_of(program.variables, [&](const Variable& own) {
            if (own.is_binary) return own.range.width() == 0;
-           return own.curve == kNone ||
-                  sparse::IsConvexWithin(program.curves[own.curve], own.range);
+           return own.curve == kNone || IsConvexWithin(program.curves[own.curve], own.range);
          });
 }
 
@@ -38,6 +37,7 @@ std::vector<double> ShareTies(sparse::Relaxation& relaxation, const Control& con
   constexpr int kMostRounds = 20;
   const Constraints& constraints = relaxation.expanded().constraints;
   const sparse::Relaxed& relaxed = relaxation.last();
+  relaxation.ReleaseWorkspace();
   relaxation.WatchFullLimits(relaxed.values);
   for (int round = 0; round < kMostRounds; ++round) {
     std::vector<double> values = BreakTies(

@@ -1,4 +1,5 @@
 #include "core/solvers/interior_point/convex.h"
+#include "core/model/convexity.h"
 
 #include <algorithm>
 #include <cmath>
@@ -17,36 +18,9 @@ using convex::Relaxed;
 
 // Offers rounded for print can have a slope that falls by about this share.
 constexpr double kSlopeRounding = 1e-4;
-constexpr double kCostRounding = 1e-12;
 constexpr int kBandRounds = 4;
 // A gain outside the bands of this share of the cost is rounding.
 constexpr double kNoGain = 2e-13;
-
-bool CostsAgree(const Curve& curve, double mw, double cost) {
-  const double size = std::abs(curve.constant) + std::abs(curve.linear * mw) + std::abs(cost);
-  return std::abs(curve.Polynomial(mw) - cost) <= kCostRounding * size;
-}
-
-bool IsConvexWithin(const UnitModel& unit, Interval window) {
-  if (window.width() <= 0) return true;
-  for (const Interval zone : unit.zones) {
-    if (zone.low < window.high && zone.high > window.low) return false;
-  }
-  double slope = -kInfinity;
-  for (const CostRange& range : unit.ranges) {
-    const Interval part = range.mw.Intersect(window);
-    if (part.width() <= 0) continue;
-    const Curve& curve = range.curve;
-    if (curve.has_ripple()) return false;
-    for (const double mw : {part.low, part.high}) {
-      if (curve.PolynomialCurvature(mw) < 0) return false;
-      if (unit.ranges.size() > 1 && !CostsAgree(curve, mw, unit.Cost(mw))) return false;
-    }
-    if (curve.PolynomialSlope(part.low) < slope - kSlopeRounding * std::abs(slope)) return false;
-    slope = std::max(slope, curve.PolynomialSlope(part.high));
-  }
-  return true;
-}
 
 // False if told to stop.
 bool FillCosts(const Model& model, const Table<Interval>& windows, const Control& control,
@@ -158,9 +132,9 @@ bool SolveInFull(const Model& model, const Control& control, Best& best) {
 bool IsConvex(const Model& model, const Control& control) {
   for (int i = 0; i < model.unit_count(); ++i) {
     const UnitModel& unit = model.units[i];
-    if (IsConvexWithin(unit, unit.limits)) continue;
+    if (IsConvexWithin(unit, unit.limits, kSlopeRounding)) continue;
     for (int t = 0; t < model.period_count(); ++t) {
-      if (!IsConvexWithin(unit, model.windows(t, i))) return false;
+      if (!IsConvexWithin(unit, model.windows(t, i), kSlopeRounding)) return false;
     }
   }
   return !model.losses || Convexifier(model.losses->b).IsConvex(1, control);

@@ -38,8 +38,6 @@ class FrontChain {
 
   // In place. A dropped row's unknown is 0.
   void Solve(std::vector<double>& values) const;
-  bool dropped(size_t row) const { return inverse_pivot_[row] == 0; }
-  bool empty(size_t row) const { return diagonal_[row] == 0; }
 
  private:
   struct Front {

@@ -241,13 +241,4 @@ void NewtonSystem::Solve(const Vector& slots, const Vector& target, Vector& step
   }
 }
 
-bool NewtonSystem::IsSingular() const {
-  for (size_t j = 0; j < constraint_at_.size(); ++j) {
-    // A link between cells that cannot move has no bearing on any row.
-    const bool idle_link = constraint_at_[j] < constraints_.ramp_count() && fronts_.empty(j);
-    if (fronts_.dropped(j) && !idle_link) return true;
-  }
-  return false;
-}
-
 }  // namespace merit::convex

@@ -30,8 +30,6 @@ class NewtonSystem {
   // Changes the multipliers by `step`, and so the prices by `price_step`, such that
   // slots + weights · price_step meets `target`.
   void Solve(const Vector& slots, const Vector& target, Vector& step, Vector& price_step);
-  // Whether the last factorization left some row's multiplier undetermined.
-  bool IsSingular() const;
 
  private:
   // A front's rows are the links that enter the span, the span's own, and the links that leave it.

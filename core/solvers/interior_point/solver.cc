@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "core/solvers/interior_point/polish.h"
-#include "core/solvers/interior_point/prices.h"
 
 namespace merit::convex {
 namespace {
@@ -27,6 +26,25 @@ constexpr double kExactMw = 1e-8;
 // Iterations times variables before the first report. A report can keep a schedule, so the clock
 // must not decide when one is made.
 constexpr double kWorkBeforeReports = 1e6;
+
+// Where a range of multipliers is optimal these lie within it; `sensitivity/` finds its end.
+std::vector<PeriodPrices> PricesOf(const Formulation& formulation, const Vector& multipliers) {
+  const Model& model = formulation.model();
+  const Equations& constraints = formulation.constraints();
+  std::vector<PeriodPrices> prices(constraints.periods);
+  for (size_t t = 0; t < prices.size(); ++t) {
+    PeriodPrices& own = prices[t];
+    if (!model.reserve_mw.empty()) own.reserve = 0;
+    for (size_t r = constraints.first_row[t]; r < constraints.first_row[t + 1]; ++r) {
+      const Row& row = constraints.rows[r];
+      double price = WithoutNoise(multipliers[constraints.ramp_count() + r]);
+      if (std::abs(price) < 1e-12 * formulation.scale().price) price = 0;
+      if (row.kind == Row::Kind::kReserve) own.reserve = std::abs(price);
+      if (row.kind == Row::Kind::kBalance) own.energy = price;
+    }
+  }
+  return prices;
+}
 
 }  // namespace
 
@@ -66,7 +84,6 @@ void Solver::Keep(Quality quality) {
   for (size_t i = 0; uses_tolerance && i < formulation_.constraints().size(); ++i) {
     kept_misses_.push_back(formulation_.Miss(i));
   }
-  kept_is_singular_ = quality == Quality::kExact && system_.IsSingular();
   kept_quality_ = quality;
   std::swap(relaxed_.dispatch, outputs_);
   relaxed_.cost = cost;
@@ -294,14 +311,6 @@ void Solver::SettleMultipliers() {
     return;
   }
   formulation_.Linearize(kept_);
-  if (kept_is_singular_) {
-    if (std::optional<Vector> chosen = ChooseMultipliers(formulation_, system_, control_, kept_)) {
-      formulation_.constraints().Price(*chosen, work_);
-      const double gap = ComplementarityGap(formulation_.variables(), kept_.values, work_,
-                                            formulation_.first_penalized());
-      if (gap <= AllowedGap()) kept_.multipliers = *chosen;
-    }
-  }
   RaiseBound(kept_);
 }
 

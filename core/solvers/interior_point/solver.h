@@ -81,7 +81,6 @@ class Solver {
   Point kept_;          // Its multipliers fit the formulation only while `kept_is_current_`.
   Vector kept_misses_;  // For each constraint. Empty unless it uses the audit's tolerance.
   bool kept_is_current_ = false;
-  bool kept_is_singular_ = false;
   Quality kept_quality_ = Quality::kNone;
   Relaxed relaxed_;
 };

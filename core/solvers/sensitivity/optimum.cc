@@ -97,7 +97,7 @@ Optimum OptimumOf(const Program& program, std::span<const double> values,
     if (variable.curve != kNone) {
       const CostFunction& curve = program.curves[variable.curve];
       whole = whole.Intersect({curve.ranges.front().mw.low, curve.ranges.back().mw.high});
-      if (whole != variable.range && !sparse::IsConvexWithin(curve, whole)) whole = variable.range;
+      if (whole != variable.range && !IsConvexWithin(curve, whole)) whole = variable.range;
     }
     sparse::FindEnvelope(program, j, whole, pieces);
     if (pieces.empty()) continue;

@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "core/model/curve.h"
+#include "core/model/convexity.h"
 #include "core/model/program.h"
 
 namespace merit::sparse {
@@ -27,10 +27,6 @@ struct Piece {
     return slope + d * (2 * quadratic + 3 * cubic * d);
   }
 };
-
-// Whether the cost is a convex piecewise polynomial within `range`, which no zone cuts. A slope may
-// fall by a rounding error.
-bool IsConvexWithin(const CostFunction& curve, Interval range);
 
 // Sets `pieces` to touching pieces in rising order: the cost itself where that is convex, and else
 // about its convex hull. They cover the allowed values in `range`, so none means that zones do.

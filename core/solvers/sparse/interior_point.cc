@@ -342,6 +342,17 @@ bool InteriorPoint::Step() {
   return true;
 }
 
+void InteriorPoint::ReleaseWorkspace() {
+  point_ = {};
+  direction_ = {};
+  trial_ = {};
+  for (Vector* field : {&above_low_, &below_high_, &low_duals_, &high_duals_, &reduced_costs_,
+                        &weights_, &low_aims_, &high_aims_, &gathered_, &column_weights_,
+                        &column_work_, &refined_prices_, &residual_, &wanted_, &moved_}) {
+    *field = Vector();
+  }
+}
+
 Point InteriorPoint::Rounded() const {
   const Segments& segments = form_.segments;
   Point rounded = point_;

@@ -33,6 +33,9 @@ class InteriorPoint {
   // False if told to stop, or if the arithmetic broke down; the point is then as it was.
   bool Step();
 
+  // `Start` must come next.
+  void ReleaseWorkspace();
+
   const Point& point() const { return point_; }
   const Progress& progress() const { return progress_; }
   // The point, with each segment that is heading for an end put on it.

@@ -50,6 +50,13 @@ class Relaxation::Impl {
 
   void WatchFullLimits(std::span<const double> values);
 
+  void ReleaseWorkspace() {
+    presolve_ = {};
+    form_ = {};
+    factors_ = {};
+    method_.ReleaseWorkspace();
+  }
+
   const Program& program() const { return program_; }
   const Program& expanded() const { return is_written_ ? grid_rows_->expanded() : program_; }
   const GridRows* grid_rows() const { return grid_rows_ ? &*grid_rows_ : nullptr; }
@@ -338,6 +345,8 @@ const Relaxed& Relaxation::Solve(const Options& options) {
 }
 
 const Relaxed& Relaxation::last() const { return impl_->relaxed(); }
+
+void Relaxation::ReleaseWorkspace() { impl_->ReleaseWorkspace(); }
 
 void Relaxation::WatchFullLimits(std::span<const double> values) { impl_->WatchFullLimits(values); }
 

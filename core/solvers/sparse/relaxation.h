@@ -76,6 +76,8 @@ class Relaxation {
   const Relaxed& Solve(const Options& options = {});
 
   const Relaxed& last() const;
+  // Frees what only another solve would need.
+  void ReleaseWorkspace();
   // After a solve, writes out the flow limits that these values of `expanded()` just meet or break.
   // A limit that is just met does not change the optimum, but prices depend on it.
   void WatchFullLimits(std::span<const double> values);
