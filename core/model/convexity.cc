@@ -23,6 +23,17 @@ std::span<const CostRange> RangesWithin(const CostFunction& curve, Interval rang
   return {first, end};
 }
 
+Interval SlopesOf(const CostFunction& cost) {
+  Interval slopes = {kInfinity, -kInfinity};
+  for (const auto& [mw, curve] : cost.ranges) {
+    if (curve.cubic != 0 || curve.has_ripple()) return {-kInfinity, kInfinity};
+    for (const double slope : {curve.PolynomialSlope(mw.low), curve.PolynomialSlope(mw.high)}) {
+      slopes = {std::min(slopes.low, slope), std::max(slopes.high, slope)};
+    }
+  }
+  return slopes;
+}
+
 bool IsConvexWithin(const CostFunction& curve, Interval range, double slope_rounding) {
   if (range.width() <= 0) return true;
   for (const Interval zone : curve.zones) {

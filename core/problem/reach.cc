@@ -156,6 +156,9 @@ std::optional<Cause> NarrowToZonesAndRamps(int i, const IsForced& forced, Model&
 
 std::optional<Cause> NarrowToReach(const v1::Unit& source, int i, const Table<uint8_t>& forced,
                                    Model& model) {
+  const bool is_free =
+      model.period_count() == 1 && !source.has_initial_mw() && !source.has_startup_limit_mw();
+  if (is_free && model.units[i].zones.empty()) return std::nullopt;
   const auto is_forced = [&](int t) { return !forced.empty() && forced(t, i) != 0; };
   if (source.has_commitment()) {
     for (int t = 0; t < model.period_count(); ++t) {

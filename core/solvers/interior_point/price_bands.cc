@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/model/convexity.h"
+
 namespace merit::convex {
 namespace {
 
@@ -30,17 +32,6 @@ double OutputAt(const Curve& curve, Interval mw, double price, bool is_high) {
   if (price > high_slope) return mw.high;
   if (low_slope == high_slope || curve.cubic != 0) return is_high ? mw.high : mw.low;
   return mw.Clamp((price - curve.linear) / (2 * curve.quadratic));
-}
-
-Interval SlopesOf(const UnitModel& unit) {
-  Interval slopes = {kInfinity, -kInfinity};
-  for (const auto& [mw, curve] : unit.ranges) {
-    if (curve.cubic != 0) return {-kInfinity, kInfinity};
-    for (const double slope : {curve.PolynomialSlope(mw.low), curve.PolynomialSlope(mw.high)}) {
-      slopes = {std::min(slopes.low, slope), std::max(slopes.high, slope)};
-    }
-  }
-  return slopes;
 }
 
 }  // namespace

@@ -6,6 +6,8 @@
 #include <numeric>
 #include <utility>
 
+#include "core/model/convexity.h"
+#include "core/solvers/kernels.h"
 #include "core/solvers/sparse/relaxation.h"
 
 namespace merit::sensitivity {
@@ -105,18 +107,20 @@ LocalVariable CellAt(const Model& model, int period, int unit, double mw) {
 std::vector<double> Deliveries(const Model& model, std::span<const double> output_mw) {
   std::vector<double> deliveries;
   for (int i = 0; model.losses && i < model.unit_count(); ++i) {
-    deliveries.push_back(1 - model.losses->b0[i] -
-                         2 * std::inner_product(output_mw.begin(), output_mw.end(),
-                                                model.losses->b.row(i).begin(), 0.0));
+    deliveries.push_back(
+        1 - model.losses->b0[i] -
+        2 * Dot(output_mw.data(), model.losses->b.row(i).data(), output_mw.size()));
   }
   return deliveries;
 }
 
 FleetOptimum::FleetOptimum(const Model& model, const Dispatch& dispatch,
-                           std::span<const PeriodPrices> prices)
+                           std::span<const PeriodPrices> prices, const Control& control)
     : model_(model), dispatch_(dispatch), last_cell_(model.unit_count(), kNone) {
   optimum_.constraints = &constraints_;
+  for (const UnitModel& unit : model.units) slopes_.push_back(SlopesOf(unit));
   for (int t = 0; t < model.period_count(); ++t) {
+    if (t % 16 == 15 && control.ShouldStop()) return;
     const size_t first = cells_.size();
     ChooseCells(t);
     terms_.clear();
@@ -174,11 +178,15 @@ void FleetOptimum::ChooseCells(int period) {
                                ? kInfinity
                                : model_.limits(period, i).high - model_.units[i].max_reserve_mw;
     const bool holds_reserve = model_.units[i].max_reserve_mw > 0;
-    Candidate own = {
-        i,
-        CellAt(model_, period, i, mw),
-        {-kInfinity, -kInfinity},
-        {holds_reserve && mw > knee_mw + kNearMw, holds_reserve && mw >= knee_mw - kNearMw}};
+    const std::array<int, 2> kinds = {holds_reserve && mw > knee_mw + kNearMw ? 1 : 0,
+                                      holds_reserve && mw >= knee_mw - kNearMw ? 1 : 0};
+    // Most cells are at an end, and plainly further from the margin than one before them.
+    const Interval window = model_.windows(period, i);
+    const bool is_far = deliveries.empty() && i < model_.generator_count &&
+                        ((mw == window.low && slopes_[i].low > least[1][kinds[1]] + 1e-3) ||
+                         (mw == window.high && -slopes_[i].high > least[0][kinds[0]] + 1e-3));
+    if (is_far && !RampHolds(period, i) && !RampHolds(period + 1, i)) continue;
+    Candidate own = {i, CellAt(model_, period, i, mw), {-kInfinity, -kInfinity}, kinds};
     if (!own.cell.can_move()) continue;
     // With losses, the reserve that a MW delivered uses up differs from unit to unit.
     if (!own.cell.is_marginal() && delivery > 0 &&

@@ -31,8 +31,10 @@ class FleetOptimum {
     int variable = 0;
   };
 
-  // `prices` is empty, or the solver's, from which the ramps' multipliers are worked out.
-  FleetOptimum(const Model& model, const Dispatch& dispatch, std::span<const PeriodPrices> prices);
+  // `prices` is empty, or the solver's, from which the ramps' multipliers are worked out. If told
+  // to stop, it is left unfinished and must not be used.
+  FleetOptimum(const Model& model, const Dispatch& dispatch, std::span<const PeriodPrices> prices,
+               const Control& control);
   FleetOptimum(const FleetOptimum&) = delete;
 
   // Finds the multipliers anew, where the solver's do not fit. False if that fails.
@@ -69,8 +71,9 @@ class FleetOptimum {
   Optimum optimum_;
   std::vector<uint8_t> is_priced_;
   std::vector<Cell> cells_;
-  std::vector<Entry> entries_;  // Beside the cells.
-  std::vector<int> last_cell_;  // By unit.
+  std::vector<Entry> entries_;    // Beside the cells.
+  std::vector<Interval> slopes_;  // By unit: bounds on its slope.
+  std::vector<int> last_cell_;    // By unit.
   std::vector<int> balance_rows_;
   std::vector<int> reserve_rows_;
   std::vector<Term> terms_;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <optional>
 
+#include "core/solvers/kernels.h"
 #include "core/solvers/sensitivity/fleet_optimum.h"
 #include "core/solvers/sensitivity/price_ranges.h"
 #include "core/solvers/sensitivity/response.h"
@@ -19,7 +20,7 @@ using sensitivity::LocalVariable;
 // Multipliers at which a move would save more than this share of its price do not fit.
 constexpr double kFits = 1e-7;
 
-// Laying out the optimum cannot be stopped, so it begins only if it fits the time and the memory.
+// Some steps of the analysis cannot be stopped, so it begins only if it fits the time and memory.
 bool IsAffordable(const Model& model, const Control& control) {
   constexpr int64_t kBytesOfACell = 600;
   constexpr std::chrono::nanoseconds kTimeOfACell(2000);
@@ -29,41 +30,85 @@ bool IsAffordable(const Model& model, const Control& control) {
          Clock::now() + kTimeOfACell * cells - kForgivenTime < control.deadline;
 }
 
+// The moves d with (curvatures + 2·price·B)·d = deliveries among the marginal units, by conjugate
+// gradients. Empty if that matrix does not curve upward.
+std::vector<double> MovesUnderLosses(const LossModel& losses, double price,
+                                     std::span<const int> marginal,
+                                     std::span<const double> curvatures,
+                                     std::span<const double> deliveries) {
+  const size_t size = deliveries.size();
+  std::vector<double> moves(size);
+  std::vector<double> search(size);
+  std::vector<double> left(deliveries.begin(), deliveries.end());
+  std::vector<double> product(size);
+  const auto diagonal = [&](int i) { return curvatures[i] + 2 * price * losses.b(i, i); };
+  double first = 0;
+  double last = kInfinity;
+  for (size_t step = 0; step < 2 * marginal.size() + 10; ++step) {
+    double square = 0;
+    for (const int i : marginal) square += left[i] * left[i] / diagonal(i);
+    first = std::max(first, square);
+    if (!(square >= 0 && square < kInfinity)) break;
+    if (square <= 1e-16 * first) return moves;
+    for (const int i : marginal) search[i] = left[i] / diagonal(i) + square / last * search[i];
+    last = square;
+    double bend = 0;
+    for (const int i : marginal) {
+      product[i] =
+          curvatures[i] * search[i] + 2 * price * Dot(losses.b.row(i).data(), search.data(), size);
+      bend += product[i] * search[i];
+    }
+    if (!(bend > 0)) break;
+    for (const int i : marginal) {
+      moves[i] += square / bend * search[i];
+      left[i] -= square / bend * product[i];
+    }
+  }
+  return {};
+}
+
 // The commonest case, in microseconds: one period whose marginal units settle everything.
 bool PriceAtTheMargin(const Model& model, Outcome& outcome) {
   if (model.period_count() > 1 || !model.reserve_mw.empty() || outcome.prices.empty() ||
       !outcome.prices[0].energy)
     return false;
   const std::span<const double> output_mw = outcome.dispatch.row(0);
-  const std::vector<double> deliveries = sensitivity::Deliveries(model, output_mw);
+  std::vector<double> deliveries = sensitivity::Deliveries(model, output_mw);
+  deliveries.resize(output_mw.size(), 1);
   const double price = *outcome.prices[0].energy;
-  std::vector<double> shares(model.unit_count());
-  int marginal = 0;
-  int straight = kNone;
-  double total = 0;
+  std::vector<double> curvatures(output_mw.size());
+  std::vector<int> marginal;
   for (int i = 0; i < model.unit_count(); ++i) {
     const LocalVariable cell = sensitivity::CellAt(model, 0, i, output_mw[i]);
-    const double delivery = deliveries.empty() ? 1 : deliveries[i];
     const auto breaks_even = [&](const sensitivity::Side& side) {
       return side.is_open &&
-             std::abs(side.slope - price * delivery) <= kFits * (1 + std::abs(price));
+             std::abs(side.slope - price * deliveries[i]) <= kFits * (1 + std::abs(price));
     };
-    if (!cell.is_marginal()) {
-      if (breaks_even(cell.down) || breaks_even(cell.up)) return false;
-      continue;
-    }
-    if ((++marginal > 1 && model.losses) || (cell.up.curvature == 0 && straight != kNone))
+    if (cell.is_marginal()) {
+      marginal.push_back(i);
+      curvatures[i] = cell.up.curvature;
+    } else if (breaks_even(cell.down) || breaks_even(cell.up)) {
       return false;
-    if (cell.up.curvature == 0) straight = i;
-    shares[i] = 1 / (cell.up.curvature == 0 ? 1 : cell.up.curvature);
-    total += shares[i] * delivery;
+    }
   }
-  if (marginal == 0 || total == 0) return false;
-  for (int i = 0; i < model.generator_count; ++i) {
-    shares[i] = straight == kNone || marginal == 1 ? shares[i] / total : i == straight ? 1 : 0;
+  const auto is_straight = [&](int i) {
+    return curvatures[i] == 0 && (!model.losses || model.losses->b(i, i) == 0);
+  };
+  const auto straight = std::ranges::count_if(marginal, is_straight);
+  if (marginal.empty() || straight > 1) return false;
+  std::vector<double> moves(output_mw.size());
+  if (marginal.size() == 1 || straight == 1) {
+    moves[straight == 1 ? *std::ranges::find_if(marginal, is_straight) : marginal[0]] = 1;
+  } else if (model.losses) {
+    moves = MovesUnderLosses(*model.losses, price, marginal, curvatures, deliveries);
+  } else {
+    for (const int i : marginal) moves[i] = 1 / curvatures[i];
   }
-  shares.resize(model.generator_count);
-  outcome.prices[0].participation = std::move(shares);
+  const double delivered = Dot(moves.data(), deliveries.data(), moves.size());
+  if (delivered == 0) return false;
+  moves.resize(model.generator_count);
+  for (double& move : moves) move /= delivered;
+  outcome.prices[0].participation = std::move(moves);
   return true;
 }
 
@@ -112,7 +157,9 @@ std::optional<Cone> FitMultipliers(FleetOptimum& fleet, bool has_prices, const C
 void SettleTiesAndPrices(const Model& model, const Control& control, Outcome& outcome) {
   if (outcome.dispatch.empty() || PriceAtTheMargin(model, outcome) || !IsAffordable(model, control))
     return;
-  std::optional<FleetOptimum> fleet(std::in_place, model, outcome.dispatch, outcome.prices);
+  std::optional<FleetOptimum> fleet(std::in_place, model, outcome.dispatch, outcome.prices,
+                                    control);
+  if (control.ShouldStop()) return;
   std::optional<Cone> cone = FitMultipliers(*fleet, !outcome.prices.empty(), control);
   if (!cone || (control.ShouldStop() && !outcome.prices.empty())) return;
   // A schedule that a small move would improve has no prices of its own; the solver's are nearest.
@@ -121,6 +168,7 @@ void SettleTiesAndPrices(const Model& model, const Control& control, Outcome& ou
     return AddParticipation(model, *fleet, *cone, control, outcome.prices);
   std::vector<PeriodPrices> prices = RulePrices(model, *fleet, *cone, control);
   if (control.ShouldStop() && !outcome.prices.empty()) return;
+  outcome.prices_are_estimates = outcome.prices_are_estimates && !is_stationary;
 
   const std::vector<double> values =
       is_stationary ? BreakTies(fleet->optimum(), control) : std::vector<double>();
@@ -137,7 +185,9 @@ void SettleTiesAndPrices(const Model& model, const Control& control, Outcome& ou
     // A schedule that leans on the tolerance must not be lost to a tie.
     const bool changes = !std::ranges::equal(shared.cells(), outcome.dispatch.cells());
     if (changes && (!control.audit || control.audit(shared))) outcome.dispatch = std::move(shared);
-    fleet.emplace(model, outcome.dispatch, found);
+    outcome.prices = prices;
+    fleet.emplace(model, outcome.dispatch, found, control);
+    if (control.ShouldStop()) return;
     cone.emplace(fleet->optimum(), fleet->is_priced());
   }
   outcome.prices = std::move(prices);
