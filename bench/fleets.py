@@ -4,6 +4,9 @@ import random
 
 from harness import Json, load_case
 
+VALVE_POINT_CASES = ["sinha-40-10500", "sinha-13-2520", "chiang-10-2700-valve", "walters-3-850",
+                     "korea-140-full", "ieee30-6-283"]
+
 
 def repeated(case: str, units: int, spread: float, seed: int = 1, shapes: bool = True) -> Json:
     """Copies of a system's units with each cost coefficient changed by up to `spread`.

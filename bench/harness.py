@@ -1,10 +1,11 @@
 """What the benchmarks share: running Merit, comparing costs and printing tables."""
+import argparse
 import json
 import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ Json = dict[str, Any]
 ROOT = Path(__file__).resolve().parent.parent
 BUILD_DIR = Path(os.environ.get("MERIT_BUILD_DIR", ROOT / "build"))
 BENCH_BIN = BUILD_DIR / "bench" / "bin"
+MERIT = BUILD_DIR / "bin" / "merit"
 SHARED = ROOT.parent / "shared"
 
 
@@ -24,13 +26,14 @@ def load_case(name: str) -> Json:
     return problem
 
 
-def solve(problem: Json, options: Json | None = None, repeats: int = 1) -> Json:
+def solve(problem: Json, options: Json | None = None, repeats: int = 1,
+          folder: Path = BENCH_BIN) -> Json:
     """Merit's result, with the median `solve_seconds` and the process's `peak_megabytes`."""
     with tempfile.NamedTemporaryFile("w", suffix=".json") as file:
         json.dump(problem, file)
         file.flush()
         # A child of this process would start out with this one's peak, so `time` stands between.
-        command = ["/usr/bin/time", "-f", "%M", str(BENCH_BIN / "solve_timer"), file.name,
+        command = ["/usr/bin/time", "-f", "%M", str(folder / "solve_timer"), file.name,
                    json.dumps(options or {}), str(repeats)]
         run = subprocess.run(command, capture_output=True, text=True)
     if run.returncode:
@@ -46,8 +49,12 @@ def keeping_freed_memory(size: int) -> AbstractContextManager[object]:
     return mock.patch.dict(os.environ, dict.fromkeys(names, str(size)))
 
 
+def is_same_cost(ours: float, theirs: float, tolerance: float = 1e-6) -> bool:
+    return abs(ours - theirs) <= tolerance * max(1.0, abs(theirs))
+
+
 def require_same_cost(what: str, ours: float, theirs: float, tolerance: float = 1e-6) -> None:
-    if not abs(ours - theirs) <= tolerance * max(1.0, abs(theirs)):
+    if not is_same_cost(ours, theirs, tolerance):
         sys.exit(f"{what}: Merit's cost is {ours!r}, but the peer's is {theirs!r}")
 
 
@@ -74,3 +81,22 @@ def print_section(title: str, method: str, header: Sequence[str],
     for row in rows:
         print(f"| {' | '.join(map(str, row))} |", flush=True)
     print()
+
+
+def run_parts(description: str | None, parts: Mapping[str, Callable[[], None]]) -> None:
+    """Runs the parts that the command line names, or all. One that fails does not stop the rest."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="*", metavar="PART",
+                        help=f"any of {', '.join(parts)}; default: all")
+    chosen = parser.parse_args().parts or list(parts)
+    for name in chosen:
+        if name not in parts:
+            parser.error(f"there is no part named {name}")
+    failures = []
+    for name in chosen:
+        try:
+            parts[name]()
+        except SystemExit as failure:
+            failures.append(str(failure))
+    if failures:
+        sys.exit("\n".join(failures))

@@ -1,6 +1,5 @@
 #!/usr/bin/python3
 """Non-convex horizons: cost and gap in a given time, the race with HiGHS, and stopping on time."""
-import argparse
 import copy
 import statistics
 import sys
@@ -10,15 +9,13 @@ import check_dispatch
 import fleets
 import harness
 import milp_reference
+import peers
 from harness import Json, duration, load_case, print_section, ratio
 
 Rows = Iterator[list[object]]
 SEEDS = range(1, 6)
 PEER_SECONDS = 60.0
-# The most cost and the widest gap aimed for in 10 s.
-TARGETS = {"ded-5": (42_524.5, 0.017), "ded-5-loss": (42_985, 0.025), "ded-10": (1_016_250, 0.002),
-           "ded-10-loss": (1_037_415, 0.01), "basu-10-loss": (2_462_875, 0.004)}
-BEST_KNOWN_DED_10 = 1_016_142.59
+DAYS = ["ded-5", "ded-5-loss", "ded-10", "ded-10-loss", "basu-10-loss"]
 LARGE_SIZES = [(10, 24), (1_000, 24), (10_000, 24), (10, 8_784), (100, 2_880), (1_000, 288)]
 
 
@@ -65,32 +62,23 @@ def distinct_fleet(units: int, periods: int) -> Json:
     return fleet | {"demand": {"mw": [scale * day["demand"]["mw"][t % 24] for t in range(periods)]}}
 
 
-def verdict(is_met: bool) -> str:
-    return "met" if is_met else "missed"
-
-
 def day_rows() -> Rows:
-    for name, (most_cost, widest_gap) in TARGETS.items():
+    for name in DAYS:
         problem = load_case(name)
         runs = [checked(problem, solve(problem, 10, seed)) for seed in SEEDS]
         cost, bound, gap, seconds = (statistics.median(run[field] for run in runs)
                                      for field in ("cost", "lower_bound", "gap", "solve_seconds"))
         is_proven = all(run["status"] == "STATUS_OPTIMAL" for run in runs)
         yield [f"`{name}`", f"{cost:,.2f}", f"{max(run['cost'] for run in runs):,.2f}",
-               f"{bound:,.0f}", f"optimal in {duration(seconds)}" if is_proven else f"{gap:.3%}",
-               f"{most_cost:,}, {widest_gap:.1%}", verdict(cost <= most_cost and gap <= widest_gap)]
+               f"{bound:,.0f}", f"optimal in {duration(seconds)}" if is_proven else f"{gap:.3%}"]
 
 
 def minute_rows() -> Rows:
-    def row(label: str, problem: Json, target: str, is_met: Callable[[Json], bool]) -> list[object]:
+    for label, problem in (("`ded-10`", load_case("ded-10")),
+                           ("`ded-10` repeated to 100 units", ded_10_times(10))):
         run = checked(problem, solve(problem, 60))
-        return [label, f"{run['cost']:,.2f}", f"{run['lower_bound']:,.0f}", f"{run['gap']:.3%}",
-                f"{run['peak_megabytes']:.0f} MB", target, verdict(is_met(run))]
-
-    yield row("`ded-10`", load_case("ded-10"), f"under {BEST_KNOWN_DED_10:,}",
-              lambda run: bool(round(run["cost"], 2) < BEST_KNOWN_DED_10))
-    yield row("`ded-10` repeated to 100 units", ded_10_times(10), "gap 0.3%",
-              lambda run: bool(run["gap"] <= 0.003))
+        yield [label, f"{run['cost']:,.2f}", f"{run['lower_bound']:,.0f}", f"{run['gap']:.3%}",
+               f"{run['peak_megabytes']:.0f} MB"]
 
 
 def race_rows() -> Rows:
@@ -104,8 +92,7 @@ def race_rows() -> Rows:
     times = [seconds_until(problem, has_caught_up, seed, threads=1) for seed in SEEDS]
     median = statistics.median(times)
     yield [f"{peer['cost']:,.0f}", f"{peer['lower_bound']:,.0f}", duration(peer["solver_seconds"]),
-           duration(median), duration(max(times)), ratio(peer["solver_seconds"] / median),
-           ratio(100)]
+           duration(median), duration(max(times)), ratio(peer["solver_seconds"] / median)]
 
 
 def large_rows() -> Rows:
@@ -122,15 +109,16 @@ def large_rows() -> Rows:
 PARTS: dict[str, Callable[[], None]] = {
     "days": lambda: print_section(
         "Non-convex days in 10 s", "The median of five seeds, on two threads.",
-        ["Case", "Cost ($)", "Worst seed", "Bound", "Gap", "Target", ""], day_rows()),
+        ["Case", "Cost ($)", "Worst seed", "Bound", "Gap"], day_rows()),
     "minute": lambda: print_section(
         "Non-convex days in a minute", "One solve each, on two threads.",
-        ["Case", "Cost ($)", "Bound", "Gap", "Memory", "Target", ""], minute_rows()),
+        ["Case", "Cost ($)", "Bound", "Gap", "Memory"], minute_rows()),
     "race": lambda: print_section(
         "`ded-10` against HiGHS",
         "The time that Merit takes, on one thread, to reach both the cost and the bound that "
-        "`milp_reference.py` has after a minute. The median and the slowest of five seeds.",
-        ["HiGHS's cost", "HiGHS's bound", "HiGHS", "Merit", "Slowest seed", "Ratio", "Target"],
+        f"`milp_reference.py` has after a minute on {peers.highs_name()}. The median and the "
+        "slowest of five seeds.",
+        ["HiGHS's cost", "HiGHS's bound", "HiGHS", "Merit", "Slowest seed", "Ratio"],
         race_rows()),
     "large": lambda: print_section(
         "Large non-convex horizons",
@@ -141,17 +129,5 @@ PARTS: dict[str, Callable[[], None]] = {
 }
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART",
-                        help=f"any of {', '.join(PARTS)}; all of them take about 6 minutes")
-    parts = parser.parse_args().parts or list(PARTS)
-    for part in parts:
-        if part not in PARTS:
-            parser.error(f"there is no part named {part}")
-    for part in parts:
-        PARTS[part]()
-
-
 if __name__ == "__main__":
-    main()
+    harness.run_parts(__doc__, PARTS)

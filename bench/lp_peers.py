@@ -1,4 +1,4 @@
-"""HiGHS (through SciPy) and Clp (through its C interface) on a `dispatch_lp.Program`."""
+"""HiGHS (through highspy or SciPy) and Clp (through its C interface) on a `Program`."""
 import ctypes
 import ctypes.util
 import math
@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize._highs._highs_wrapper import _highs_wrapper
 
+import peers
 from dispatch_lp import Program
 
 HIGHS_OPTIMAL, HIGHS_INFEASIBLE = 7, 8
@@ -36,15 +36,26 @@ def arrays(program: Program) -> tuple[Any, ...]:
 
 def highs(program: Program, method: str = "dual simplex", seconds: float = 20,
           **options: object) -> Answer:
-    # SciPy's public functions would add their own checks and copies to the time.
     matrix, low, high, linear, quadratic, row_low, row_high = arrays(program)
-    assert not quadratic.any(), "SciPy's HiGHS takes linear costs only"
+    assert not quadratic.any(), "HiGHS is given linear costs only"
     settings = {"solver": HIGHS_METHODS[method], "time_limit": float(seconds),
                 "output_flag": False, **options}
-    start = time.perf_counter()
-    found = _highs_wrapper(linear, matrix.indptr, matrix.indices, matrix.data, row_low, row_high,
-                           low, high, np.empty(0, np.uint8), settings)
-    took = time.perf_counter() - start
+    if peers.HAS_HIGHSPY:
+        if "presolve" in options:
+            settings["presolve"] = "on" if options["presolve"] else "off"
+        solver = peers.load_highs(matrix, linear, (low, high), (row_low, row_high), [], settings)
+        start = time.perf_counter()
+        solver.run()
+        took = time.perf_counter() - start
+        found = {"status": int(solver.getModelStatus()), "fun": solver.getObjectiveValue()}
+    else:
+        # SciPy's public functions would add their own checks and copies to the time.
+        from scipy.optimize._highs._highs_wrapper import _highs_wrapper
+
+        start = time.perf_counter()
+        found = _highs_wrapper(linear, matrix.indptr, matrix.indices, matrix.data, row_low,
+                               row_high, low, high, np.empty(0, np.uint8), settings)
+        took = time.perf_counter() - start
     cost = math.inf if found["status"] == HIGHS_INFEASIBLE else math.nan
     if found["status"] == HIGHS_OPTIMAL:
         cost = found["fun"] + program.constant

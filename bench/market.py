@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import harness
 import lp_peers
 import milp_reference
+import peers
 from dispatch_lp import Style, program_of
 from harness import Json
 
@@ -29,14 +30,14 @@ def measure(name: str) -> list[str]:
     if ours["status"] != "STATUS_OPTIMAL":
         raise SystemExit(f"{name}: {ours['status']}")
     programs = [program_of(problem, Style(compact_reserve=compact)) for compact in (True, False)]
-    peers = [lp_peers.fastest(lp_peers.highs, lp_peers.HIGHS_METHODS, programs, ours["cost"]),
-             lp_peers.fastest(lp_peers.clp, ("dual simplex", "primal simplex"), programs,
-                              ours["cost"])]
+    answers = [lp_peers.fastest(lp_peers.highs, lp_peers.HIGHS_METHODS, programs, ours["cost"]),
+               lp_peers.fastest(lp_peers.clp, ("dual simplex", "primal simplex"), programs,
+                                ours["cost"])]
     reference = milp_reference.solve(problem)
     harness.require_same_cost(name, ours["cost"], reference["cost"])
-    seconds, faster = ours["solve_seconds"], min(peer.seconds for peer in peers)
+    seconds, faster = ours["solve_seconds"], min(peer.seconds for peer in answers)
     return [f"`{name}`", harness.duration(seconds), f"{ours['peak_megabytes']:.0f} MB",
-            *(f"{harness.duration(peer.seconds)} ({peer.method})" for peer in peers),
+            *(f"{harness.duration(peer.seconds)} ({peer.method})" for peer in answers),
             harness.ratio(faster / seconds), harness.ratio(reference["solver_seconds"] / seconds),
             f"{harness.duration(on_fresh_pages)}, {harness.ratio(faster / on_fresh_pages)}"]
 
@@ -58,7 +59,7 @@ def main() -> None:
         "and its fastest method; only its solver time counts. Merit keeps freed memory as `meritd` "
         "does, and the peers keep twice as much. The last column is Merit with glibc's defaults, "
         "under which each solve takes fresh pages from the kernel.",
-        ["Case", "Merit", "Peak memory", "HiGHS", "Clp", "Against the faster",
+        ["Case", "Merit", "Peak memory", peers.highs_name(), "Clp", "Against the faster",
          "Against `milp_reference.py`", "On fresh pages"], rows())
 
 

@@ -50,10 +50,10 @@ def merit_rate(optimizer: str, handler: str) -> float:
 def rate_rows() -> Iterator[list[str]]:
     for optimizer in ("pso", "de"):
         theirs = statistics.median(pagmo_rate(optimizer) for _ in range(ROUNDS))
-        for handler, target in (("penalty", 10), ("mismatch", 5)):
+        for handler in ("penalty", "mismatch"):
             ours = statistics.median(merit_rate(optimizer, handler) for _ in range(ROUNDS))
             yield [f"`{optimizer}`, `{handler}`", three_figures(ours / 1e6),
-                   three_figures(theirs / 1e6), ratio(ours / theirs), ratio(target)]
+                   three_figures(theirs / 1e6), ratio(ours / theirs)]
 
 
 def thread_rows() -> Iterator[list[str]]:
@@ -63,8 +63,7 @@ def thread_rows() -> Iterator[list[str]]:
                     for threads in (1, 2))
         require_same_cost("two threads' mean", two["trials"]["mean"], one["trials"]["mean"], 0)
         yield [f"`{optimizer}`, `mismatch`", duration(one["solve_seconds"]),
-               duration(two["solve_seconds"]), ratio(one["solve_seconds"] / two["solve_seconds"]),
-               ratio(1.8)]
+               duration(two["solve_seconds"]), ratio(one["solve_seconds"] / two["solve_seconds"])]
 
 
 def main() -> None:
@@ -73,9 +72,9 @@ def main() -> None:
         "Searches beside pagmo",
         f"{setting}, one thread. pagmo cannot repair a candidate, so it has the penalty in every "
         "row; both give its best point the same cost.",
-        ["Search", "Merit, million evaluations/s", "pagmo", "Ratio", "Target"], rate_rows())
+        ["Search", "Merit, million evaluations/s", "pagmo", "Ratio"], rate_rows())
     print_section("Trials on two threads", f"50 trials of {setting}.",
-                  ["Search", "One thread", "Two threads", "Ratio", "Target"], thread_rows())
+                  ["Search", "One thread", "Two threads", "Ratio"], thread_rows())
 
 
 if __name__ == "__main__":

@@ -18,8 +18,6 @@ from typing import Any
 
 from harness import BUILD_DIR, ROOT, load_case
 
-grpc = importlib.import_module("grpc")
-
 # Keeps the transport from buffering megabytes for a reader, so that one really stalls.
 SMALL_WINDOW = [("grpc.http2.bdp_probe", 0), ("grpc.http2.lookahead_bytes", 1024)]
 
@@ -46,6 +44,7 @@ def request(case: str, **options: object) -> Any:
 def connect(address: str, options: Sequence[tuple[str, int]] = ()) -> Any:
     """A stub on a connection of its own."""
     own = [("grpc.use_local_subchannel_pool", 1), ("grpc.enable_http_proxy", 0)]
+    grpc = importlib.import_module("grpc")  # Here, because `meritd` is also used without it.
     return api().Stub(grpc.insecure_channel(address, [*own, *options]))
 
 

@@ -1,20 +1,22 @@
-"""One period: proofs against HiGHS, convex fleets against Ipopt, growth and the slowest cases."""
+"""One period: proofs against SCIP and HiGHS, convex fleets against Ipopt, growth, slow cases."""
 import json
+import os
 import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import fleets
 import milp_reference
-from harness import (BENCH_BIN, Json, duration, keeping_freed_memory, load_case, print_section,
-                     ratio, require_same_cost, solve)
+import peers
+import served
+from harness import (BENCH_BIN, MERIT, Json, duration, keeping_freed_memory, load_case,
+                     print_section, ratio, require_same_cost, run_parts, solve)
 
 Rows = Iterator[list[object]]
-PEER_SECONDS = 60.0
-PROOF_TARGETS = {"sinha-40-10500": 10_000, "sinha-13-2520": 10_000, "chiang-10-2700-valve": 10_000,
-                 "walters-3-850": 3_000, "korea-140-full": 500, "ieee30-6-283": 300}
+PEER_SECONDS = 20.0
+CALLS = 21
 
 
 def proven(problem: Json, repeats: int) -> Json:
@@ -24,16 +26,47 @@ def proven(problem: Json, repeats: int) -> Json:
     return result
 
 
+def median_call(name: str, *flags: str) -> Json:
+    """The result with the median `solve_seconds` among separate runs of `merit solve`."""
+    command = [str(MERIT), "solve", name, "--format", "json", "--threads", "1", *flags]
+    environment = {key: value for key, value in os.environ.items() if not key.startswith("MERIT_")}
+    results: list[Json] = [json.loads(subprocess.check_output(command, env=environment))
+                           for _ in range(CALLS)]
+    if any(result["status"] != "STATUS_OPTIMAL" for result in results):
+        sys.exit(f"{name} was not proven")
+    return sorted(results, key=lambda result: float(result["solve_seconds"]))[CALLS // 2]
+
+
+def race_peers(name: str, cost: float) -> tuple[dict[str, str], float, bool]:
+    """Each peer's time as text, the time to beat, and whether any peer had a proof by then."""
+    solvers: dict[str, Callable[[Json, float], Json]] = {"HiGHS": milp_reference.solve}
+    if peers.HAS_SCIP:
+        import scip_reference
+        solvers = {"SCIP": scip_reference.solve, **solvers}
+    cells, fastest, has_proof = {"SCIP": "not run"}, PEER_SECONDS, False
+    for peer, solver in solvers.items():
+        answer = solver(load_case(name), fastest)
+        if not answer["lower_bound"] - 1e-6 * cost <= cost <= answer["cost"] + 1e-6 * cost:
+            sys.exit(f"{name}: Merit's cost is {cost!r}, but {peer} puts it between "
+                     f"{answer['lower_bound']!r} and {answer['cost']!r}")
+        cells[peer] = duration(answer["solver_seconds"])
+        if answer["cost"] - answer["lower_bound"] <= 1e-7 * cost:
+            fastest, has_proof = min(fastest, answer["solver_seconds"]), True
+        else:
+            cells[peer] = f"over {cells[peer]}"
+    return cells, fastest, has_proof
+
+
 def proof_rows() -> Rows:
-    for name, target in PROOF_TARGETS.items():
-        problem = load_case(name)
-        ours, theirs = proven(problem, 101), milp_reference.solve(problem, PEER_SECONDS)
-        is_proven = theirs["cost"] - theirs["lower_bound"] <= 1e-7 * theirs["cost"]
-        require_same_cost(name, ours["cost"], theirs["cost"], 1e-7 if is_proven else 1e-3)
-        note = "" if is_proven else "over "
-        yield [f"`{name}`", f"{ours['cost']:,.4f}", duration(ours["solve_seconds"]),
-               note + duration(theirs["solver_seconds"]),
-               note + ratio(theirs["solver_seconds"] / ours["solve_seconds"]), ratio(target)]
+    with served.meritd() as server:
+        for name in fleets.VALVE_POINT_CASES:
+            cold, warm = median_call(name), median_call(name, "--server", server.address)
+            require_same_cost(f"{name} in the server", warm["cost"], cold["cost"], 1e-8)
+            cells, fastest, has_proof = race_peers(name, cold["cost"])
+            ours = [cold["solve_seconds"], warm["solve_seconds"]]
+            yield [f"`{name}`", f"{cold['cost']:,.4f}", *map(duration, ours), cells["SCIP"],
+                   cells["HiGHS"],
+                   *(("" if has_proof else "over ") + ratio(fastest / took) for took in ours)]
 
 
 def ipopt(problem: Json, repeats: int) -> tuple[float, float]:
@@ -56,8 +89,7 @@ def convex_rows() -> Rows:
                 cost, seconds = ipopt(problem, 11 if units < 1000 else 3)
             require_same_cost(problem["name"], ours["cost"], cost)
             yield [f"{units:,}", "dense" if has_losses else "none", duration(ours["solve_seconds"]),
-                   duration(seconds), ratio(seconds / ours["solve_seconds"]),
-                   ratio(10 if has_losses else 100)]
+                   duration(seconds), ratio(seconds / ours["solve_seconds"])]
 
 
 def growth_rows() -> Rows:
@@ -91,24 +123,32 @@ def sweep_rows() -> Rows:
                duration(statistics.median(seconds)), duration(max(seconds))]
 
 
-def main() -> None:
-    print_section("One period: proofs",
-                  "Merit's median of 101 solves against HiGHS's own time in `milp_reference.py`, "
-                  f"both to a gap of 1e-8. HiGHS is stopped after {PEER_SECONDS:.0f} s.",
-                  ["Case", "Cost ($/h)", "Merit", "HiGHS", "Ratio", "Target"], proof_rows())
-    print_section("One period: convex fleets",
-                  "`su-20` repeated with its figures changed by up to 10%; median times. Ipopt "
-                  "gets exact sparse derivatives and OpenBLAS. Both keep freed memory between "
-                  "repeats.",
-                  ["Units", "Losses", "Merit", "Ipopt", "Ratio", "Target"], convex_rows())
-    print_section("One period: growth",
-                  "Nine fleets of distinct valve-point units (`sinha-40` repeated, each figure "
-                  "changed by up to 10%), all proven. Memory is the whole process's peak.",
-                  ["Units", "Median", "Slowest", "Memory"], growth_rows())
-    print_section("One period: the slowest cases",
-                  "Demand swept evenly over each fleet's range; one cold solve each, within 10 s.",
-                  ["Fleet", "Proven", "Median", "Slowest"], sweep_rows())
-
+PARTS: dict[str, Callable[[], None]] = {
+    "proofs": lambda: print_section(
+        "One period: proofs",
+        f"Merit's time is the median `solve_seconds` of {CALLS} runs of `merit solve`: cold, each "
+        "solving in its own process, and then each calling one running `meritd`. The peers are "
+        f"{peers.scip_name()} in `scip_reference.py` and {peers.highs_name()} in "
+        "`milp_reference.py`, and only their solver time counts. All have one thread and prove a "
+        f"gap of 1e-8. A peer is stopped after {PEER_SECONDS:.0f} s, or at the time of the other's "
+        "proof. Ratios are against the faster.",
+        ["Case", "Cost ($/h)", "Merit, cold", "Merit, in a server", "SCIP", "HiGHS", "Ratio, cold",
+         "Ratio, in a server"], proof_rows()),
+    "convex": lambda: print_section(
+        "One period: convex fleets",
+        "`su-20` repeated with its figures changed by up to 10%; median times. Ipopt gets exact "
+        "sparse derivatives and OpenBLAS. Both keep freed memory between repeats.",
+        ["Units", "Losses", "Merit", "Ipopt", "Ratio"], convex_rows()),
+    "growth": lambda: print_section(
+        "One period: growth",
+        "Nine fleets of distinct valve-point units (`sinha-40` repeated, each figure changed by up "
+        "to 10%), all proven. Memory is the whole process's peak.",
+        ["Units", "Median", "Slowest", "Memory"], growth_rows()),
+    "slowest": lambda: print_section(
+        "One period: the slowest cases",
+        "Demand swept evenly over each fleet's range; one cold solve each, within 10 s.",
+        ["Fleet", "Proven", "Median", "Slowest"], sweep_rows()),
+}
 
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, PARTS)

@@ -14,10 +14,12 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+import grpc
+
 import harness
 import served
 
-Code = served.grpc.StatusCode
+Code = grpc.StatusCode
 CASES = ["wood-3-850", "walters-3-850", "gaing-6-1263", "sinha-13-2520", "chiang-10-2700",
          "taipower-38-6000", "sinha-40-10500", "korea-140-convex"]
 EXPECTED = json.loads((harness.ROOT / "tests" / "data" / "expected.json").read_text())
@@ -98,7 +100,7 @@ class Client:
         call = self.random.choice([self.stub.Solve, self.stub.SolveStream])
         try:
             next(call(self.requests["bad"], **self.options))
-        except served.grpc.RpcError as error:
+        except grpc.RpcError as error:
             if error.code() == Code.INVALID_ARGUMENT:
                 return
             raise
@@ -109,7 +111,7 @@ class Client:
         try:
             result = self.stub.Solve(self.requests["study"], **options).result
             self._check("sinha-13-2520", result, proven=False)
-        except served.grpc.RpcError as error:
+        except grpc.RpcError as error:
             if error.code() != Code.DEADLINE_EXCEEDED:
                 raise
 
@@ -175,7 +177,7 @@ def run_stage(clients: list[Client], calls: list[Callable[[Client], None]]) -> i
         for call in calls[index::len(clients)]:
             try:
                 call(clients[index])
-            except served.grpc.RpcError as error:
+            except grpc.RpcError as error:
                 if error.code() != Code.RESOURCE_EXHAUSTED:
                     raise
                 refused += 1
