@@ -37,16 +37,15 @@ def gap_of(cost: float, bound: float) -> float:
 def run_merit(path: Path, seconds: float, threads: int) -> Run:
     with tempfile.NamedTemporaryFile("r", suffix=".csv") as trace:
         run = subprocess.run(
-            ["/usr/bin/time", "-f", "%M", MERIT, "solve", str(path), "--json", "--progress", "none",
+            ["/usr/bin/time", "-f", "%M", MERIT, "solve", str(path), "--format", "json",
              "--time-limit", f"{seconds}s", "--threads", str(threads), "--trace", trace.name],
             capture_output=True, text=True)
         if run.returncode:
             sys.exit(f"Merit failed on {path.name}: {run.stderr}")
         rows = [row for row in csv.DictReader(open(trace.name)) if row["best_cost"]]
-    return Run(json.loads(run.stdout),
-               [(float(row["elapsed_seconds"]),
-                 gap_of(float(row["best_cost"]), float(row["lower_bound"] or "-inf"))) for row in rows],
-               int(run.stderr.split()[-1]) / 1024)
+    gaps = [(float(row["elapsed_seconds"]),
+             gap_of(float(row["best_cost"]), float(row["lower_bound"] or "-inf"))) for row in rows]
+    return Run(json.loads(run.stdout), gaps, int(run.stderr.split()[-1]) / 1024)
 
 
 def require_sound(name: str, problem: Json, result: Json, known: Json) -> None:
@@ -94,13 +93,13 @@ def main() -> None:
     arguments = parser.parse_args()
     if not SYSTEMS.is_dir():
         sys.exit(f"{SYSTEMS} is absent")
-    method = (f"Merit has {arguments.seconds:g} s on {arguments.threads} threads. Its times leave out "
-              "reading the file, and every schedule passes `check_schedule.py`.")
-    header = ["Case", "Units", "First schedule", "Cost in $", "Against the best known", "Proven gap",
-              "Memory"]
+    method = (f"Merit has {arguments.seconds:g} s on {arguments.threads} threads. Its times leave "
+              "out reading the file, and every schedule passes `check_schedule.py`.")
+    header = ["Case", "Units", "First schedule", "Cost in $", "Against the best known",
+              "Proven gap", "Memory"]
     if arguments.highs_seconds:
-        method += (f" HiGHS has {arguments.highs_seconds:g} s on one thread. Where it has no schedule, "
-                   f"Merit is timed to a gap of {FALLBACK_GAP:.1%}.")
+        method += (f" HiGHS has {arguments.highs_seconds:g} s on one thread. Where it has no "
+                   f"schedule, Merit is timed to a gap of {FALLBACK_GAP:.1%}.")
         header += ["HiGHS's gap", "Merit reaches it in", "Sooner by"]
     harness.print_section("Unit commitment", method, header, rows(arguments))
 

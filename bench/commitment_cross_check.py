@@ -76,8 +76,9 @@ def random_reserve(draw: random.Random, name: str, units: list[Json], capacity: 
     if draw.random() < 0.3:
         product["response_minutes"] = draw.choice([10, 20, 30])
     if draw.random() < 0.4:
-        product["offers"] = [{"resource": unit["name"], "price": draw.choice([0, draw.uniform(0, 6)]),
-                              **({"max_mw": 25} if draw.random() < 0.3 else {})} for unit in units]
+        product["offers"] = [
+            {"resource": unit["name"], "price": draw.choice([0, draw.uniform(0, 6)]),
+             **({"max_mw": 25} if draw.random() < 0.3 else {})} for unit in units]
     if draw.random() < 0.3:
         product["shortage_steps"] = [{"mw": 5, "price": 20}, {"price": 400}]
     return product
@@ -90,9 +91,11 @@ def put_on_a_ring(draw: random.Random, problem: Json) -> None:
     problem["network"] = {
         "buses": [{"name": bus, "load_mw": [round(mw * share, 1) for mw in demand]}
                   for bus, share in zip(buses, (0.4, 0.3, 0.2, 0.1))],
-        "branches": [{"name": f"L{k}", "from_bus": buses[k % 4], "to_bus": buses[(k + 1 + k // 4) % 4],
+        "branches": [{"name": f"L{k}", "from_bus": buses[k % 4],
+                      "to_bus": buses[(k + 1 + k // 4) % 4],
                       "reactance_pu": draw.uniform(0.05, 0.3),
-                      "limit_mw": round(max(demand) * draw.uniform(0.15, 0.45))} for k in range(5)],
+                      "limit_mw": round(max(demand) * draw.uniform(0.15, 0.45))}
+                     for k in range(5)],
         "all_branch_outages": draw.random() < 0.5}
     if draw.random() < 0.6:
         problem["shortage_prices"]["overload"] = 150
@@ -123,8 +126,8 @@ def random_problem(seed: int) -> Json:
     if draw.random() < 0.2:
         problem["pollutants"][0]["max_tonnes"] = draw.uniform(0.5, 0.65) * sum(demand) * hours
     if draw.random() < 0.2:
-        problem["constraints"] = [{"name": "plant", "max": [0.2 * capacity],
-                                   "terms": [{"unit": "G1", "weight": 1}, {"unit": "G3", "weight": 1.5}]}]
+        terms = [{"unit": "G1", "weight": 1}, {"unit": "G3", "weight": 1.5}]
+        problem["constraints"] = [{"name": "plant", "max": [0.2 * capacity], "terms": terms}]
     if draw.random() < 0.3:
         put_on_a_ring(draw, problem)
     return problem
@@ -169,9 +172,9 @@ def main() -> None:
             outcomes["Merit wrong"] += 1
     harness.print_section(
         "Random commitment problems against HiGHS",
-        f"{count} problems of 4 to 10 units over 4 to 12 periods, some with storage, reserves, caps "
-        "or a network. HiGHS is undecided where its bound stays under Merit's optimum, and refuted "
-        "where a checked schedule costs less than it.",
+        f"{count} problems of 4 to 10 units over 4 to 12 periods, some with storage, reserves, "
+        "caps or a network. HiGHS is undecided where its bound stays under Merit's optimum, and "
+        "refuted where a checked schedule costs less than it.",
         OUTCOMES, [[outcomes[name] for name in OUTCOMES]])
     sys.exit(1 if outcomes["Merit wrong"] else 0)
 

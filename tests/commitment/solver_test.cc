@@ -9,6 +9,7 @@
 
 #include "core/model/switched.h"
 #include "core/solve.h"
+#include "core/solvers/commitment/capacity_cuts.h"
 #include "core/solvers/commitment/commitment.h"
 #include "core/solvers/commitment/decomposition.h"
 #include "tests/commitment/random_program.h"
@@ -149,6 +150,24 @@ TEST(Commitment, UnitsAreIdenticalOnlyWhileEveryConstraintTreatsThemAlike) {
   EXPECT_EQ(decomposition->class_of(1), 1);
   EXPECT_EQ(decomposition->class_of(2), 1);
   EXPECT_NEAR(Solve(problem).value().cost(), 4 * 90 + 10 * 150, 1e-6);
+}
+
+TEST(Commitment, CutsMakeTheBoundPayForWholeUnits) {
+  const v1::Problem problem = ProblemFromText(R"pb(
+    units { name: "A" min_mw: 10 max_mw: 50 polynomial { constant: 90 linear: 10 } commitment {} }
+    units { name: "B" min_mw: 10 max_mw: 50 polynomial { constant: 90 linear: 10 } commitment {} }
+    units { name: "C" min_mw: 10 max_mw: 50 polynomial { constant: 90 linear: 10 } commitment {} }
+    demand { mw: [ 70, 100 ] }
+  )pb");
+  const Compiled compiled = Compile(problem, TopologyOf(problem));
+  const Control control;
+  const auto decomposition = Decomposition::Create(*compiled.program, control);
+  Master master(*decomposition, control, control.max_bytes);
+  ASSERT_EQ(master.Solve({}), Master::Status::kSolved);
+  EXPECT_NEAR(master.bound(), 3.4 * 90 + 10 * 170, 1e-4);
+  ASSERT_TRUE(AddCapacityCuts(master, 1, *decomposition));
+  ASSERT_EQ(master.Solve({}), Master::Status::kSolved);
+  EXPECT_NEAR(master.bound(), 4 * 90 + 10 * 170, 1e-3);
 }
 
 }  // namespace

@@ -8,6 +8,7 @@
 
 #include "core/model/switched.h"
 #include "core/solvers/branch_and_bound/branch_and_bound.h"
+#include "core/solvers/commitment/capacity_cuts.h"
 #include "core/solvers/commitment/neighbourhoods.h"
 #include "core/solvers/commitment/rounding.h"
 #include "core/solvers/commitment/tree.h"
@@ -17,6 +18,7 @@ namespace {
 
 // A unit's dynamic program grows with the square of the horizon.
 constexpr size_t kMostPeriods = 1'000;
+constexpr int kUnitsOfASmallFleet = 200;
 
 // About what one thread's master holds beside its basis, with a dozen columns for each unit.
 int64_t BytesOfAMaster(const Program& program) {
@@ -45,6 +47,7 @@ class Solver {
   void OfferStart();
   void LeaveTimeForPrices();
   bool SolveRoot(Master& master);
+  bool Tighten(Master& master);
   bool ShouldHandOver(const Tree& tree) const;
   void Search(int thread, Master master, Tree& tree);
   Solution HandOver(Solution known);
@@ -111,6 +114,23 @@ bool Solver::SolveRoot(Master& master) {
   return status == Master::Status::kSolved;
 }
 
+// Cuts slow every later solve, so they must close a good part of the gap. On a large fleet, whose
+// units are small beside the demand, they never do.
+bool Solver::Tighten(Master& master) {
+  if (std::ssize(program_.switched->units) > kUnitsOfASmallFleet || incumbent_->IsProven())
+    return true;
+  nonconvex::Random random(control_.seed);
+  Master copy = master;
+  RoundBySize(copy, *incumbent_, random, 1);
+  LeaveTimeForPrices();
+  if (incumbent_->cost() == kInfinity || incumbent_->IsProven()) return true;
+  const double least_gain = 0.1 * (incumbent_->cost() - master.bound());
+  if (!AddCapacityCuts(master, least_gain, *decomposition_)) return true;
+  const Master::Status status = master.Solve({.relative_gap = 1e-7, .rounds = 100});
+  incumbent_->RaiseBound(master.bound());
+  return status == Master::Status::kSolved;
+}
+
 // The tree cannot prove that there is no schedule, nor settle what the master leaves out.
 bool Solver::ShouldHandOver(const Tree& tree) const {
   if (incumbent_->cost() == kInfinity) {
@@ -129,8 +149,13 @@ void Solver::Search(int thread, Master master, Tree& tree) {
   const auto states = [&] { return StatesWithin(*decomposition_, *guide_, incumbent_->cost()); };
   constexpr int kNodesOfADescent = 100;
   nonconvex::Random random(seed);
-  master.SetStates(states());
-  RoundBySize(master, *incumbent_, random, 1);
+  // On a large fleet, roundings in different orders differ by more than neighbourhoods soon find.
+  const int roundings = std::ssize(program_.switched->units) > kUnitsOfASmallFleet ? 6 : 1;
+  for (int k = 0; k < roundings && !incumbent_->IsProven() && !control_.ShouldStop(); ++k) {
+    master.SetStates(states());
+    master.SetCenter(guide_->center);
+    RoundBySize(master, *incumbent_, random, 1);
+  }
   double owed_to_proof = 0;
   while (!control_.ShouldStop() && !incumbent_->IsProven() && !ShouldHandOver(tree)) {
     const int64_t before = master.work();
@@ -184,7 +209,7 @@ Solution Solver::Run() {
       std::clamp<int64_t>(bytes_for_tree_ / BytesOfAMaster(program_) - 1, 1, control_.threads));
   {
     Master master(*decomposition_, control_, bytes_for_tree_ / (threads + 1));
-    if (SolveRoot(master) && !incumbent_->IsProven()) {
+    if (SolveRoot(master) && Tighten(master) && !incumbent_->IsProven()) {
       guide_ = MakeGuide(*decomposition_, master, control_);
       Tree tree(*incumbent_, Tree::Purpose::kProof, guide_->bound, guide_->center);
       control_.parallel_for(threads, threads, [&](int thread) { Search(thread, master, tree); });

@@ -319,6 +319,18 @@ void Decomposition::AddBrokenFlowLimits(std::span<const double> quantities) {
   ImportGridRows();
 }
 
+void Decomposition::AddCut(std::span<const Term> terms, Interval range) {
+  const std::scoped_lock lock(mutex_);
+  coupling_.rows.Add(terms, range);
+  row_sources_.push_back(kNone);
+}
+
+void Decomposition::DropRowsFrom(int row) {
+  const std::scoped_lock lock(mutex_);
+  coupling_.rows.Truncate(row);
+  row_sources_.resize(row);
+}
+
 std::vector<FlowLimit> Decomposition::FlowLimits() const {
   std::vector<FlowLimit> limits;
   if (!grid_rows_) return limits;

@@ -67,7 +67,12 @@ class Decomposition {
   void Update(Coupling& coupling) const;
   void AddBrokenFlowLimits(std::span<const double> quantities);
   std::vector<FlowLimit> FlowLimits() const;
-  // Takes a multiplier for each of the first rows of the coupling.
+  // A cut is a row that follows from the others for every schedule, and treats identical units
+  // alike.
+  void AddCut(std::span<const Term> terms, Interval range);
+  // Only for cuts. A master that holds any of them may not be solved again.
+  void DropRowsFrom(int row);
+  // Takes a multiplier for each of the first rows of the coupling, which hold no cut.
   Multipliers MultipliersOf(std::span<const double> by_row) const;
 
   // Between the program's variables and quantities. Those that no quantity determines are NaN.

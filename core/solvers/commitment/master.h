@@ -47,6 +47,7 @@ class Master {
   Master(Decomposition& decomposition, const Control& control, int64_t max_bytes);
 
   const Decomposition& decomposition() const { return *decomposition_; }
+  const Coupling& coupling() const { return coupling_; }
   const StatesByUnit& states() const { return lagrangian_.states(); }
   void SetStates(int u, std::span<const uint8_t> states);
   void SetStates(const StatesByUnit& states);
