@@ -74,9 +74,8 @@ void WriteUnit(const Program& program, const SwitchedUnit& source, const Unit& u
 
 }  // namespace
 
-Decomposition::Decomposition(const Program& program, const Control& control)
+Decomposition::Decomposition(const Program& program)
     : program_(program),
-      control_(control),
       owners_(program.variables.size(), kNone),
       constant_(program.constant),
       quantities_(program.variables.size(), kNone) {}
@@ -85,7 +84,7 @@ Decomposition::~Decomposition() = default;
 
 std::unique_ptr<Decomposition> Decomposition::Create(const Program& program,
                                                      const Control& control) {
-  std::unique_ptr<Decomposition> self(new Decomposition(program, control));
+  std::unique_ptr<Decomposition> self(new Decomposition(program));
   std::vector<uint8_t> is_coupling(program.constraints.size(), 1);
   for (const SwitchedUnit& source : program.switched->units) {
     if (control.ShouldStop()) return nullptr;

@@ -82,7 +82,7 @@ class Decomposition {
   const SwitchedUnit& source(int u) const { return *sources_[u]; }
 
  private:
-  Decomposition(const Program& program, const Control& control);
+  explicit Decomposition(const Program& program);
   const Program& expanded() const;
 
   void AddUnit(const SwitchedUnit& source, std::vector<uint8_t>& is_coupling);
@@ -94,7 +94,6 @@ class Decomposition {
   void ImportGridRows();
 
   const Program& program_;
-  const Control& control_;
   std::vector<Unit> units_;
   std::vector<const SwitchedUnit*> sources_;
   std::vector<std::unique_ptr<SwitchedUnit>> curved_;
