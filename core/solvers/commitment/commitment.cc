@@ -80,7 +80,7 @@ void Solver::OfferStart() {
 
 void Solver::LeaveTimeForPrices() {
   if (incumbent_->cost() == kInfinity || callers_.deadline == Clock::time_point::max()) return;
-  constexpr std::chrono::microseconds kTimeForAVariable(6);
+  constexpr std::chrono::microseconds kTimeForAVariable(25);
   const Clock::duration left = std::max(callers_.deadline - Clock::now(), Clock::duration(0));
   const Clock::duration needed = kTimeForAVariable * program_.variable_count();
   control_.deadline = std::min(control_.deadline, callers_.deadline - std::min(needed, left / 4));
