@@ -77,7 +77,8 @@ def curve(unit: Json, t: int) -> Any:
 def added_price(problem: Json, unit: Json, t: int) -> Any:
     prices = {p["name"]: p.get("price", 0) for p in problem.get("pollutants", [])}
     return at(unit.get("added_price"), t) + sum(
-        prices.get(e["pollutant"], 0) * e["tonnes_per_mwh"] for e in unit.get("emissions", [])
+        prices.get(e["pollutant"], 0) * e.get("tonnes_per_mwh", 0)
+        for e in unit.get("emissions", [])
     )
 
 
@@ -210,7 +211,7 @@ def horizon_constraints(problem: Json) -> Any:
             "over_horizon": True,
             "max": [p["max_tonnes"]],
             "terms": [
-                {"unit": u["name"], "weight": e["tonnes_per_mwh"]}
+                {"unit": u["name"], "weight": e.get("tonnes_per_mwh", 0)}
                 for u in problem["units"]
                 for e in u.get("emissions", [])
                 if e["pollutant"] == p["name"]
