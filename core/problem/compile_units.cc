@@ -208,7 +208,8 @@ class UnitWriter {
   }
 
   void AddLimits(int t) {
-    const auto [low_mw, high_mw] = model_.limits(t, index_);
+    const double low_mw = model_.limits(t, index_).low;
+    const double high_mw = model_.limits(t, index_).high;
     const Switch on = states_[t].on;
     const Switch stop = t + 1 < model_.period_count() ? states_[t + 1].stop : Switch();
     const double start_cut =
