@@ -193,6 +193,10 @@ bool GiveVerdict(const v1::Problem& problem, const Control& control, Claims clai
 
   if (best) {
     Accept(*best, result);
+    // A cap's share of the price is not known yet.
+    for (int k = 0; k < problem.pollutants_size(); ++k) {
+      if (problem.pollutants(k).has_max_tonnes()) result.mutable_pollutants(k)->clear_price();
+    }
     CompareWithBound(problem, control, claims, result);
   } else if (!claims.infeasibility.empty()) {
     AddInfeasibility(problem, claims.infeasibility, result);
