@@ -41,7 +41,7 @@ void Builder::Inject(int period, int variable, int bus, double weight) {
 }
 
 Interval Builder::Reach(const Sum& sum) const {
-  Interval reach = {sum.constant, sum.constant};
+  Interval reach = {static_cast<double>(sum.constant), static_cast<double>(sum.constant)};
   for (const auto& [variable, weight] : sum.terms) {
     const Interval range = compiled.program->variables[variable].range;
     reach.low += weight * (weight > 0 ? range.low : range.high);
@@ -53,7 +53,7 @@ Interval Builder::Reach(const Sum& sum) const {
 void Builder::Constrain(const Sum& sum, Interval range) {
   const Interval reach = Reach(sum);
   if (reach.low >= range.low && reach.high <= range.high) return;
-  program().constraints.Add(sum.terms, {range.low - sum.constant, range.high - sum.constant});
+  program().constraints.Add(sum.terms, sum.LessConstant(range));
 }
 
 void Builder::Require(Requirement::Kind kind, int subject, int period, Sum& sum, Interval range,
@@ -72,8 +72,7 @@ void Builder::Require(Requirement::Kind kind, int subject, int period, Sum& sum,
     add_miss(range.low - std::min(reach.low, 0.0), 1);
     add_miss(reach.high - range.high, -1);
   }
-  const int row =
-      program().constraints.Add(sum.terms, {range.low - sum.constant, range.high - sum.constant});
+  const int row = program().constraints.Add(sum.terms, sum.LessConstant(range));
   layout.requirements.push_back({kind, subject, period, row});
 }
 

@@ -20,7 +20,13 @@ namespace merit {
 // A weighted sum of variables, and a constant.
 struct Sum {
   std::vector<Term> terms;
-  double constant = 0;
+  // In doubles, the rounding of thousands of equal terms reaches the audit's tolerance.
+  long double constant = 0;
+
+  // What `range` leaves for the terms.
+  Interval LessConstant(Interval range) const {
+    return {static_cast<double>(range.low - constant), static_cast<double>(range.high - constant)};
+  }
 
   Sum& Clear() {
     terms.clear();
@@ -36,7 +42,7 @@ struct Sum {
     for (const Term& term : other.terms) Add(term.variable, factor * term.weight);
     return AddConstant(factor * other.constant);
   }
-  Sum& AddConstant(double value) {
+  Sum& AddConstant(long double value) {
     constant += value;
     return *this;
   }

@@ -104,6 +104,18 @@ TEST(FeasibleProblems, AreProvenOptimalOnANetwork) {
   });
 }
 
+TEST(FeasibleProblems, AreProvenOptimalAsLargeBadlyScaledPrograms) {
+  ForSeeds(6, [](int seed) {
+    PlantedShape shape = ShapeFor(5 * seed);
+    shape.units = 70 + 5 * seed % 40;
+    shape.periods = 30;
+    shape.buses = 1;
+    shape.badly_scaled = true;
+    const Planted planted = PlantProblem(shape, 5 * seed);
+    EXPECT_LE(Optimum(planted.problem).cost(), planted.cost + Slack(planted.cost));
+  });
+}
+
 TEST(FeasibleProblems, AreProvenOptimalWithLosses) { ExpectNearlyAllProvenAlone(300, true); }
 
 // Losses of 0 change nothing but that the bands are not used.

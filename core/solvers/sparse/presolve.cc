@@ -55,22 +55,25 @@ bool Presolve::Run(const Program& program, std::span<const Interval> ranges, boo
 
 bool Presolve::Reduce(const Program& program, int row, bool may_narrow) {
   const Interval allowed = program.constraints.range(row);
-  double fixed = 0;
-  Interval reach;
+  long double fixed_sum = 0;
+  long double least = 0;
+  long double most = 0;
   int free_count = 0;
   Term free;
   for (const Term& term : program.constraints.terms(row)) {
     const Interval range = ranges_[term.variable];
     if (range.width() <= kNoWidth) {
-      fixed += term.weight * range.low;
+      fixed_sum += term.weight * range.low;
       continue;
     }
-    reach.low += term.weight * (term.weight > 0 ? range.low : range.high);
-    reach.high += term.weight * (term.weight > 0 ? range.high : range.low);
+    least += term.weight * (term.weight > 0 ? range.low : range.high);
+    most += term.weight * (term.weight > 0 ? range.high : range.low);
     ++free_count;
     free = term;
   }
-  reach = {reach.low + fixed, reach.high + fixed};
+  const auto fixed = static_cast<double>(fixed_sum);
+  const Interval reach = {static_cast<double>(least + fixed_sum),
+                          static_cast<double>(most + fixed_sum)};
   const double spare = may_narrow ? -kNoWidth : kRoomToSpare;
   if (reach.low >= allowed.low + spare && reach.high <= allowed.high - spare) return true;
   if (!may_narrow) return false;
