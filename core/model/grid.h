@@ -93,6 +93,7 @@ struct FlowLimit {
   int contingency = kIntact;  // An index into `Grid::contingencies`, or one of the two above.
   int sign = 1;               // The direction of flow that it limits.
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): it takes the comparison with 0 for a pointer.
   auto operator<=>(const FlowLimit&) const = default;
 };
 

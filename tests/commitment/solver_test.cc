@@ -154,9 +154,27 @@ TEST(Commitment, UnitsAreIdenticalOnlyWhileEveryConstraintTreatsThemAlike) {
 
 TEST(Commitment, CutsMakeTheBoundPayForWholeUnits) {
   const v1::Problem problem = ProblemFromText(R"pb(
-    units { name: "A" min_mw: 10 max_mw: 50 polynomial { constant: 90 linear: 10 } commitment {} }
-    units { name: "B" min_mw: 10 max_mw: 50 polynomial { constant: 90 linear: 10 } commitment {} }
-    units { name: "C" min_mw: 10 max_mw: 50 polynomial { constant: 90 linear: 10 } commitment {} }
+    units {
+      name: "A"
+      min_mw: 10
+      max_mw: 50
+      polynomial { constant: 90 linear: 10 }
+      commitment {}
+    }
+    units {
+      name: "B"
+      min_mw: 10
+      max_mw: 50
+      polynomial { constant: 90 linear: 10 }
+      commitment {}
+    }
+    units {
+      name: "C"
+      min_mw: 10
+      max_mw: 50
+      polynomial { constant: 90 linear: 10 }
+      commitment {}
+    }
     demand { mw: [ 70, 100 ] }
   )pb");
   const Compiled compiled = Compile(problem, TopologyOf(problem));

@@ -61,6 +61,14 @@ const double* Gather(const Segments& segments, const Vector& columns, Vector& ga
 }  // namespace
 
 void InteriorPoint::Start(const Vector& multipliers, double boldness) {
+  const double widest = kWidestStart * form_.scale_mw;
+  StartWithin(widest, multipliers, boldness);
+  // A few units may be far larger than the typical one, and must start with room to move.
+  if (progress_.residual > widest)
+    StartWithin(kWidestStart * progress_.residual, multipliers, boldness);
+}
+
+void InteriorPoint::StartWithin(double widest, const Vector& multipliers, double boldness) {
   const Segments& segments = form_.segments;
   const size_t size = segments.size();
   point_.multipliers = multipliers;
@@ -70,7 +78,6 @@ void InteriorPoint::Start(const Vector& multipliers, double boldness) {
   }
   column_work_.resize(form_.matrix.columns());
   form_.matrix.MultiplyTransposed(multipliers, column_work_);
-  const double widest = kWidestStart * form_.scale_mw;
   double product = 0;
   for (size_t k = 0; k < size; ++k) {
     const Interval box = Interval{segments.low[k], segments.high[k]}.Intersect({-widest, widest});
@@ -137,7 +144,8 @@ MERIT_VECTORIZED void InteriorPoint::Weigh() {
   const Segments& segments = form_.segments;
   // Where the factorization has had trouble, the weights are kept closer together.
   const double caution = shift_share_ > kLeastShiftShare ? 20 : 1;
-  const double least = caution * kPrimalRegularization * form_.scale_price / form_.scale_mw;
+  const double least =
+      caution * damping_ * kPrimalRegularization * form_.scale_price / form_.scale_mw;
 #pragma omp simd
   for (size_t k = 0; k < segments.size(); ++k) {
     weights_[k] = 1 / (segments.CurvatureAt(k, point_.values[k]) + low_duals_[k] / above_low_[k] +
@@ -155,7 +163,7 @@ void InteriorPoint::SolveNormalEquations(Vector& step, bool refine) {
   factors_.Solve(step);
   form_.matrix.MultiplyTransposed(step, column_work_);
   if (!refine) return;
-  const double shift = kDualRegularization * form_.scale_mw / form_.scale_price;
+  const double shift = damping_ * kDualRegularization * form_.scale_mw / form_.scale_price;
   // Turns a change in the prices into its effect on the rows.
   const auto move_rows = [&](const Vector& change, Vector& prices, Vector& rows) {
     for (size_t j = 0; j < prices.size(); ++j) prices[j] *= column_weights_[j];
@@ -308,7 +316,7 @@ MERIT_VECTORIZED void InteriorPoint::Advance() {
 bool InteriorPoint::Factor() {
   for (;; shift_share_ *= 30) {
     const linear::Pivoting pivoting = {
-        .shift = kDualRegularization * form_.scale_mw / form_.scale_price,
+        .shift = damping_ * kDualRegularization * form_.scale_mw / form_.scale_price,
         .shift_share = shift_share_,
         .least_share = shift_share_ / 4};
     if (!factors_.Factor(column_weights_, pivoting, control_)) return false;

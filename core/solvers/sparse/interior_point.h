@@ -30,6 +30,9 @@ class InteriorPoint {
   // Every segment has a box, so any multipliers have a centred point for each product of distance
   // and dual. `boldness` scales that product.
   void Start(const Vector& multipliers, double boldness);
+  // Scales the regularization. Less of it lets a wide variable with a slight slope travel further,
+  // at the price of worse conditioning.
+  void SetDamping(double damping) { damping_ = damping; }
   // False if told to stop, or if the arithmetic broke down; the point is then as it was.
   bool Step();
 
@@ -51,6 +54,7 @@ class InteriorPoint {
     double dual = 0;
   };
 
+  void StartWithin(double widest, const Vector& multipliers, double boldness);
   void Measure();
   void Weigh();
   bool Factor();
@@ -68,6 +72,7 @@ class InteriorPoint {
   double first_residual_ = 0;
   double aimed_product_ = 0;
   double shift_share_ = 0;
+  double damping_ = 1;
   Direction direction_;
   Direction trial_;
   // For each segment. The distances are kept apart from the value, to stay accurate when small.

@@ -25,6 +25,7 @@ constexpr double kFirstPolishGap = 1e-8;
 constexpr int kJammedSteps = 4;
 constexpr int kStalledSteps = 12;
 constexpr double kRestartGrowth = 100;
+constexpr double kLightDamping = 1e-3;
 // A point that misses no row by more than this needs no polish to pass the audit.
 constexpr double kMetMw = 2e-8;
 constexpr int64_t kBytesOfAVariable = 330;
@@ -68,6 +69,7 @@ class Relaxation::Impl {
   enum class End : uint8_t { kSolved, kCutOff, kInfeasible, kGaveUp, kTooLarge, kNewLimits };
 
   End Run(Goal goal);
+  End FindLeastCost();
   std::optional<End> Prepare();
   End Iterate();
   std::optional<End> Monitor();
@@ -294,6 +296,25 @@ Relaxation::Impl::End Relaxation::Impl::Run(Goal goal) {
   return end;
 }
 
+// The usual damping suits large grids. Where it leaves the solve short, a lighter one is tried.
+Relaxation::Impl::End Relaxation::Impl::FindLeastCost() {
+  const End end = Run(Goal::kLeastCost);
+  const InteriorPoint::Progress& progress = method_.progress();
+  const double allowed_gap = options_.relative_gap * CostScale();
+  const bool is_short = end == End::kSolved && options_.polish &&
+                        relaxed_.objective - relaxed_.lower_bound > allowed_gap &&
+                        progress.objective - progress.dual_value > allowed_gap;
+  if ((end != End::kGaveUp && !is_short) || control_.ShouldStop()) return end;
+  Relaxed first = relaxed_;
+  start_.clear();
+  method_.SetDamping(kLightDamping);
+  const End again = Run(Goal::kLeastCost);
+  method_.SetDamping(1);
+  if (!is_short || again == End::kSolved) return again;
+  relaxed_ = std::move(first);
+  return end;
+}
+
 void Relaxation::Impl::WatchFullLimits(std::span<const double> values) {
   if (!grid_rows_) return;
   grid_rows_->Check(values, GridRows::Take::kFull);
@@ -306,7 +327,7 @@ const Relaxed& Relaxation::Impl::Solve(std::span<const Interval> ranges, const O
   ranges_.assign(ranges.begin(), ranges.end());
   start_.assign(options.start.begin(), options.start.end());
   relaxed_ = {};
-  End end = Run(Goal::kLeastCost);
+  End end = FindLeastCost();
   for (const Goal goal : {Goal::kLeastMiss, Goal::kLeastCostWithinTolerance}) {
     if (end != End::kGaveUp || control_.ShouldStop()) break;
     end = Run(goal);
