@@ -73,8 +73,10 @@ TEST(SinglePeriod, PriceIsTheCostOfOneMoreMw) {
   }
 }
 
-TEST(SinglePeriod, HasNoPriceWhenNoUnitCanGiveMore) {
-  EXPECT_FALSE(Solve(LoadCase("edge/demand-equals-capacity"))->periods(0).has_price());
+TEST(SinglePeriod, PriceIsWhatOneMwLessSavesWhenNoUnitCanGiveMore) {
+  const v1::Period period = Solve(LoadCase("edge/demand-equals-capacity"))->periods(0);
+  EXPECT_EQ(period.price(), 50);
+  EXPECT_TRUE(period.price_not_unique());
 }
 
 TEST(SinglePeriod, SaysWhatBindsEachUnit) {
