@@ -16,6 +16,8 @@ namespace {
 using Status = NodeResult::Status;
 
 constexpr int kMostStalls = 6;
+// Where tangents to the losses cannot be met, each split still tightens the relaxation around them.
+constexpr int kMostStallsUnderLosses = 24;
 constexpr int kMostProbes = 8;  // At one node.
 constexpr int kNodesPerPlunge = 32;
 
@@ -278,7 +280,10 @@ std::optional<Tree::Split> Tree::ChooseSplit(const NodeResult& result, Node& nod
       !result.has_prices() ||
       (!is_violated && explained < 0.1 * (std::min(result.cost, Cutoff()) - result.bound));
   node.stalls = is_futile || candidates.empty() ? node.stalls + 1 : 0;
-  if (node.stalls > (result.status == Status::kSolved ? 2 : kMostStalls)) return std::nullopt;
+  const int most_stalls = result.status == Status::kSolved  ? 2
+                          : program_.quadratic.uses.empty() ? kMostStalls
+                                                            : kMostStallsUnderLosses;
+  if (node.stalls > most_stalls) return std::nullopt;
   if (candidates.empty()) {
     const std::optional<Candidate> halves = HalveWidest(structure_, ranges);
     return halves ? std::optional(Split{*halves}) : std::nullopt;
