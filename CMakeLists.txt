@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(merit VERSION 1.0.0 DESCRIPTION "Economic dispatch with a proven bound" LANGUAGES C CXX)
+project(merit VERSION 1.1.0 DESCRIPTION "Economic dispatch with a proven bound" LANGUAGES C CXX)
 
 option(MERIT_BUILD_TESTS "Build the tests" ON)
 option(MERIT_BUILD_BENCHMARKS "Build the programs that time Merit" ON)

@@ -11,4 +11,4 @@ resources:
 images:
   # Add newName, for the registry that you pushed the image to.
   - name: merit
-    newTag: 1.0.0
+    newTag: 1.1.0
