@@ -39,7 +39,7 @@ def store_names(release, scratch):
     helps = {command: run_merit(command, "--help").stdout for command in COMMANDS}
     helps["meritd"] = run(MERITD, "--help")
     (release / "flags.txt").write_text("".join(
-        f"{command} {' '.join(sorted(set(re.findall(r'--[a-z][a-z-]+', text))))}\n"
+        f"{command} {' '.join(sorted(set(re.findall(r'--[a-z][a-z0-9-]+', text))))}\n"
         for command, text in helps.items()))
     with Meritd(scratch / "log", "--record-dir", release / "records",
                 "--record-max-age", "36500d") as server:

@@ -106,7 +106,7 @@ TEST(SearchOptions, ARefusalNamesTheFieldTheValueAndTheRule) {
       {"constraint_handling: 4 penalty { form: 7 }", "options.penalty.form is 7"},
       {"constraint_handling: 3 slack { ramp_weight: 0 }", "options.slack.ramp_weight is 0"},
       {"constraint_handling: 3 slack { balance_weight: nan }", "options.slack.balance_weight"},
-      {R"(constraint_handling: 3 slack { unit: "G\n9" })", R"(options.slack.unit is "G\n9")"},
+      {R"(constraint_handling: 3 slack { unit: "G\n9" })", R"(options.slack.unit is "G\x0a9")"},
       {"population: 2000000000 trials: 100000", "max_population_trials"},
   };
   for (const auto& [text, message] : refusals) {

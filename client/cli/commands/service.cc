@@ -121,7 +121,7 @@ void CaptureGrpcLog() {
   CaptureLibraryLog([](const LibraryMessage& message) {
     if (!absl::StrContains(message.file, "ssl")) return;
     const std::lock_guard lock(LastTlsComplaint().mutex);
-    if (LastTlsComplaint().text.empty()) LastTlsComplaint().text = std::string(message.text);
+    if (LastTlsComplaint().text.empty()) LastTlsComplaint().text = message.text;
   });
 }
 
