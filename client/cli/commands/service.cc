@@ -121,7 +121,8 @@ void CaptureGrpcLog() {
   CaptureLibraryLog([](const LibraryMessage& message) {
     if (!absl::StrContains(message.file, "ssl")) return;
     const std::lock_guard lock(LastTlsComplaint().mutex);
-    if (LastTlsComplaint().text.empty()) LastTlsComplaint().text = message.text;
+    std::string& text = LastTlsComplaint().text;
+    if (text.empty()) text.assign(message.text.data(), message.text.size());
   });
 }
 
