@@ -145,7 +145,8 @@ bool Cholesky::FindFronts(const std::vector<int>& parent, const Control& control
   size_t zeros = 0;
   const auto close = [&] {
     std::sort(rows_.begin() + static_cast<ptrdiff_t>(front.rows), rows_.end());
-    front.entries = std::exchange(entry_count_, entry_count_ + size_t(front.size) * front.pivots);
+    front.entries =
+        std::exchange(entry_count_, entry_count_ + static_cast<size_t>(front.size) * front.pivots);
     fronts_.push_back(front);
   };
   for (int k = 0, id = 0; k < size; ++k) {

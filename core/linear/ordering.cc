@@ -66,7 +66,7 @@ class MinimumDegree {
   };
 
   std::span<int> ElementsOf(const Row& row) {
-    return {lists_.data() + row.first, size_t(row.count)};
+    return {lists_.data() + row.first, static_cast<size_t>(row.count)};
   }
   std::span<int> MembersOf(const Element& element) {
     return {members_.data() + element.first, static_cast<size_t>(element.count)};
