@@ -82,7 +82,8 @@ def test_a_frozen_monitor_is_not_taken_for_a_live_one(browser, start_meritd, sta
 
 def test_a_job_that_a_stopping_server_finishes_is_followed_to_its_result(
         browser, start_meritd, start_monitor):
-    server = start_meritd("--grace-period", "100s")
+    # The port closes at the end of a delay, so the monitor can no longer list the job.
+    server = start_meritd("--drain-delay", "100ms", "--grace-period", "100s")
     browser.open(start_monitor(server.address).url)
     with EndlessJob(server) as job:
         wait_until(lambda: best_costs(browser), "the curve to begin")

@@ -4,7 +4,6 @@ target_sources(merit_core PRIVATE
   decomposition.cc
   dive.cc
   domain.cc
-  lazy_rows.cc
   local_program.cc
   local_search.cc
   node_solver.cc

@@ -57,11 +57,7 @@ std::vector<Interval> TakeMultipliers(const sparse::Relaxation& relaxation,
 
 NodeSolver::NodeSolver(const Structure& structure, Context& context, Domain& domain,
                        std::span<const FlowLimit> flow_limits, std::span<const double> hint)
-    : structure_(structure),
-      program_(structure.program),
-      context_(context),
-      domain_(domain),
-      lazy_rows_(structure, hint) {
+    : structure_(structure), program_(structure.program), context_(context), domain_(domain) {
   if (program_.grid) {
     // For factoring the power flow, and for each limit's shift factors.
     context.effort += (40 + std::ssize(flow_limits) / program_.grid->period_count()) *
@@ -69,7 +65,7 @@ NodeSolver::NodeSolver(const Structure& structure, Context& context, Domain& dom
   }
   if (program_.quadratic.uses.empty()) {
     relaxation_ =
-        std::make_unique<sparse::Relaxation>(lazy_rows_.program(), context.control, flow_limits);
+        std::make_unique<sparse::Relaxation>(program_, context.control, flow_limits, hint);
   } else {
     flow_limits_.assign(flow_limits.begin(), flow_limits.end());
     most_multiplier_ = 100 * SteepestSlope(program_);
@@ -193,16 +189,9 @@ void NodeSolver::TeachDomain() {
 }
 
 NodeResult NodeSolver::SolveLinear(const NodeRequest& request) {
-  for (double bound = -kInfinity;;) {
-    NodeResult result = SolveRelaxation(*relaxation_, request);
-    bound = result.bound = std::max(bound, result.bound);
-    TeachDomain();
-    if (result.status != Status::kSolved || !lazy_rows_.BreaksAny(result.values)) return result;
-    const std::vector<FlowLimit> limits = relaxation_->flow_limits();
-    lazy_rows_.TakeIn(result.values);
-    relaxation_ =
-        std::make_unique<sparse::Relaxation>(lazy_rows_.program(), context_.control, limits);
-  }
+  NodeResult result = SolveRelaxation(*relaxation_, request);
+  TeachDomain();
+  return result;
 }
 
 double NodeSolver::StepNewton(const NodeRequest& request, Tangent& at, NodeResult& result) {

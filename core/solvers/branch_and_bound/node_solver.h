@@ -13,7 +13,6 @@
 #include "core/model/solution.h"
 #include "core/solvers/branch_and_bound/context.h"
 #include "core/solvers/branch_and_bound/domain.h"
-#include "core/solvers/branch_and_bound/lazy_rows.h"
 #include "core/solvers/sparse/relaxation.h"
 
 namespace merit::branching {
@@ -53,7 +52,7 @@ struct NodeRequest {
 // One for each thread.
 class NodeSolver {
  public:
-  // `domain` is taught what the solves find out about the grid. `hint` is for `LazyRows`.
+  // `domain` is taught what the solves find out about the grid. `hint` is for the relaxation.
   NodeSolver(const Structure& structure, Context& context, Domain& domain,
              std::span<const FlowLimit> flow_limits, std::span<const double> hint);
 
@@ -79,7 +78,6 @@ class NodeSolver {
   Context& context_;
   Domain& domain_;
   std::set<FlowLimit> taught_limits_;
-  LazyRows lazy_rows_;
   std::unique_ptr<sparse::Relaxation> relaxation_;  // Null with a quadratic form.
   std::vector<FlowLimit> flow_limits_;              // Only with one.
   double most_multiplier_ = 0;                      // That a Newton step takes its curvature from.

@@ -135,9 +135,11 @@ void AddParticipation(const Model& model, const FleetOptimum& fleet, const Cone&
   FindResponses(
       fleet.optimum(), cone, requests, control, [&](int t, std::span<const double> moves) {
         prices[t].participation.resize(model.generator_count);
-        for (const auto& [period, unit, variable] :
-             std::ranges::equal_range(fleet.cells(), t, {}, &FleetOptimum::Cell::period)) {
-          if (unit < model.generator_count) prices[t].participation[unit] = moves[variable];
+        const auto cells = fleet.cells();
+        for (auto cell = std::ranges::lower_bound(cells, t, {}, &FleetOptimum::Cell::period);
+             cell != cells.end() && cell->period == t; ++cell) {
+          if (cell->unit < model.generator_count)
+            prices[t].participation[cell->unit] = moves[cell->variable];
         }
       });
 }

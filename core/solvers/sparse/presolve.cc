@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "core/model/duality.h"
 #include "core/solvers/sparse/envelope.h"
@@ -25,7 +24,8 @@ double SlopeBeside(const std::vector<Piece>& pieces, double value, bool is_up) {
 
 }  // namespace
 
-bool Presolve::Run(const Program& program, std::span<const Interval> ranges, bool may_narrow) {
+bool Presolve::Run(const Program& program, std::span<const Interval> ranges,
+                   std::span<const int> left_out, bool may_narrow) {
   ranges_.assign(ranges.begin(), ranges.end());
   narrowings_.clear();
   conflict_ = {kNone};
@@ -38,8 +38,16 @@ bool Presolve::Run(const Program& program, std::span<const Interval> ranges, boo
     if (pieces.empty()) return false;
     ranges_[j] = {pieces.front().range.low, pieces.back().range.high};
   }
-  rows_.resize(program.constraints.size());
-  std::iota(rows_.begin(), rows_.end(), 0);
+  rows_.clear();
+  rows_.reserve(program.constraints.size());
+  auto next_left_out = left_out.begin();
+  for (int row = 0; row < program.constraints.size(); ++row) {
+    if (next_left_out != left_out.end() && *next_left_out == row) {
+      ++next_left_out;
+    } else {
+      rows_.push_back(row);
+    }
+  }
   for (int pass = 0; pass < kMostPasses && conflict_.variable == kNone; ++pass) {
     const size_t before = narrowings_.size();
     std::erase_if(rows_, [&](int row) {

@@ -19,7 +19,9 @@ class Presolve {
 
   // Without `may_narrow`, only constraints that are met with room to spare are taken out.
   // False if zones cover a range; `conflict` says if some constraint cannot be met.
-  bool Run(const Program& program, std::span<const Interval> ranges, bool may_narrow);
+  // The constraints in `left_out`, which rise, are ignored.
+  bool Run(const Program& program, std::span<const Interval> ranges, std::span<const int> left_out,
+           bool may_narrow);
 
   std::span<const Interval> ranges() const { return ranges_; }
   // As given, but for ends that lay in a zone.

@@ -10,6 +10,7 @@
 #include "core/model/model.h"
 #include "core/network/grid_rows.h"
 #include "core/solvers/sparse/interior_point.h"
+#include "core/solvers/sparse/lazy_rows.h"
 #include "core/solvers/sparse/polish.h"
 #include "core/solvers/sparse/presolve.h"
 #include "core/solvers/sparse/standard_form.h"
@@ -42,8 +43,12 @@ double WithoutNoise(double value) {
 
 class Relaxation::Impl {
  public:
-  Impl(const Program& program, const Control& control, std::span<const FlowLimit> flow_limits)
-      : program_(program), control_(control), method_(form_, factors_, control) {
+  Impl(const Program& program, const Control& control, std::span<const FlowLimit> flow_limits,
+       std::span<const double> hint)
+      : program_(program),
+        control_(control),
+        lazy_rows_(program, hint),
+        method_(form_, factors_, control) {
     if (program.grid) grid_rows_.emplace(program, control, flow_limits);
   }
 
@@ -89,6 +94,7 @@ class Relaxation::Impl {
 
   const Program& program_;
   const Control& control_;
+  LazyRows lazy_rows_;
   std::optional<GridRows> grid_rows_;
   bool is_written_ = false;
   Presolve presolve_;
@@ -160,8 +166,9 @@ std::optional<Relaxation::Impl::End> Relaxation::Impl::Survey(const Point& point
   if (!grid_rows_) return std::nullopt;
   ReadMultipliers(point);
   start_ = relaxed_.multipliers;
+  const bool took_rows = lazy_rows_.TakeInBroken(relaxed_.values);
   const GridRows::Survey survey = grid_rows_->Check(relaxed_.values, GridRows::Take::kBroken);
-  if (survey == GridRows::Survey::kNothingNew) return std::nullopt;
+  if (survey == GridRows::Survey::kNothingNew && !took_rows) return std::nullopt;
   if (survey == GridRows::Survey::kRewritten) start_.resize(program_.constraints.size());
   if (survey != GridRows::Survey::kStopped) return End::kNewLimits;
   is_written_ = false;
@@ -260,7 +267,8 @@ std::optional<Relaxation::Impl::End> Relaxation::Impl::Prepare() {
   for (int j = program_.variable_count(); j < whole.variable_count(); ++j) {
     ranges_.push_back(whole.variables[j].range);
   }
-  if (!presolve_.Run(whole, ranges_, goal_ == Goal::kLeastCost)) return End::kInfeasible;
+  if (!presolve_.Run(whole, ranges_, lazy_rows_.left_out(), goal_ == Goal::kLeastCost))
+    return End::kInfeasible;
   if (const auto [row, multiplier] = presolve_.conflict(); row != kNone) {
     Vector multipliers(whole.constraints.size());
     multipliers[row] = multiplier;
@@ -352,8 +360,8 @@ const Relaxed& Relaxation::Impl::Solve(std::span<const Interval> ranges, const O
 }
 
 Relaxation::Relaxation(const Program& program, const Control& control,
-                       std::span<const FlowLimit> flow_limits)
-    : impl_(std::make_unique<Impl>(program, control, flow_limits)) {}
+                       std::span<const FlowLimit> flow_limits, std::span<const double> hint)
+    : impl_(std::make_unique<Impl>(program, control, flow_limits, hint)) {}
 
 Relaxation::~Relaxation() = default;
 

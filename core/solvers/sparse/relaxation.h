@@ -66,8 +66,9 @@ struct Relaxed {
 // change meanwhile.
 class Relaxation {
  public:
+  // `hint` is empty, or holds values near which solutions are likely to lie.
   Relaxation(const Program& program, const Control& control,
-             std::span<const FlowLimit> flow_limits = {});
+             std::span<const FlowLimit> flow_limits = {}, std::span<const double> hint = {});
   ~Relaxation();
 
   // Takes a range for each of the program's variables, within its own. The answer lasts until the
