@@ -114,29 +114,17 @@ TEST(Commitment, AWarmStartThatBreaksMinimumTimesStillEndsAtTheOptimum) {
   EXPECT_NEAR(warm.cost(), cold.cost(), 2e-8 * cold.cost());
 }
 
+v1::Problem WithThreeEqualUnits(const std::string& rest) {
+  std::string text;
+  for (const char* name : {"A", "B", "C"}) {
+    text += std::string("units { name: '") + name +
+            "' min_mw: 10 max_mw: 50 polynomial { constant: 90 linear: 10 } commitment {} }";
+  }
+  return ProblemFromText(text + rest);
+}
+
 TEST(Commitment, UnitsAreIdenticalOnlyWhileEveryConstraintTreatsThemAlike) {
-  const v1::Problem problem = ProblemFromText(R"pb(
-    units {
-      name: "A"
-      min_mw: 10
-      max_mw: 50
-      polynomial { constant: 90 linear: 10 }
-      commitment {}
-    }
-    units {
-      name: "B"
-      min_mw: 10
-      max_mw: 50
-      polynomial { constant: 90 linear: 10 }
-      commitment {}
-    }
-    units {
-      name: "C"
-      min_mw: 10
-      max_mw: 50
-      polynomial { constant: 90 linear: 10 }
-      commitment {}
-    }
+  const v1::Problem problem = WithThreeEqualUnits(R"pb(
     demand { mw: [ 70, 80 ] }
     constraints {
       name: "fuel"
@@ -153,28 +141,7 @@ TEST(Commitment, UnitsAreIdenticalOnlyWhileEveryConstraintTreatsThemAlike) {
 }
 
 TEST(Commitment, CutsMakeTheBoundPayForWholeUnits) {
-  const v1::Problem problem = ProblemFromText(R"pb(
-    units {
-      name: "A"
-      min_mw: 10
-      max_mw: 50
-      polynomial { constant: 90 linear: 10 }
-      commitment {}
-    }
-    units {
-      name: "B"
-      min_mw: 10
-      max_mw: 50
-      polynomial { constant: 90 linear: 10 }
-      commitment {}
-    }
-    units {
-      name: "C"
-      min_mw: 10
-      max_mw: 50
-      polynomial { constant: 90 linear: 10 }
-      commitment {}
-    }
+  const v1::Problem problem = WithThreeEqualUnits(R"pb(
     demand { mw: [ 70, 100 ] }
   )pb");
   const Compiled compiled = Compile(problem, TopologyOf(problem));
