@@ -64,7 +64,8 @@ Solution Reference(Program program) {
 
 TEST(CommitmentProperties, TheHullBoundLiesBetweenTheLinearRelaxationAndTheOptimum) {
   int tighter = 0;
-  for (int seed = 0; seed < Seeds(40); ++seed) {
+  // In these, the bound goes on rising for several rounds that give no new column.
+  for (const int seed : SeedsAnd(40, {334, 558, 685})) {
     SCOPED_TRACE(seed);
     const bool is_convex = seed % 4 != 0;
     const std::optional<Program> program = RandomProgram(seed, {3, is_convex ? 5 : 3, is_convex});

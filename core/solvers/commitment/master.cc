@@ -331,7 +331,7 @@ Master::Status Master::Solve(const Goal& goal) {
   constexpr int kRoundsToMeetRows = 500;
   constexpr int kRoundsBetweenFlowChecks = 4;
   // Half a step gives steadier columns. Where it gives none, whole steps follow, and if they give
-  // none either, the rest of the gap is rounding.
+  // neither a column nor a rise, the rest of the gap is rounding.
   int rounds_without_a_column = 0;
   for (int round = 1; round <= goal.rounds + kRoundsToMeetRows; ++round) {
     ++round_;
@@ -350,8 +350,11 @@ Master::Status Master::Solve(const Goal& goal) {
     if (is_near && !WidenMissedBoxes()) return Status::kCutOff;
     if (is_near) rounds_without_a_column = 0;
     DropIdleColumns();
+    const double before = bound_;
     const bool has_new_column = TakeStep(goal, rounds_without_a_column == 0 ? 0.5 : 1);
-    rounds_without_a_column = has_new_column ? 0 : rounds_without_a_column + 1;
+    rounds_without_a_column = has_new_column          ? 0
+                              : bound_ - before > gap ? 1
+                                                      : rounds_without_a_column + 1;
     if (control_->ShouldStop()) break;
     if (bound_ >= goal.cutoff) return Status::kCutOff;
   }

@@ -38,12 +38,16 @@ std::vector<Support> FindSupports(std::span<const Arc> arcs) {
   std::vector<double> gaps = {kInfinity};  // From each point to the next.
   std::vector<Support> lines = {SupportOf(arcs, low.slope), SupportOf(arcs, high.slope)};
   const double negligible = 1e-10 * (std::abs(low.cost) + std::abs(high.cost));
+  // A jump beside an end has a chord so steep that rounding its foot would shift all that follows.
+  const double steepest =
+      1e3 * (std::abs(low.cost) + std::abs(high.cost)) + std::abs(low.slope) + std::abs(high.slope);
   while (lines.size() < kMostLines) {
     const auto k = std::ranges::max_element(gaps) - gaps.begin();
     const Point left = points[k];
     const Point right = points[k + 1];
     if (gaps[k] <= negligible || right.mw <= left.mw) break;
-    lines.push_back(SupportOf(arcs, (right.value - left.value) / (right.mw - left.mw)));
+    const double chord = (right.value - left.value) / (right.mw - left.mw);
+    lines.push_back(SupportOf(arcs, std::clamp(chord, -steepest, steepest)));
     const Point touch = lines.back().touch;
     const bool is_between = touch.mw > left.mw && touch.mw < right.mw;
     gaps[k] = is_between ? left.value - lines.back().At(left.mw) : 0;
