@@ -56,11 +56,10 @@ INSTANTIATE_TEST_SUITE_P(
     testing::PrintToStringParamName());
 
 TEST_P(EveryFleet, ASlackConstraintChangesNeitherTheStatusNorTheCost) {
-  // With losses, these two lead to nodes that hold a single point.
-  std::vector<int> seeds = {93, 211};
-  for (int seed = 0; seed < Seeds(32); ++seed) seeds.push_back(seed);
   int optimal = 0;
-  for (const int seed : seeds) {
+  // With losses, the first two lead to nodes that hold a single point, and the last to one that
+  // misses the balance by less than the tolerance.
+  for (const int seed : SeedsAnd(32, {93, 211, 951})) {
     SCOPED_TRACE(seed);
     HorizonShape shape = GetParam().shape;
     shape.units = 2 + seed % 3;

@@ -52,7 +52,8 @@ INSTANTIATE_TEST_SUITE_P(
 
 TEST_P(EveryProgram, EnumerationNeverBeatsTheProvenOptimum) {
   int compared = 0;
-  for (int seed = 0; seed < Seeds(40); ++seed) {
+  constexpr int kSliverAcrossAJump = 823;
+  for (const int seed : SeedsAnd(40, {kSliverAcrossAJump})) {
     SCOPED_TRACE(seed);
     const Program program = RandomProgram(GetParam().shape, seed);
     const Solution solution = SolveByBranching(program, {});

@@ -112,7 +112,8 @@ TEST_P(EveryFamily, FourUnitsByFourPeriodsAreProvenAndPriced) {
 // Small problems end before most parts have run, so each part is held against the optimum here.
 TEST_P(EveryFleet, EachPartAgreesWithTheOptimum) {
   const Control control;
-  for (int seed = 0; seed < Seeds(25); ++seed) {
+  constexpr int kCostsCancelUnderLosses = 734;
+  for (const int seed : SeedsAnd(25, {kCostsCancelUnderLosses})) {
     SCOPED_TRACE(seed);
     const v1::Problem problem = Draw(3, 5, seed);
     const v1::Result result = SolveFully(problem);

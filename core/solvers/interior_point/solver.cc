@@ -311,6 +311,12 @@ void Solver::SettleMultipliers() {
     return;
   }
   formulation_.Linearize(kept_);
+  // A row that is just met can have a huge multiplier where 0 would do, and lose digits by it.
+  if (relaxed_.cost - relaxed_.lower_bound > AllowedGap() * model_.period_hours) {
+    candidate_ = kept_;
+    std::ranges::fill(candidate_.multipliers, 0.0);
+    RaiseBound(candidate_);
+  }
   RaiseBound(kept_);
 }
 

@@ -228,10 +228,12 @@ void Tree::Keep(double cost) {
 }
 
 // Outputs that the audit would accept are kept, unless all they save is the price of their miss.
+// They count as dearer by twice that, so that a balanced neighbour which comes later replaces them.
 void Tree::ConsiderNearMiss(const ArcSets& arcs) {
   double cost = active_set_.fixed_cost();
   for (int k = 0; k < arcs.size(); ++k) cost += CostAt(arcs[k], mw_[k]);
-  if (cost + std::abs(price_ * shortfall_mw_) < task_.Cutoff()) Keep(cost);
+  cost += 2 * std::abs(price_ * shortfall_mw_);
+  if (cost < task_.Cutoff()) Keep(cost);
 }
 
 // The outputs came as near to the demand as they could. Without losses that is a proof. With

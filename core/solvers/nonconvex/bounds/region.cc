@@ -5,6 +5,12 @@
 #include <utility>
 
 namespace merit::nonconvex {
+namespace {
+
+// A rebalancing this small may break the next ramp, since the next period can follow it.
+constexpr double kHairMw = kToleranceMw / 10;
+
+}  // namespace
 
 Region::Region(const Horizon& horizon, int first, Table<Interval> windows, double slack_mw)
     : horizon_(horizon),
@@ -84,13 +90,13 @@ bool Region::Narrow(std::vector<Interval>& windows) const {
   return true;
 }
 
-Interval Region::Between(const Stretch& stretch, int period, int unit) const {
+Interval Region::Between(const Stretch& stretch, int period, int unit, bool next_follows) const {
   Interval window = Window(period, unit);
   if (period > first_) {
     const double mw = stretch.row(period - 1)[unit];
     window = window.Intersect(horizon_.After(period, unit, {mw, mw}));
   }
-  if (period + 1 < end()) {
+  if (period + 1 < end() && !next_follows) {
     const double mw = stretch.row(period + 1)[unit];
     window = window.Intersect(horizon_.Before(period, unit, {mw, mw}));
   }
@@ -101,6 +107,12 @@ void Region::Rebalance(Stretch& stretch) const {
   const Model& model = horizon_.model();
   for (int period = first_; model.losses && period < end(); ++period) {
     const std::span<double> row = stretch.row(period);
+    for (int unit = 0; period > first_ && unit < model.unit_count(); ++unit) {
+      const double before_mw = stretch.row(period - 1)[unit];
+      const double reached_mw =
+          horizon_.After(period, unit, {before_mw, before_mw}).Clamp(row[unit]);
+      if (std::abs(reached_mw - row[unit]) <= kHairMw) row[unit] = reached_mw;
+    }
     const double surplus_mw = horizon_.Surplus(period, row);
     const double spare_mw =
         model.missing_reserve_price ? kInfinity : horizon_.SpareReserve(period, row);
@@ -109,7 +121,7 @@ void Region::Rebalance(Stretch& stretch) const {
     for (int unit = 0; unit < model.unit_count(); ++unit) {
       const double mw = row[unit] + StepForDelivery(horizon_.Delivery(unit, row),
                                                     model.losses->b(unit, unit), -surplus_mw);
-      if (!Between(stretch, period, unit).Contains(mw) ||
+      if (!Between(stretch, period, unit, std::abs(surplus_mw) < kHairMw / 2).Contains(mw) ||
           horizon_.Allowed(period, unit, {mw, mw}).empty() ||
           model.Reserve(period, unit, row[unit]) - model.Reserve(period, unit, mw) >
               std::max(spare_mw, 0.0)) {

@@ -45,7 +45,7 @@ class Region {
 
   void OrderSymmetricUnits();
   // The window that ramps leave a cell between its neighbours in `stretch`.
-  Interval Between(const Stretch& stretch, int period, int unit) const;
+  Interval Between(const Stretch& stretch, int period, int unit, bool next_follows) const;
 
   const Horizon& horizon_;
   int first_;

@@ -12,6 +12,7 @@ namespace {
 using convex::Relaxed;
 
 constexpr int kMostSteps = 10;
+constexpr double kCloseMw = kToleranceMw / 20;
 // Within this, losses that curve the wrong way are too flat to lead the iterations astray.
 constexpr double kNarrowRadiusMw = 0.1;
 
@@ -97,6 +98,8 @@ Polished Polish(const Horizon& horizon, Stretch schedule, double allowance,
   CellCosts costs;
   double cost = horizon.Cost(schedule);
   const double ceiling = cost + allowance;
+  // A step must not get its saving from the audit's tolerance.
+  const double most_miss_mw = horizon.Holds(schedule, kCloseMw) ? kCloseMw : kForgivenMw;
   Polished polished = {std::move(schedule)};
   double radius_mw = kInfinity;
   bool damped = false;
@@ -124,7 +127,7 @@ Polished Polish(const Horizon& horizon, Stretch schedule, double allowance,
     const double rounding = 1e-12 * std::abs(cost);
     const double promised = relaxed.cost / model.period_hours;
     const bool accepted = next_cost <= (step == 0 ? ceiling : std::min(ceiling, cost + rounding)) &&
-                          horizon.Holds(next, kForgivenMw);
+                          horizon.Holds(next, most_miss_mw);
     // Where the model promises no gain, the schedule is stationary and the multipliers are its own.
     const bool stationary = promised >= cost - 1e3 * rounding;
     if (accepted || stationary) polished.prices = relaxed.prices;
