@@ -224,6 +224,7 @@ void Cholesky::MapIntoFronts() {
 }
 
 bool Cholesky::Analyze(const SparseMatrix& matrix, const Control& control) {
+  extended_.reset();
   fronts_.clear();
   rows_.clear();
   entry_count_ = most_stacked_ = 0;
@@ -237,6 +238,12 @@ bool Cholesky::Analyze(const SparseMatrix& matrix, const Control& control) {
   if (!FindFronts(parent, control)) return false;
   MapIntoFronts();
   return bytes() <= control.max_bytes;
+}
+
+void Cholesky::ExtendPrecision(const SparseMatrix& matrix) {
+  if (matrix.rows <= ExtendedCholesky::kMostRows &&
+      multiplications_ <= ExtendedCholesky::kMostMultiplications)
+    extended_.emplace(matrix, order_);
 }
 
 int64_t Cholesky::bytes() const {
@@ -387,6 +394,11 @@ class Cholesky::Assembly {
 
 bool Cholesky::Factor(std::span<const double> weights, const Pivoting& pivoting,
                       const Control& control) {
+  if (extended_) {
+    const bool is_done = extended_->Factor(weights, pivoting, control);
+    dropped_rows_ = extended_->dropped_rows();
+    return is_done;
+  }
   // Touching gigabytes for the first time takes seconds, so it is done in steps.
   const auto resize = [&control](std::vector<double>& space, size_t size) {
     constexpr size_t kStep = 1 << 20;
@@ -427,6 +439,7 @@ bool Cholesky::Factor(std::span<const double> weights, const Pivoting& pivoting,
 }
 
 void Cholesky::Solve(std::span<double> values) const {
+  if (extended_) return extended_->Solve(values);
   SubstituteOne(fronts_, rows_.data(), entries_.data(), inverse_pivots_.data(), values.data());
 }
 

@@ -9,9 +9,11 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "core/linear/extended_cholesky.h"
 #include "core/linear/sparse_matrix.h"
 #include "core/model/control.h"
 
@@ -33,6 +35,9 @@ class Cholesky {
   // Orders the rows and finds the factor's shape. It keeps its own copy of the entries.
   // False if told to stop, or if the factor would pass `Control::max_bytes`.
   bool Analyze(const SparseMatrix& matrix, const Control& control);
+  // Until the next `Analyze`, has `Factor` and `Solve` work in extended precision, if the analyzed
+  // matrix is small enough. Only `dropped_rows` then tells of what was dropped.
+  void ExtendPrecision(const SparseMatrix& matrix);
   // Takes a weight for each column. False if told to stop.
   bool Factor(std::span<const double> weights, const Pivoting& pivoting, const Control& control);
 
@@ -43,6 +48,8 @@ class Cholesky {
 
   int dropped_rows() const { return dropped_rows_; }
   bool IsDropped(int row) const { return inverse_pivots_[row] == 0; }
+  // What the shifts and shares of a `Pivoting` are multiplied by.
+  double fineness() const { return extended_ ? ExtendedCholesky::kFiner : 1; }
   // As of `Analyze`.
   size_t entry_count() const { return entry_count_; }
   double multiplications() const { return multiplications_; }
@@ -84,6 +91,7 @@ class Cholesky {
   std::vector<double> diagonal_;
   std::vector<double> work_;
   int dropped_rows_ = 0;
+  std::optional<ExtendedCholesky> extended_;
 };
 
 }  // namespace merit::linear

@@ -14,6 +14,24 @@ namespace {
 // The second pass removes the rounding error of the first.
 constexpr int kPasses = 2;
 
+// As `MultiplyTransposed` for entries of ±1, but keeping each addition's rounding error (Knuth's
+// two-sum). Two loops can differ by branches whose reactance is a millionth of the one they share.
+void SumExactly(const linear::SparseMatrix& signs, std::span<const double> terms,
+                std::span<double> sums) {
+  for (int j = 0; j < signs.columns(); ++j) {
+    double sum = 0;
+    double lost = 0;
+    for (size_t at = signs.start[j]; at < signs.start[j + 1]; ++at) {
+      const double term = signs.value[at] * terms[signs.row[at]];
+      const double next = sum + term;
+      const double taken = next - sum;
+      lost += (sum - (next - taken)) + (term - taken);
+      sum = next;
+    }
+    sums[j] = sum + lost;
+  }
+}
+
 MERIT_VECTORIZED void SumOverLoops(const linear::SparseMatrix& loops_of_branch,
                                    const double* loop_flows, double* flows) {
   constexpr size_t kBlock = DcPowerFlow::kBlock;
@@ -109,7 +127,7 @@ std::vector<double> DcPowerFlow::Flows(std::span<const double> injection_mw) con
     for (size_t k = 0; k < flows.size(); ++k) {
       rises[k] = -grid_.branches[k].radians_per_mw * flows[k] - grid_.branches[k].shift_radians;
     }
-    loops_.MultiplyTransposed(rises, around);
+    pass == 0 ? loops_.MultiplyTransposed(rises, around) : SumExactly(loops_, rises, around);
     SolveLoops(around);
     loops_.AddProduct(around, flows);
   }
@@ -125,7 +143,7 @@ std::vector<double> DcPowerFlow::ShiftFactors(std::span<const double> branch_wei
   for (int pass = 0; pass < kPasses && !around.empty(); ++pass) {
     loops_.MultiplyTransposed(drops, around);
     SolveLoops(around);
-    loops_of_branch_.MultiplyTransposed(around, circulating);
+    SumExactly(loops_of_branch_, around, circulating);
     for (size_t k = 0; k < drops.size(); ++k) {
       drops[k] -= grid_.branches[k].radians_per_mw * circulating[k];
     }

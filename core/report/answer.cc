@@ -149,6 +149,10 @@ void AnswerProgram(const Instance& instance, const Control& given,
   const Solved answer = SolveProgram(*instance.compiled.program, control);
   Claims claims = ClaimsOf(instance, answer.solution, control, result);
   claims.highest_price = HighestPrice(instance.compiled);
+  if (answer.relaxation) {
+    for (const double multiplier : answer.relaxation->last().multipliers)
+      claims.row_prices += std::abs(multiplier);
+  }
   if (!answer.solution.values.empty()) {
     claims.audited = Audit(
         instance, ScheduleOf(instance.problem, instance.compiled, answer.solution.values), control);

@@ -24,7 +24,7 @@ void WithholdProof(const std::string& text, v1::Result& result) {
 }
 
 // How far under a valid bound a schedule can come: by rounding, and by using the audit's tolerance.
-double MostUnderBound(const v1::Problem& problem, double highest_price, const v1::Result& result) {
+double MostUnderBound(const v1::Problem& problem, const Claims& claims, const v1::Result& result) {
   double gross = std::max(1.0, std::abs(result.shortage_cost()));
   for (const v1::Period& period : result.periods()) {
     for (const double cost : period.unit_cost()) gross += std::abs(cost);
@@ -32,8 +32,11 @@ double MostUnderBound(const v1::Problem& problem, double highest_price, const v1
   constexpr double kOrdinaryPrice = 1e3;
   // Each unit can miss its limits, and its cost is steeper than the price where it is held there.
   const double misses = (2.0 + problem.units_size()) * result.periods_size();
-  return 1e-9 * gross + misses * std::max(result.worst_violation_mw(), kRoundingMw) *
-                            (highest_price + kOrdinaryPrice) * PeriodHours(problem);
+  const double worst_mw = result.worst_violation_mw();
+  const double saved_per_hour =
+      misses * std::max(worst_mw, kRoundingMw) * (claims.highest_price + kOrdinaryPrice) +
+      worst_mw * claims.row_prices;
+  return 1e-9 * gross + saved_per_hour * PeriodHours(problem);
 }
 
 void ExplainShortages(v1::Result& result) {
@@ -83,7 +86,7 @@ void CompareWithBound(const v1::Problem& problem, const Control& control, const 
   }
   if (!(claims.lower_bound > -kInfinity)) return;
   if (claims.lower_bound > cost &&
-      claims.lower_bound > cost + MostUnderBound(problem, claims.highest_price, result)) {
+      claims.lower_bound > cost + MostUnderBound(problem, claims, result)) {
     return WithholdProof("The bound lay above this schedule's audited cost, so it is withheld.",
                          result);
   }

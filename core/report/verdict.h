@@ -21,6 +21,7 @@ struct Claims {
   double lower_bound = -kInfinity;  // In $, as computed.
   std::vector<Cause> infeasibility;
   double highest_price = 0;  // In $/MWh: what a miss within the audit's tolerance can be worth.
+  double row_prices = 0;     // The same for a miss of every constraint at once, where it is known.
   int64_t evaluations = 0;
   int64_t nodes = 0;
   // The stop reason to give where neither a proof nor the control ended the solve.

@@ -94,14 +94,29 @@ TEST(FeasibleProblems, WhoseLossesStallTheIterationAreProven) {
   EXPECT_NEAR(Optimum(PlantScaled(6143, true).problem).cost(), 560690.7386, 0.006);
 }
 
+void ExpectProvenOnANetwork(int seed) {
+  SCOPED_TRACE("seed " + std::to_string(seed));
+  PlantedShape shape = ShapeFor(seed);
+  shape.buses = 1 + seed % 17;
+  shape.badly_scaled = seed / 4 % 2 == 1;
+  const Planted planted = PlantProblem(shape, seed);
+  EXPECT_LE(Optimum(planted.problem).cost(), planted.cost + Slack(planted.cost));
+}
+
 TEST(FeasibleProblems, AreProvenOptimalOnANetwork) {
-  ForSeeds(600, [](int seed) {
-    PlantedShape shape = ShapeFor(seed);
-    shape.buses = 1 + seed % 17;
-    shape.badly_scaled = seed / 4 % 2 == 1;
-    const Planted planted = PlantProblem(shape, seed);
-    EXPECT_LE(Optimum(planted.problem).cost(), planted.cost + Slack(planted.cost));
-  });
+  for (int seed = 0; seed < Seeds(600); ++seed) ExpectProvenOnANetwork(seed);
+}
+
+TEST(FeasibleProblems, WithAFullLineThatTheUnitsBarelyMoveAreProven) {
+  for (const int seed : {2103, 2127, 4943, 7156, 10245, 13645}) ExpectProvenOnANetwork(seed);
+}
+
+TEST(FeasibleProblems, WithAFullLineThatNearlyRepeatsTheBalanceAreProven) {
+  for (const int seed : {2812, 6958, 8599, 9173, 9823, 15853}) ExpectProvenOnANetwork(seed);
+}
+
+TEST(FeasibleProblems, ThatOnlyRoundingMakesInfeasibleAreProven) {
+  for (const int seed : {1765, 7247}) ExpectProvenOnANetwork(seed);
 }
 
 TEST(FeasibleProblems, AreProvenOptimalAsLargeBadlyScaledPrograms) {

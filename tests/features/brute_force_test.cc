@@ -138,7 +138,8 @@ bool CheckConstrained(const HorizonShape& shape, int seed, double step_mw) {
 TEST(UserConstraints, AreNeverBeatenByEnumerationOnAnyCostLossOrNetwork) {
   using Losses = HorizonShape::Losses;
   int binding = 0;
-  for (int seed = 0; seed < Seeds(160); ++seed) {
+  constexpr int kMissWorthMoreThanAnyCost = 2618;
+  for (const int seed : SeedsAnd(160, {kMissWorthMoreThanAnyCost})) {
     SCOPED_TRACE(seed);
     const int coupling = seed % 4;
     const bool is_long = seed / 4 % 2 == 0;

@@ -114,7 +114,8 @@ TEST(RandomRequests, AlwaysGetSetPointsInRealTimeWithEveryShortagePriced) {
 }
 
 TEST(RandomRequests, KeepThePromisesWithOddValuesToo) {
-  for (int seed = 0; seed < Seeds(300); ++seed) {
+  constexpr int kSplitBesideAFuelChange = 7255;
+  for (const int seed : SeedsAnd(300, {kSplitBesideAFuelChange})) {
     EXPECT_EQ(SolveAndCheck(RequestFromSeed(seed, true), std::chrono::milliseconds(30)).broken, "")
         << "seed " << seed;
   }

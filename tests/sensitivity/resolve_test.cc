@@ -15,7 +15,6 @@ namespace merit {
 namespace {
 
 constexpr double kStepMw = 1e-3;
-// A curved cost's price moves over the step.
 constexpr double kPriceTolerance = 0.02;
 
 v1::Result SolveClosely(const v1::Problem& problem) {
@@ -25,9 +24,11 @@ v1::Result SolveClosely(const v1::Problem& problem) {
   return Solve(problem, options).value();
 }
 
+using Change = std::function<void(v1::Problem&, double)>;
+
 // What the cost changes by, in $/MWh, as `change` adds its argument. Nothing if that is infeasible.
-std::optional<double> Slope(v1::Problem problem, const v1::Result& before, double step_mw,
-                            const std::function<void(v1::Problem&, double)>& change) {
+std::optional<double> Secant(v1::Problem problem, const v1::Result& before, double step_mw,
+                             const Change& change) {
   change(problem, step_mw);
   const v1::Result after = SolveClosely(problem);
   if (after.status() == v1::STATUS_INFEASIBLE) return std::nullopt;
@@ -37,9 +38,16 @@ std::optional<double> Slope(v1::Problem problem, const v1::Result& before, doubl
   return (after.cost() - before.cost()) / (step_mw * hours);
 }
 
+// A curved cost's price moves over the step, so two steps are extrapolated to none.
+std::optional<double> Slope(const v1::Problem& problem, const v1::Result& before, double step_mw,
+                            const Change& change) {
+  const std::optional<double> whole = Secant(problem, before, step_mw, change);
+  if (!whole) return std::nullopt;
+  return 2 * Secant(problem, before, step_mw / 2, change).value() - *whole;
+}
+
 void ExpectPrice(std::optional<double> given, bool is_unique, const v1::Problem& problem,
-                 const v1::Result& result,
-                 const std::function<void(v1::Problem&, double)>& add_load) {
+                 const v1::Result& result, const Change& add_load) {
   const std::optional<double> more = Slope(problem, result, kStepMw, add_load);
   const std::optional<double> less = Slope(problem, result, -kStepMw, add_load);
   ASSERT_EQ(given.has_value(), more || less);
@@ -91,7 +99,7 @@ void ExpectShadowPrices(const v1::Problem& problem, const v1::Result& result, in
 }
 
 void ExpectReservePrices(const v1::Problem& problem, const v1::Result& result, int t) {
-  const auto expect = [&](double price, const std::function<void(v1::Problem&, double)>& require) {
+  const auto expect = [&](double price, const Change& require) {
     if (const std::optional<double> more = Slope(problem, result, kStepMw, require)) {
       EXPECT_NEAR(price, *more, kPriceTolerance);
     }
@@ -150,7 +158,9 @@ void ForEachProblem(
     RoundFeatures features, int count,
     const std::function<void(const v1::Problem&, const v1::Result&, std::mt19937&)>& check) {
   int solved = 0;
-  for (int seed = 0; seed < Seeds(count) && !testing::Test::HasFailure(); ++seed) {
+  // In these, a curved cost just breaks even on its limit, or a price moves very fast.
+  for (const int seed : SeedsAnd(count, {1554, 4102, 5372, 8519})) {
+    if (testing::Test::HasFailure()) break;
     std::mt19937 random(seed);
     const v1::Problem problem = RoundProblem(random, features);
     SCOPED_TRACE(testing::Message() << "seed " << seed << ": " << problem.ShortDebugString());

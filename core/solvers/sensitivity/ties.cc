@@ -114,6 +114,19 @@ bool HasFreedom(const Program& face, const Control& control) {
          matrix.rows - factors.dropped_rows() < matrix.columns();
 }
 
+// Rows that are nearly parallel can pass for one, and the way along them then for a tie.
+bool KeepsCost(const Optimum& optimum, std::span<const double> values) {
+  double change = 0;
+  double gross = 1;
+  for (size_t j = 0; j < values.size(); ++j) {
+    const LocalVariable& own = optimum.variables[j];
+    const double slope = values[j] > own.value ? own.up.slope : own.down.slope;
+    change += slope * (values[j] - own.value);
+    gross += std::abs(slope * own.value);
+  }
+  return std::abs(change) <= 1e-9 * gross;
+}
+
 }  // namespace
 
 std::vector<double> BreakTies(const Optimum& optimum, const Control& control) {
@@ -127,6 +140,7 @@ std::vector<double> BreakTies(const Optimum& optimum, const Control& control) {
   std::vector<double> values(optimum.variables.size());
   std::ranges::transform(optimum.variables, values.begin(), &LocalVariable::value);
   for (size_t k = 0; k < ties.size(); ++k) values[ties[k].variable] = relaxed.values[k];
+  if (!KeepsCost(optimum, values)) return {};
   return values;
 }
 

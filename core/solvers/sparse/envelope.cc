@@ -73,10 +73,11 @@ void AppendHull(const std::vector<Arc>& arcs, std::vector<Piece>& pieces) {
 
 }  // namespace
 
-void FindEnvelope(const Program& program, int variable, Interval range,
+bool FindEnvelope(const Program& program, int variable, Interval range,
                   std::vector<Piece>& pieces) {
   const Variable& own = program.variables[variable];
   pieces.clear();
+  bool is_exact = true;
   if (own.curve == kNone) {
     pieces.push_back({range});
   } else if (const CostFunction& curve = program.curves[own.curve]; own.range.width() == 0) {
@@ -91,11 +92,13 @@ void FindEnvelope(const Program& program, int variable, Interval range,
     std::vector<Arc> arcs;
     AppendArcs(curve, range, arcs);
     AppendHull(arcs, pieces);
+    is_exact = range.width() == 0;
   }
   for (Piece& piece : pieces) {
     piece.cost += own.price * piece.range.low;
     piece.slope += own.price;
   }
+  return is_exact;
 }
 
 }  // namespace merit::sparse

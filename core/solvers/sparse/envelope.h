@@ -30,7 +30,8 @@ struct Piece {
 
 // Sets `pieces` to touching pieces in rising order: the cost itself where that is convex, and else
 // about its convex hull. They cover the allowed values in `range`, so none means that zones do.
-void FindEnvelope(const Program& program, int variable, Interval range, std::vector<Piece>& pieces);
+// Returns whether they are the cost itself.
+bool FindEnvelope(const Program& program, int variable, Interval range, std::vector<Piece>& pieces);
 
 }  // namespace merit::sparse
 

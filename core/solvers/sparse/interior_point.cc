@@ -163,7 +163,8 @@ void InteriorPoint::SolveNormalEquations(Vector& step, bool refine) {
   factors_.Solve(step);
   form_.matrix.MultiplyTransposed(step, column_work_);
   if (!refine) return;
-  const double shift = damping_ * kDualRegularization * form_.scale_mw / form_.scale_price;
+  const double shift =
+      factors_.fineness() * damping_ * kDualRegularization * form_.scale_mw / form_.scale_price;
   // Turns a change in the prices into its effect on the rows.
   const auto move_rows = [&](const Vector& change, Vector& prices, Vector& rows) {
     for (size_t j = 0; j < prices.size(); ++j) prices[j] *= column_weights_[j];

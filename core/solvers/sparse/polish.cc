@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 namespace merit::sparse {
 namespace {
@@ -11,6 +12,7 @@ constexpr int kMostSteps = 4;
 // Curvature lent to linear costs, in units of the scale. It keeps tied segments where they are.
 constexpr double kDamping = 1e-4;
 constexpr double kExactMw = 2e-9;
+constexpr double kExactPrice = 1e-9;  // In units of the scale.
 // A segment that ends this near to an end, in units of the scale, is on it.
 constexpr double kOnEnd = 1e-12;
 // A segment leaves its end for a saving of this share of the price.
@@ -23,6 +25,7 @@ class Polisher {
         segments_(form.segments),
         point_(point),
         weights_(segments_.size()),
+        is_pressed_(segments_.size()),
         prices_(form.matrix.columns()) {}
 
   // Chooses the segments that may move. Returns whether they differ from before.
@@ -33,10 +36,13 @@ class Polisher {
     for (size_t k = 0; k < segments_.size(); ++k) {
       const double value = point_.values[k];
       bool moves = value > segments_.low[k] && value < segments_.high[k];
+      // One that was released and rests on its end still sets a price. Dropping it would cycle.
+      moves = moves || (weights_[k] > 0 && is_pressed_[k] == 0);
       if (!moves && release) {
         const double saving = value > segments_.low[k] ? ReducedCost(k) : -ReducedCost(k);
         moves = saving > kWorthMoving * (form_.scale_price + std::abs(segments_.SlopeAt(k, value)));
       }
+      is_pressed_[k] = 0;
       changed = changed || moves != (weights_[k] > 0);
       weights_[k] = moves ? 1 / std::max(segments_.CurvatureAt(k, value), least) : 0;
     }
@@ -71,19 +77,26 @@ class Polisher {
     return form_.Residual(columns_, step_);
   }
 
-  // How much cheaper the segments could be at these prices, beyond rounding.
-  double Gap() const {
-    double gap = 0;
+  // What the segments could still save at these prices, beyond rounding.
+  struct Savings {
+    double total = 0;
+    double steepest = 0;  // For each MW. On a curve the total is only about its square.
+  };
+  Savings FindSavings() const {
+    Savings savings;
     for (size_t k = 0; k < segments_.size(); ++k) {
       const double value = point_.values[k];
       const double saving = std::abs(ReducedCost(k)) - 1e-13 * form_.steepest_slope;
       if (saving <= 0) continue;
       double room = ReducedCost(k) > 0 ? value - segments_.low[k] : segments_.high[k] - value;
       const double curvature = segments_.CurvatureAt(k, value);
-      if (curvature * room > saving) room = saving / curvature;
-      gap += saving * room;
+      if (curvature * room > saving) {
+        room = saving / curvature;
+        savings.steepest = std::max(savings.steepest, saving);
+      }
+      savings.total += saving * room;
     }
-    return gap;
+    return savings;
   }
 
  private:
@@ -97,6 +110,7 @@ class Polisher {
       point_.values[k] = !(value > segments_.low[k] + margin) ? segments_.low[k]
                          : value < segments_.high[k] - margin ? value
                                                               : segments_.high[k];
+      if (std::abs(value - point_.values[k]) > 10 * margin) is_pressed_[k] = 1;
       is_inside = is_inside && std::abs(value - point_.values[k]) <= 1e-7 * form_.scale_mw;
     }
     return is_inside;
@@ -110,6 +124,7 @@ class Polisher {
   const Segments& segments_;
   Point& point_;
   Vector weights_;
+  std::vector<uint8_t> is_pressed_;  // Against an end, since the last choice.
   Vector prices_;
   Vector columns_;
   Vector step_;
@@ -120,18 +135,25 @@ class Polisher {
 bool Polish(const StandardForm& form, double allowed_gap, linear::Cholesky& factors,
             const Control& control, Point& point) {
   Polisher polisher(form, point);
-  for (int round = 0; round < kMostFactorizations; ++round) {
-    if ((!polisher.Choose(round > 0) && round > 0) || !polisher.Factor(factors, control))
-      return false;
+  std::optional<Point> within_gap;  // Good enough for the cost, if not quite for the prices.
+  // Once within the gap, it gets two more rounds for the prices.
+  for (int round = 0; round < kMostFactorizations + (within_gap ? 2 : 0); ++round) {
+    if ((!polisher.Choose(round > 0) && round > 0) || !polisher.Factor(factors, control)) break;
     // One step solves the conditions up to the damping, and a second removes that.
     for (int step = 0; step < kMostSteps && !control.ShouldStop() && polisher.Step(factors);
          ++step) {
-      if (step == 0 || polisher.Gap() > allowed_gap) continue;
-      if (polisher.Project(factors) <= kExactMw) return true;
+      if (step == 0) continue;
+      const Polisher::Savings savings = polisher.FindSavings();
+      if (savings.total > allowed_gap) continue;
+      if (polisher.Project(factors) <= kExactMw) {
+        if (savings.steepest <= kExactPrice * form.scale_price) return true;
+        within_gap = point;
+      }
       if (step > 1) break;
     }
   }
-  return false;
+  if (within_gap) point = *within_gap;
+  return within_gap.has_value();
 }
 
 }  // namespace merit::sparse

@@ -26,7 +26,6 @@ constexpr double kFirstPolishGap = 1e-8;
 constexpr int kJammedSteps = 4;
 constexpr int kStalledSteps = 12;
 constexpr double kRestartGrowth = 100;
-constexpr double kLightDamping = 1e-3;
 // A point that misses no row by more than this needs no polish to pass the audit.
 constexpr double kMetMw = 2e-8;
 constexpr int64_t kBytesOfAVariable = 330;
@@ -69,12 +68,23 @@ class Relaxation::Impl {
   const Relaxed& relaxed() const { return relaxed_; }
 
  private:
-  // Each is tried where the one before ends undecided.
   enum class Goal : uint8_t { kLeastCost, kLeastMiss, kLeastCostWithinTolerance };
   enum class End : uint8_t { kSolved, kCutOff, kInfeasible, kGaveUp, kTooLarge, kNewLimits };
+  struct Attempt {
+    Goal goal = Goal::kLeastCost;
+    double damping = 1;
+    bool is_careful = true;  // Factors in extended precision, and restarts more readily.
+  };
+  // Each is made where the one before ends undecided. The first suits large grids.
+  static constexpr Attempt kAttempts[] = {{Goal::kLeastCost, 1, false},
+                                          {Goal::kLeastCost, 1e-3, true},
+                                          {Goal::kLeastMiss, 1, true},
+                                          {Goal::kLeastCostWithinTolerance, 1, true},
+                                          {Goal::kLeastCostWithinTolerance, 1e3, true}};
 
-  End Run(Goal goal);
-  End FindLeastCost();
+  End TryInTurn();
+  End Run(const Attempt& attempt);
+  bool IsShort(double relative_gap) const;
   std::optional<End> Prepare();
   End Iterate();
   std::optional<End> Monitor();
@@ -83,6 +93,7 @@ class Relaxation::Impl {
   void ReadValues(const Point& point);
   void ReadMultipliers(const Point& point);
   void RaiseBound(const Point& point);
+  void AllowForMisses();
   bool IsCertificate(std::vector<double> multipliers);
 
   std::span<const uint8_t> Laws() const {
@@ -104,8 +115,11 @@ class Relaxation::Impl {
 
   Options options_;
   Goal goal_ = Goal::kLeastCost;
+  bool is_careful_ = false;
+  double most_miss_ = 0;  // Of a row, where the goal allows any.
   std::vector<Interval> ranges_;
-  Vector start_;  // A multiplier for each constraint, or for the first few.
+  Vector start_;                    // A multiplier for each constraint, or for the first few.
+  double last_bound_ = -kInfinity;  // At the latest multipliers.
   double next_survey_gap_ = 0;
   double next_polish_gap_ = 0;
   Relaxed relaxed_;
@@ -136,18 +150,26 @@ void Relaxation::Impl::ReadMultipliers(const Point& point) {
   Vector& multipliers = relaxed_.multipliers;
   multipliers.assign(expanded().constraints.size(), 0.0);
   for (size_t i = 0; i < point.multipliers.size(); ++i) {
-    multipliers[presolve_.rows()[i]] = point.multipliers[i];
+    multipliers[presolve_.rows()[i]] = point.multipliers[i] * form_.row_scales[i];
   }
   MakeSignsValid(expanded().constraints, multipliers);
 }
 
 void Relaxation::Impl::RaiseBound(const Point& point) {
   ReadMultipliers(point);
-  presolve_.RestoreMultipliers(expanded(), true, relaxed_.multipliers);
   std::vector<Interval> ranges(presolve_.ranges().begin(), presolve_.ranges().end());
-  if (grid_rows_) grid_rows_->Reconcile(true, relaxed_.multipliers, ranges);
-  relaxed_.lower_bound =
-      std::max(relaxed_.lower_bound, LagrangianBound(expanded(), ranges, relaxed_.multipliers));
+  // Narrowed ranges need no multipliers, and those of slivers are so large that they cost digits.
+  if (!grid_rows_) last_bound_ = LagrangianBound(expanded(), ranges, relaxed_.multipliers);
+  presolve_.RestoreMultipliers(expanded(), true, relaxed_.multipliers);
+  if (grid_rows_) {
+    grid_rows_->Reconcile(true, relaxed_.multipliers, ranges);
+    last_bound_ = LagrangianBound(expanded(), ranges, relaxed_.multipliers);
+  }
+  double bound = last_bound_;
+  if (goal_ == Goal::kLeastCostWithinTolerance) {
+    for (const double multiplier : relaxed_.multipliers) bound -= most_miss_ * std::abs(multiplier);
+  }
+  relaxed_.lower_bound = std::max(relaxed_.lower_bound, bound);
 }
 
 bool Relaxation::Impl::IsCertificate(std::vector<double> multipliers) {
@@ -173,6 +195,25 @@ std::optional<Relaxation::Impl::End> Relaxation::Impl::Survey(const Point& point
   if (survey != GridRows::Survey::kStopped) return End::kNewLimits;
   is_written_ = false;
   return End::kGaveUp;
+}
+
+// The solution misses rows by rounding or within the tolerance, and at a high enough multiplier
+// that saves more than the gap. The bound must then hold for rows that are missed as far.
+void Relaxation::Impl::AllowForMisses() {
+  if (goal_ == Goal::kLeastCost && relaxed_.lower_bound <= relaxed_.objective) return;
+  const Constraints& constraints = expanded().constraints;
+  double saving = 0;
+  for (int row = 0; row < constraints.size(); ++row) {
+    const double multiplier = relaxed_.multipliers[row];
+    if (multiplier == 0) continue;
+    const Interval range = constraints.range(row);
+    const double end = multiplier > 0 ? range.low : range.high;
+    saving += multiplier * (end - constraints.Activity(row, relaxed_.values));
+  }
+  if (goal_ == Goal::kLeastCost && saving <= 1e-10 * CostScale()) return;
+  relaxed_.lower_bound = last_bound_ - std::max(saving, 0.0);
+  // What the misses were charged is no cost of the program's.
+  relaxed_.objective = form_.has_hulls ? relaxed_.objective : expanded().Objective(relaxed_.values);
 }
 
 // Looks for a reason to end before convergence.
@@ -229,8 +270,10 @@ std::optional<Relaxation::Impl::End> Relaxation::Impl::TryToFinish(double gap) {
 
 Relaxation::Impl::End Relaxation::Impl::Iterate() {
   Vector multipliers;
-  for (const int row : presolve_.rows())
-    multipliers.push_back(row < std::ssize(start_) ? start_[row] : 0);
+  for (const int row : presolve_.rows()) {
+    const double scale = form_.row_scales[multipliers.size()];
+    multipliers.push_back(row < std::ssize(start_) ? start_[row] / scale : 0);
+  }
   double boldness = 1;
   method_.Start(multipliers, boldness);
   next_survey_gap_ = kFirstSurveyGap;
@@ -240,7 +283,9 @@ Relaxation::Impl::End Relaxation::Impl::Iterate() {
     const double gap = progress.complementarity / CostScale();
     if (const std::optional<End> end = TryToFinish(gap)) return *end;
     // Prices far beyond the slopes leave the point pressed against its boxes, with rows unmet.
-    if (progress.short_steps >= kJammedSteps && progress.residual_share > 1e-3 && boldness < 1e5) {
+    const bool may_restart = is_careful_ ? progress.residual > 10 * kMetMw && boldness < 1e9
+                                         : progress.residual_share > 1e-3 && boldness < 1e5;
+    if (progress.short_steps >= kJammedSteps && may_restart) {
       method_.Start(Vector(method_.point().multipliers), boldness *= kRestartGrowth);
     }
     if (progress.short_steps >= kStalledSteps || gap < 1e-20) break;
@@ -280,20 +325,24 @@ std::optional<Relaxation::Impl::End> Relaxation::Impl::Prepare() {
     double steepest = 1;
     for (const Variable& variable : whole.variables)
       steepest = std::max(steepest, std::abs(variable.price));
-    misses = {1e4 * steepest, options_.may_use_tolerance ? kForgivenMw : kMetMw, Laws()};
+    misses = {1e4 * steepest, most_miss_, Laws()};
   }
   Control within_memory = control_;
   within_memory.max_bytes -= bytes;
   if (form_.Build(whole, presolve_, goal_ != Goal::kLeastMiss, misses, control_) &&
       factors_.Analyze(form_.matrix, within_memory)) {
+    if (is_careful_) factors_.ExtendPrecision(form_.matrix);
     return std::nullopt;
   }
   return control_.ShouldStop() ? End::kGaveUp : End::kTooLarge;
 }
 
-Relaxation::Impl::End Relaxation::Impl::Run(Goal goal) {
-  goal_ = goal;
-  if (goal != Goal::kLeastCost) start_.clear();
+Relaxation::Impl::End Relaxation::Impl::Run(const Attempt& attempt) {
+  goal_ = attempt.goal;
+  is_careful_ = attempt.is_careful;
+  method_.SetDamping(attempt.damping);
+  // Rows that only rounding keeps from being met give a bound that the tolerance undercuts.
+  if (goal_ == Goal::kLeastCostWithinTolerance) relaxed_.lower_bound = -kInfinity;
   if (grid_rows_ && !is_written_) is_written_ = grid_rows_->Write();
   if (grid_rows_ && !is_written_) return control_.ShouldStop() ? End::kGaveUp : End::kTooLarge;
   End end = End::kNewLimits;
@@ -304,23 +353,47 @@ Relaxation::Impl::End Relaxation::Impl::Run(Goal goal) {
   return end;
 }
 
-// The usual damping suits large grids. Where it leaves the solve short, a lighter one is tried.
-Relaxation::Impl::End Relaxation::Impl::FindLeastCost() {
-  const End end = Run(Goal::kLeastCost);
+// Whether the iteration left this relative gap. A hull that only approximates a cost leaves its
+// own.
+bool Relaxation::Impl::IsShort(double relative_gap) const {
   const InteriorPoint::Progress& progress = method_.progress();
-  const double allowed_gap = options_.relative_gap * CostScale();
-  const bool is_short = end == End::kSolved && options_.polish &&
-                        relaxed_.objective - relaxed_.lower_bound > allowed_gap &&
-                        progress.objective - progress.dual_value > allowed_gap;
-  if ((end != End::kGaveUp && !is_short) || control_.ShouldStop()) return end;
-  Relaxed first = relaxed_;
-  start_.clear();
-  method_.SetDamping(kLightDamping);
-  const End again = Run(Goal::kLeastCost);
-  method_.SetDamping(1);
-  if (!is_short || again == End::kSolved) return again;
-  relaxed_ = std::move(first);
-  return end;
+  const double allowed_gap = relative_gap * CostScale();
+  return options_.polish && relaxed_.objective - relaxed_.lower_bound > allowed_gap &&
+         (!form_.has_hulls || progress.objective - progress.dual_value > allowed_gap);
+}
+
+Relaxation::Impl::End Relaxation::Impl::TryInTurn() {
+  std::optional<Relaxed> short_solution;
+  End end = End::kGaveUp;
+  // Half the tolerance leaves room for a residual.
+  most_miss_ = options_.may_use_tolerance ? kToleranceMw / 2 : kMetMw;
+  for (const Attempt& attempt : kAttempts) {
+    if (short_solution && attempt.goal == Goal::kLeastMiss) continue;
+    if (attempt.goal == Goal::kLeastCostWithinTolerance && !options_.may_use_tolerance &&
+        (short_solution || attempt.damping != 1))
+      break;
+    end = Run(attempt);
+    if (attempt.goal == Goal::kLeastMiss && (end == End::kSolved || end == End::kGaveUp)) {
+      if (options_.may_use_tolerance && relaxed_.objective > most_miss_ / 2)
+        most_miss_ = kForgivenMw;
+      end = End::kGaveUp;
+    }
+    if (end == End::kSolved) {
+      AllowForMisses();
+      // The tolerance is not spent on a gap that is only rounding.
+      if (!IsShort(std::max(options_.relative_gap, attempt.is_careful ? 1e-9 : 0))) return end;
+      if (!short_solution) short_solution = relaxed_;
+    } else if (end != End::kGaveUp) {
+      return end;
+    }
+    if (control_.ShouldStop()) break;
+    start_.clear();
+  }
+  if (!short_solution) return end;
+  short_solution->iterations = relaxed_.iterations;
+  relaxed_ = *std::move(short_solution);
+  goal_ = Goal::kLeastCost;
+  return End::kSolved;
 }
 
 void Relaxation::Impl::WatchFullLimits(std::span<const double> values) {
@@ -335,12 +408,7 @@ const Relaxed& Relaxation::Impl::Solve(std::span<const Interval> ranges, const O
   ranges_.assign(ranges.begin(), ranges.end());
   start_.assign(options.start.begin(), options.start.end());
   relaxed_ = {};
-  End end = FindLeastCost();
-  for (const Goal goal : {Goal::kLeastMiss, Goal::kLeastCostWithinTolerance}) {
-    if (end != End::kGaveUp || control_.ShouldStop()) break;
-    end = Run(goal);
-    if (goal == Goal::kLeastMiss && end == End::kSolved) end = End::kGaveUp;
-  }
+  const End end = TryInTurn();
   if (end == End::kCutOff) ReadValues(method_.point());
   if (end != End::kSolved) relaxed_.objective = kInfinity;
   if (end == End::kInfeasible) relaxed_.lower_bound = kInfinity;

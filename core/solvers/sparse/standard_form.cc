@@ -70,6 +70,13 @@ void MeasureScale(StandardForm& form) {
   if (form.scale_price == 0) form.scale_price = 1;
 }
 
+// A line that the units barely move has weights so small that the regularization would swamp them.
+double RowScale(double largest_weight) {
+  constexpr double kLeastWeight = 1.0 / 16;
+  if (largest_weight >= kLeastWeight || largest_weight == 0) return 1;
+  return std::ldexp(1.0, std::min(-std::ilogb(largest_weight), 36));
+}
+
 // The row reads activity + slack = target. An end that the activity cannot reach is moved well
 // clear of it, so that it never binds. Returns whether the row has any slack.
 bool AddSlack(int column, Interval allowed, Interval reach, const Misses* misses,
@@ -119,6 +126,8 @@ bool StandardForm::Build(const Program& program, const Presolve& presolve, bool 
   segments.Clear();
   variable_of_column.clear();
   target.clear();
+  row_scales.clear();
+  has_hulls = false;
   base.resize(ranges.size());
   constant = with_costs ? program.constant : 0;
   std::vector<int> column_of(ranges.size(), kNone);
@@ -127,7 +136,7 @@ bool StandardForm::Build(const Program& program, const Presolve& presolve, bool 
     if (j % kRowsBetweenStops == kRowsBetweenStops - 1 && control.ShouldStop()) return false;
     const size_t before = segments.size();
     const int column = static_cast<int>(variable_of_column.size());
-    FindEnvelope(program, j, ranges[j], pieces);
+    has_hulls |= !FindEnvelope(program, j, ranges[j], pieces);
     base[j] = AddSegments(column, pieces, with_costs, *this);
     if (segments.size() == before) continue;
     column_of[j] = column;
@@ -141,20 +150,26 @@ bool StandardForm::Build(const Program& program, const Presolve& presolve, bool 
     if (target.size() % kRowsBetweenStops == 1'000 && control.ShouldStop()) return false;
     long double at_base = 0;
     Interval reach;
+    double largest = 0;
     for (const auto& [j, weight] : program.constraints.terms(row)) {
       at_base += weight * base[j];
       if (column_of[j] == kNone) continue;
       by_row.Add(column_of[j], weight);
+      largest = std::max(largest, std::abs(weight));
       reach.low += weight * ((weight > 0 ? ranges[j].low : ranges[j].high) - base[j]);
       reach.high += weight * ((weight > 0 ? ranges[j].high : ranges[j].low) - base[j]);
     }
+    const double scale = row_scales.emplace_back(RowScale(largest));
+    for (size_t at = by_row.start.back(); scale != 1 && at < by_row.value.size(); ++at)
+      by_row.value[at] *= scale;
     const Interval allowed = program.constraints.range(row);
     const bool is_exact =
         misses.most == 0 || (row < std::ssize(misses.is_exact) && misses.is_exact[row] != 0);
+    const Misses scaled = {misses.price / scale, misses.most * scale};
     if (AddSlack(columns,
-                 {static_cast<double>(allowed.low - at_base),
-                  static_cast<double>(allowed.high - at_base)},
-                 reach, is_exact ? nullptr : &misses, *this)) {
+                 {scale * static_cast<double>(allowed.low - at_base),
+                  scale * static_cast<double>(allowed.high - at_base)},
+                 {scale * reach.low, scale * reach.high}, is_exact ? nullptr : &scaled, *this)) {
       by_row.Add(columns++, 1);
     }
     by_row.EndColumn();

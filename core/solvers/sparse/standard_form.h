@@ -57,8 +57,10 @@ struct StandardForm {
   double scale_mw = 1;
   double scale_price = 1;
   double steepest_slope = 0;
+  bool has_hulls = false;  // Whether some cost is only approximated.
 
   std::vector<int> variable_of_column;  // The slack columns follow these.
+  Vector row_scales;                    // What each constraint was multiplied by.
   Vector base;                          // Each variable's value when its column is 0.
 
   // False if told to stop.
