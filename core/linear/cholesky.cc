@@ -200,21 +200,28 @@ void Cholesky::MapIntoFronts() {
   std::vector<int> place(order_.size());
   std::vector<const Front*> stack;
   size_t stacked = 0;
-  for (const Front& front : fronts_) {
+  const auto update_rows = [&](const Front& own) {
+    return std::span(rows_).subspan(own.rows + own.pivots, own.size - own.pivots);
+  };
+  for (Front& front : fronts_) {
     for (int i = 0; i < front.size; ++i) place[rows_[front.rows + i]] = i;
     const size_t end = columns_.start[first_column_[front.first + front.pivots]];
     for (size_t at = columns_.start[first_column_[front.first]]; at < end; ++at) {
       columns_.row[at] = place[columns_.row[at]];
     }
-    for (int c = 0; c < front.children; ++c, stack.pop_back()) {
+    for (int left = std::exchange(front.children, 0); left > 0; --left, stack.pop_back()) {
       const Front& child = *stack.back();
+      if (child.joins_sibling) continue;
+      ++front.children;
       for (size_t at = child.rows + child.pivots; at < child.rows + child.size; ++at) {
         rows_in_parent_[at] = place[rows_[at]];
       }
       stacked -= Triangle(child.size - child.pivots);
     }
+    front.joins_sibling =
+        !stack.empty() && std::ranges::equal(update_rows(front), update_rows(*stack.back()));
     if (front.size > front.pivots) stack.push_back(&front);
-    stacked += Triangle(front.size - front.pivots);
+    if (!front.joins_sibling) stacked += Triangle(front.size - front.pivots);
     most_stacked_ = std::max(most_stacked_, stacked);
     largest_front_ = std::max(largest_front_, front.size);
     multiplications_ += (std::pow(front.size, 3) - std::pow(front.size - front.pivots, 3)) / 6;
@@ -349,8 +356,15 @@ class Cholesky::Assembly {
   // Stores the columns of L, and pushes what remains for the parent. Returns the stack's new top.
   double* Store(double* top) {
     double* entries = owner_.entries_.data() + front_.entries;
+    if (front_.joins_sibling) top -= Triangle(size_ - front_.pivots);
     for (int j = 0; j < size_; ++j) {
       const double* column = Column(j);
+      if (j >= front_.pivots && front_.joins_sibling) {
+#pragma omp simd
+        for (int i = j; i < size_; ++i) top[i - j] += column[i];
+        top += size_ - j;
+        continue;
+      }
       double* to = j < front_.pivots ? entries + static_cast<size_t>(j) * size_ + j : top;
 #pragma omp simd
       for (int i = j; i < size_; ++i) to[i - j] = column[i];
@@ -429,7 +443,7 @@ bool Cholesky::Factor(std::span<const double> weights, const Pivoting& pivoting,
     }
     if (!assembly.Eliminate(pivoting, control)) return false;
     top = assembly.Store(top);
-    if (front.size > front.pivots) stack.push_back(&front);
+    if (front.size > front.pivots && !front.joins_sibling) stack.push_back(&front);
     work += 500 + 1.0 * front.size * front.size * (front.pivots + 10);
     if (work < kWorkBetweenStops) continue;
     work = 0;

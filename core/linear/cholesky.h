@@ -60,7 +60,9 @@ class Cholesky {
     int first = 0;
     int pivots = 0;
     int size = 0;
-    int children = 0;
+    int children = 0;  // The updates that it takes off the stack.
+    // Whether its update has the rows of the one on top of the stack, and is added to that.
+    bool joins_sibling = false;
     size_t rows = 0;     // Where its rows start, pivots first.
     size_t entries = 0;  // Where its columns of L start, each `size` long.
   };

@@ -14,6 +14,8 @@ namespace {
 constexpr int kFlowsInABatch = 500'000;
 // A contingency that moves a flow by less than this only repeats the intact network's limit.
 constexpr double kUnmovedMw = 1e-9;
+constexpr double kFarShare = 0.1;
+constexpr double kFarMw = 1e-3;
 
 std::vector<double> FlowsIn(const Grid& grid, int period, const DcPowerFlow& power_flow,
                             std::span<const double> values) {
@@ -29,6 +31,11 @@ void VisitBranch(const Grid& grid, int period, int branch, double flow_mw, Worst
                  const std::function<void(const FlowLimit&, double)>& visit) {
   const Grid::Rating rating = grid.RatingOf(period, branch);
   const Interval hard = grid.HardRange(period, branch);
+  const double margin_mw = kFarShare * std::abs(flow_mw) + kFarMw;
+  if (worst.contingency == FlowLimit::kIntact && std::abs(flow_mw) + margin_mw < rating.normal_mw &&
+      hard.low < flow_mw - margin_mw && flow_mw + margin_mw < hard.high) {
+    return;
+  }
   if (std::isfinite(hard.low) || std::isfinite(hard.high)) {
     const int nearer = flow_mw - hard.low < hard.high - flow_mw ? -1 : 1;
     visit({period, branch, FlowLimit::kHard, nearer}, flow_mw);

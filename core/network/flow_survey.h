@@ -30,7 +30,7 @@ Interval AllowedFlows(const Grid& grid, const FlowLimit& limit);
 
 // Calls `visit` with the flow under each branch's hard limits, under its rating if that is soft,
 // and after its worst contingency. Where that fills it, `with_seconds` adds the other contingencies
-// that do so too. False if told to stop.
+// that do so too. It may leave out a flow that could grow by a tenth. False if told to stop.
 bool SurveyFlows(const Grid& grid, const PowerFlows& power_flows, std::span<const double> values,
                  bool with_seconds, const Control& control,
                  const std::function<void(const FlowLimit& limit, double flow_mw)>& visit);

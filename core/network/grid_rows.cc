@@ -12,6 +12,7 @@ constexpr double kFullMw = 1e-7;
 // With flow variables a row is cheap and a round is not, so limits this near are taken in too.
 constexpr double kNearShare = 0.05;
 constexpr size_t kFirstDenseRows = 30;
+constexpr size_t kBlock = DcPowerFlow::kBlock;
 // A factor this small is the rounding error of a zero.
 constexpr double kLeastFactor = 1e-14;
 // A variable that feeds more buses is split into copies, so that it does not tie all their rows.
@@ -163,14 +164,33 @@ void GridRows::WriteFlows(int period) {
   }
 }
 
-int GridRows::AddFlowRow(int period, int branch, int contingency, Term other, Interval range) {
-  Period& own = periods_[period];
+GridRows::Monitored& GridRows::Monitor(int period, int branch, int contingency) {
   contingency = std::max(contingency, FlowLimit::kIntact);
   Monitored& monitored = monitored_[{grid_.periods[period].topology, branch, contingency}];
   if (monitored.flows.empty() && contingency == FlowLimit::kIntact) monitored.flows = {{branch, 1}};
   if (monitored.flows.empty()) {
     monitored.flows = PowerFlowIn(period).FlowAfter(branch, grid_.contingencies[contingency]);
   }
+  return monitored;
+}
+
+// Several at once take much less time than one by one.
+void GridRows::FindShiftFactors(int period, std::span<const Candidate> candidates) {
+  std::vector<Monitored*> lacking;
+  std::vector<std::vector<Term>> sums;
+  for (const Candidate& candidate : candidates) {
+    Monitored& monitored = Monitor(period, candidate.limit.branch, candidate.limit.contingency);
+    if (!monitored.shift_factors.empty()) continue;
+    lacking.push_back(&monitored);
+    sums.push_back(monitored.flows);
+  }
+  std::vector<std::vector<double>> each = PowerFlowIn(period).ShiftFactorsOfEach(sums);
+  for (size_t k = 0; k < each.size(); ++k) lacking[k]->shift_factors = std::move(each[k]);
+}
+
+int GridRows::AddFlowRow(int period, int branch, int contingency, Term other, Interval range) {
+  Period& own = periods_[period];
+  Monitored& monitored = Monitor(period, branch, contingency);
   terms_.clear();
   if (has_flow_variables_) {
     for (const auto& [k, weight] : monitored.flows) {
@@ -178,9 +198,8 @@ int GridRows::AddFlowRow(int period, int branch, int contingency, Term other, In
     }
   } else {
     if (monitored.shift_factors.empty()) {
-      std::vector<double> weights(grid_.branch_count());
-      for (const auto& [k, weight] : monitored.flows) weights[k] += weight;
-      monitored.shift_factors = PowerFlowIn(period).ShiftFactors(weights);
+      monitored.shift_factors =
+          std::move(PowerFlowIn(period).ShiftFactorsOfEach({&monitored.flows, 1})[0]);
     }
     for (const auto& [variable, bus, weight] : grid_.periods[period].injections) {
       const double factor = monitored.shift_factors[bus];
@@ -280,7 +299,11 @@ GridRows::Survey GridRows::TakeIn(std::vector<std::vector<Candidate>>& candidate
   for (int t = 0; t < grid_.period_count(); ++t) {
     if (!has_flow_variables_) candidates[t].resize(taken[t]);
     for (size_t k = 0; k < candidates[t].size(); ++k) {
-      if (k % 16 == 15 && control_.ShouldStop()) return Survey::kStopped;
+      if (k % kBlock == kBlock - 1 && control_.ShouldStop()) return Survey::kStopped;
+      if (k % kBlock == 0 && !has_flow_variables_) {
+        const size_t count = std::min(kBlock, candidates[t].size() - k);
+        FindShiftFactors(t, std::span(candidates[t]).subspan(k, count));
+      }
       AddLimit(candidates[t][k].limit);
     }
   }

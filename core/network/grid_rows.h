@@ -96,6 +96,8 @@ class GridRows {
   void WriteIslandBalances(int period);
   std::vector<std::vector<Term>> InjectionsByBus(int period);
   void WriteFlows(int period);
+  Monitored& Monitor(int period, int branch, int contingency);
+  void FindShiftFactors(int period, std::span<const Candidate> candidates);
   int AddFlowRow(int period, int branch, int contingency, Term other, Interval range);
   void AddLimit(const FlowLimit& limit);
   Survey TakeIn(std::vector<std::vector<Candidate>>& candidates);

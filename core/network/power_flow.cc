@@ -14,35 +14,40 @@ namespace {
 // The second pass removes the rounding error of the first.
 constexpr int kPasses = 2;
 
-// As `MultiplyTransposed` for entries of ±1, but keeping each addition's rounding error (Knuth's
-// two-sum). Two loops can differ by branches whose reactance is a millionth of the one they share.
-void SumExactly(const linear::SparseMatrix& signs, std::span<const double> terms,
-                std::span<double> sums) {
+// Sums each column's terms under its signs, for `kWidth` sets of terms that lie together. Two loops
+// can differ by branches whose reactance is a millionth of the one they share, so `kIsExact` keeps
+// each addition's rounding error (Knuth's two-sum).
+template <size_t kWidth, bool kIsExact>
+[[gnu::always_inline]] inline void SumSigned(const linear::SparseMatrix& signs, const double* terms,
+                                             double* sums) {
   for (int j = 0; j < signs.columns(); ++j) {
-    double sum = 0;
-    double lost = 0;
+    double sum[kWidth] = {};
+    double lost[kWidth] = {};
     for (size_t at = signs.start[j]; at < signs.start[j + 1]; ++at) {
-      const double term = signs.value[at] * terms[signs.row[at]];
-      const double next = sum + term;
-      const double taken = next - sum;
-      lost += (sum - (next - taken)) + (term - taken);
-      sum = next;
+      const double* own = terms + signs.row[at] * kWidth;
+      const double sign = signs.value[at];
+#pragma GCC unroll 16
+      for (size_t s = 0; s < kWidth; ++s) {
+        const double term = sign * own[s];
+        const double next = sum[s] + term;
+        const double taken = next - sum[s];
+        if (kIsExact) lost[s] += (sum[s] - (next - taken)) + (term - taken);
+        sum[s] = next;
+      }
     }
-    sums[j] = sum + lost;
+#pragma GCC unroll 16
+    for (size_t s = 0; s < kWidth; ++s) sums[j * kWidth + s] = kIsExact ? sum[s] + lost[s] : sum[s];
   }
 }
 
-MERIT_VECTORIZED void SumOverLoops(const linear::SparseMatrix& loops_of_branch,
-                                   const double* loop_flows, double* flows) {
+MERIT_VECTORIZED void Sum(const linear::SparseMatrix& signs, size_t width, bool is_exact,
+                          const double* terms, double* sums) {
   constexpr size_t kBlock = DcPowerFlow::kBlock;
-  for (int k = 0; k < loops_of_branch.columns(); ++k) {
-    double sums[kBlock] = {};
-    for (size_t at = loops_of_branch.start[k]; at < loops_of_branch.start[k + 1]; ++at) {
-      const double* loop = loop_flows + loops_of_branch.row[at] * kBlock;
-#pragma GCC unroll 16
-      for (size_t s = 0; s < kBlock; ++s) sums[s] += loops_of_branch.value[at] * loop[s];
-    }
-    std::copy_n(sums, kBlock, flows + k * kBlock);
+  if (width == 1) {
+    is_exact ? SumSigned<1, true>(signs, terms, sums) : SumSigned<1, false>(signs, terms, sums);
+  } else {
+    is_exact ? SumSigned<kBlock, true>(signs, terms, sums)
+             : SumSigned<kBlock, false>(signs, terms, sums);
   }
 }
 
@@ -108,8 +113,9 @@ std::unique_ptr<DcPowerFlow> DcPowerFlow::Create(const Grid& grid, const Grid::T
   return flow;
 }
 
-void DcPowerFlow::SolveLoops(std::span<double> values) const {
-  pivoted_ ? pivoted_->Solve(values, 1) : factors_.Solve(values);
+void DcPowerFlow::SolveLoops(std::span<double> values, size_t width) const {
+  if (pivoted_) return pivoted_->Solve(values, static_cast<Eigen::Index>(width));
+  width == 1 ? factors_.Solve(values) : factors_.SolveBlock(values);
 }
 
 std::vector<double> DcPowerFlow::Flows(std::span<const double> injection_mw) const {
@@ -127,38 +133,74 @@ std::vector<double> DcPowerFlow::Flows(std::span<const double> injection_mw) con
     for (size_t k = 0; k < flows.size(); ++k) {
       rises[k] = -grid_.branches[k].radians_per_mw * flows[k] - grid_.branches[k].shift_radians;
     }
-    pass == 0 ? loops_.MultiplyTransposed(rises, around) : SumExactly(loops_, rises, around);
+    Sum(loops_, 1, pass > 0, rises.data(), around.data());
     SolveLoops(around);
     loops_.AddProduct(around, flows);
   }
   return flows;
 }
 
-std::vector<double> DcPowerFlow::ShiftFactors(std::span<const double> branch_weights,
-                                              std::vector<double>* loop_weights) const {
-  std::vector<double> drops(branch_weights.begin(), branch_weights.end());
-  std::vector<double> around(loops_.columns());
+// `drops` comes in as the weights. All three hold `kWidth` sets of values that lie together.
+template <size_t kWidth>
+std::vector<double> DcPowerFlow::FindShiftFactors(std::vector<double> drops,
+                                                  std::vector<double>* loop_weights) const {
+  std::vector<double> around(loops_.columns() * kWidth);
   std::vector<double> circulating(drops.size());
   if (loop_weights != nullptr) loop_weights->assign(around.size(), 0.0);
   for (int pass = 0; pass < kPasses && !around.empty(); ++pass) {
-    loops_.MultiplyTransposed(drops, around);
-    SolveLoops(around);
-    SumExactly(loops_of_branch_, around, circulating);
-    for (size_t k = 0; k < drops.size(); ++k) {
-      drops[k] -= grid_.branches[k].radians_per_mw * circulating[k];
+    Sum(loops_, kWidth, false, drops.data(), around.data());
+    SolveLoops(around, kWidth);
+    Sum(loops_of_branch_, kWidth, pass == 0, around.data(), circulating.data());
+    for (size_t k = 0; k < grid_.branches.size(); ++k) {
+      const double reactance = grid_.branches[k].radians_per_mw;
+#pragma omp simd
+      for (size_t s = k * kWidth; s < (k + 1) * kWidth; ++s) drops[s] -= reactance * circulating[s];
     }
     for (size_t loop = 0; loop_weights != nullptr && loop < around.size(); ++loop) {
       (*loop_weights)[loop] += around[loop];
     }
   }
-  std::vector<double> factors(grid_.bus_count());
+  std::vector<double> factors = std::move(circulating);
+  factors.assign(grid_.bus_count() * kWidth, 0.0);
   for (const int bus : forest_.order) {
     if (forest_.IsRoot(bus)) continue;
     const int k = forest_.branch[bus];
-    factors[bus] =
-        factors[forest_.parent[bus]] + (grid_.branches[k].from == bus ? 1 : -1) * drops[k];
+    const double sign = grid_.branches[k].from == bus ? 1 : -1;
+    const double* above = &factors[forest_.parent[bus] * kWidth];
+#pragma omp simd
+    for (size_t s = 0; s < kWidth; ++s)
+      factors[bus * kWidth + s] = above[s] + sign * drops[k * kWidth + s];
   }
   return factors;
+}
+
+std::vector<double> DcPowerFlow::ShiftFactors(std::span<const double> branch_weights,
+                                              std::vector<double>* loop_weights) const {
+  return FindShiftFactors<1>({branch_weights.begin(), branch_weights.end()}, loop_weights);
+}
+
+std::vector<std::vector<double>> DcPowerFlow::ShiftFactorsOfEach(
+    std::span<const std::vector<Term>> sums) const {
+  // A block costs about as much as this many single solves.
+  constexpr size_t kLeastBlock = 5;
+  std::vector<std::vector<double>> each;
+  while (!sums.empty()) {
+    const size_t width = sums.size() < kLeastBlock ? 1 : kBlock;
+    const size_t count = std::min(width, sums.size());
+    std::vector<double> weights(grid_.branches.size() * width);
+    for (size_t s = 0; s < count; ++s) {
+      for (const auto& [k, weight] : sums[s]) weights[k * width + s] += weight;
+    }
+    const std::vector<double> factors = width == 1
+                                            ? FindShiftFactors<1>(std::move(weights), nullptr)
+                                            : FindShiftFactors<kBlock>(std::move(weights), nullptr);
+    for (size_t s = 0; s < count; ++s) {
+      std::vector<double>& own = each.emplace_back(grid_.bus_count());
+      for (size_t bus = 0; bus < own.size(); ++bus) own[bus] = factors[bus * width + s];
+    }
+    sums = sums.subspan(count);
+  }
+  return each;
 }
 
 void DcPowerFlow::Circulate(std::span<const int> sources, std::vector<double>& flows,
@@ -170,9 +212,9 @@ void DcPowerFlow::Circulate(std::span<const int> sources, std::vector<double>& f
       work[row[at] * kBlock + s] = value[at];
     }
   }
-  pivoted_ ? pivoted_->Solve(work, kBlock) : factors_.SolveBlock(work);
+  SolveLoops(work, kBlock);
   flows.resize(grid_.branches.size() * kBlock);
-  SumOverLoops(loops_of_branch_, work.data(), flows.data());
+  Sum(loops_of_branch_, kBlock, false, work.data(), flows.data());
 }
 
 std::vector<Term> DcPowerFlow::FlowAfter(int branch, std::span<const int> out) const {

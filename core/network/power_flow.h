@@ -38,6 +38,9 @@ class DcPowerFlow {
   // the weights that only circulates: weight = X·Cᵀ·loop_weights + the difference of the factors.
   std::vector<double> ShiftFactors(std::span<const double> branch_weights,
                                    std::vector<double>* loop_weights = nullptr) const;
+  // The same for several sums of flows, in which each term's `variable` is a branch.
+  std::vector<std::vector<double>> ShiftFactorsOfEach(
+      std::span<const std::vector<Term>> sums) const;
 
   // The flows that a unit angle source in each of up to `kBlock` branches drives round the loops,
   // branch by source. Taking a branch out is the same as adding the source that cancels its flow.
@@ -54,7 +57,10 @@ class DcPowerFlow {
   class PivotedFactors;
 
   DcPowerFlow(const Grid& grid, const Grid::Topology& topology);
-  void SolveLoops(std::span<double> values) const;
+  void SolveLoops(std::span<double> values, size_t width = 1) const;
+  template <size_t kWidth>
+  std::vector<double> FindShiftFactors(std::vector<double> drops,
+                                       std::vector<double>* loop_weights) const;
 
   const Grid& grid_;
   const Grid::Topology& topology_;

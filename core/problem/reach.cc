@@ -119,6 +119,10 @@ std::optional<Cause> NarrowToZonesAndRamps(int i, const IsForced& forced, Model&
   const auto narrow = [&](int t, Interval from, double fall_mw, double rise_mw) {
     if (forced(t)) return;
     Interval& window = model.windows(t, i);
+    if (unit.zones.empty() && from.low - fall_mw <= window.low &&
+        window.high <= from.high + rise_mw) {
+      return;
+    }
     const Interval reach = OutToFuels(unit, {from.low - fall_mw, from.high + rise_mw});
     const Interval narrowed = Narrowed(unit, window, reach);
     if (narrowed.empty()) {

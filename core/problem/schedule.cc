@@ -39,8 +39,9 @@ v1::Schedule ScheduleOf(const Model& model, const Dispatch& dispatch) {
   v1::Schedule schedule;
   for (int t = 0; t < dispatch.rows(); ++t) {
     v1::SchedulePeriod& period = *schedule.add_periods();
-    period.mutable_output_mw()->Reserve(model.generator_count);
-    for (int i = 0; i < model.generator_count; ++i) period.add_output_mw(dispatch(t, i) + 0.0);
+    const std::span<const double> outputs = dispatch.row(t).first(model.generator_count);
+    period.mutable_output_mw()->Add(outputs.begin(), outputs.end());
+    for (double& mw : *period.mutable_output_mw()) mw += 0.0;
   }
   return schedule;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <mutex>
 #include <utility>
 
 #include "core/problem/fallback.h"
@@ -117,15 +118,51 @@ ProgramControl ControlOfProgram(const Instance& instance, const Control& control
   return own;
 }
 
+// Keeps the last audit, since the schedule that a solver checks last is usually the final one.
+class FleetAudits {
+ public:
+  explicit FleetAudits(const Instance& instance) : instance_(instance) {}
+
+  std::optional<double> CostOf(const Dispatch& dispatch) {
+    const std::lock_guard lock(mutex_);
+    if (!IsLast(dispatch)) {
+      last_ = Run(dispatch);
+      dispatch_ = dispatch;
+    }
+    return last_->feasible() ? std::optional(last_->cost()) : std::nullopt;
+  }
+
+  v1::Evaluation Take(const Dispatch& dispatch) && {
+    if (IsLast(dispatch)) return *std::move(last_);
+    last_.reset();
+    return Run(dispatch);
+  }
+
+ private:
+  bool IsLast(const Dispatch& dispatch) const {
+    return last_ && std::ranges::equal(dispatch.cells(), dispatch_.cells());
+  }
+  v1::Evaluation Run(const Dispatch& dispatch) const {
+    return instance_.auditor.Audit(ScheduleOf(instance_.compiled.model, dispatch), kToleranceMw);
+  }
+
+  const Instance& instance_;
+  std::mutex mutex_;
+  Dispatch dispatch_;
+  std::optional<v1::Evaluation> last_;
+};
+
 void AnswerFleet(const Instance& instance, Control control, std::optional<v1::Evaluation> standby,
                  v1::Result& result) {
   const Model& model = instance.compiled.model;
   if (standby) control.warm_start = DispatchOf(model, *standby);
-  Outcome outcome = SolveFleet(model, control);
-  SettleTiesAndPrices(model, WithGrace(control), outcome);
+  FleetAudits audits(instance);
+  control.audit = [&](const Dispatch& dispatch) { return audits.CostOf(dispatch); };
+  Outcome outcome = SolveFleet(model, control, [&](Outcome& found) {
+    SettleTiesAndPrices(model, WithGrace(control), found);
+  });
   Claims claims = ClaimsOf(outcome);
-  if (!outcome.dispatch.empty())
-    claims.audited = Audit(instance, ScheduleOf(model, outcome.dispatch), control);
+  if (!outcome.dispatch.empty()) claims.audited = std::move(audits).Take(outcome.dispatch);
   if (claims.audited && claims.lower_bound > claims.audited->cost())
     claims.highest_price = HighestPrice(instance.compiled);
   if (LacksSchedule(claims)) FallBack(instance, control, standby);

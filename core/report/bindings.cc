@@ -3,33 +3,46 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
-#include <optional>
 
 namespace merit {
 namespace {
 
 bool Near(double a_mw, double b_mw) { return std::abs(a_mw - b_mw) <= kToleranceMw; }
 
-bool IsOn(const Model& model, const v1::Result& result, int t, int i) {
-  const v1::Period& period = result.periods(t);
-  return period.online().empty() ? model.online(t, i) != 0 : period.online(i);
+// One period's outputs and states. A period outside the horizon has none.
+struct Row {
+  Row(const Model& model, const v1::Result& result, int t) {
+    if (t < 0 || t >= result.periods_size()) return;
+    const v1::Period& period = result.periods(t);
+    mw = period.output_mw().data();
+    available = model.online.row(t).data();
+    if (!period.online().empty()) online = period.online().data();
+  }
+
+  bool exists() const { return mw != nullptr; }
+  bool IsOn(int i) const { return exists() && (online != nullptr ? online[i] : available[i] != 0); }
+
+  const double* mw = nullptr;
+  const uint8_t* available = nullptr;
+  const bool* online = nullptr;
+};
+
+struct Rows {
+  int t;
+  Row before;
+  Row now;
+  Row after;
+};
+
+v1::Binding RampBinding(const UnitModel& unit, double rise_mw) {
+  if (Near(rise_mw, unit.ramp_up_mw)) return v1::BINDING_RAMP_UP;
+  return Near(-rise_mw, unit.ramp_down_mw) ? v1::BINDING_RAMP_DOWN : v1::BINDING_NONE;
 }
 
-// The unit's change of output into period `t`, where a ramp limit applies to it.
-std::optional<double> RiseInto(const Model& model, const v1::Result& result, int t, int i) {
-  if (t >= model.period_count()) return std::nullopt;
-  const double mw = result.periods(t).output_mw(i);
-  if (!IsOn(model, result, t, i)) return std::nullopt;
-  if (t > 0 && IsOn(model, result, t - 1, i)) return mw - result.periods(t - 1).output_mw(i);
-  const std::optional<double>& initial_mw = model.units[i].initial_mw;
-  if (t == 0 && initial_mw) return mw - *initial_mw;
-  return std::nullopt;
-}
-
-v1::Binding RampBinding(const UnitModel& unit, std::optional<double> rise_mw) {
-  if (rise_mw && Near(*rise_mw, unit.ramp_up_mw)) return v1::BINDING_RAMP_UP;
-  if (rise_mw && Near(-*rise_mw, unit.ramp_down_mw)) return v1::BINDING_RAMP_DOWN;
-  return v1::BINDING_NONE;
+// The change of a running unit's output since the period before. NaN where no ramp applies to it.
+double RiseOf(const UnitModel& unit, const Rows& rows, int i) {
+  if (!rows.before.exists()) return rows.now.mw[i] - unit.initial_mw.value_or(NAN);
+  return rows.before.IsOn(i) ? rows.now.mw[i] - rows.before.mw[i] : NAN;
 }
 
 v1::Binding CurveBinding(const CostFunction& unit, double mw) {
@@ -76,30 +89,27 @@ bool HoldsReserve(const v1::Problem& problem, const UnitModel& unit, Interval li
   return is_paid && (Near(held.low, limits.low) || Near(held.high, limits.high));
 }
 
-v1::Binding BindingOf(const v1::Problem& problem, const Compiled& compiled,
-                      const v1::Result& result, int t, int i) {
-  const Model& model = compiled.model;
-  const UnitModel& unit = model.units[i];
-  const Interval limits = model.limits(t, i);
-  const double mw = result.periods(t).output_mw(i);
-  if (!IsOn(model, result, t, i)) return v1::BINDING_OFFLINE;
-  if (limits.width() == 0) return v1::BINDING_FIXED;
-  if (Near(mw, limits.low)) return v1::BINDING_MIN;
-  if (Near(mw, limits.high)) return v1::BINDING_MAX;
-  for (const int period : {t, t + 1}) {
-    const v1::Binding ramp = RampBinding(unit, RiseInto(model, result, period, i));
+// For a unit that is running, inside its limits, and not held by the ramp into the period.
+v1::Binding InnerBinding(const v1::Problem& problem, const Compiled& compiled,
+                         const v1::Period& period, const Rows& rows, int i) {
+  const UnitModel& unit = compiled.model.units[i];
+  const double mw = rows.now.mw[i];
+  if (rows.after.IsOn(i)) {
+    const v1::Binding ramp = RampBinding(unit, rows.after.mw[i] - mw);
     if (ramp != v1::BINDING_NONE) return ramp;
   }
-  const v1::Binding curve = CurveBinding(CostOf(compiled, t, i), mw);
+  const v1::Binding curve = CurveBinding(CostOf(compiled, rows.t, i), mw);
   if (curve != v1::BINDING_NONE) return curve;
   const v1::Unit& source = problem.units(i);
-  const bool starts = t == 0 ? !IsInitiallyOnline(source) : !IsOn(model, result, t - 1, i);
-  const bool stops = t + 1 < model.period_count() && !IsOn(model, result, t + 1, i);
-  if (starts && source.has_startup_limit_mw() && Near(mw, source.startup_limit_mw()))
+  if (source.has_startup_limit_mw() && Near(mw, source.startup_limit_mw()) &&
+      !(rows.before.exists() ? rows.before.IsOn(i) : IsInitiallyOnline(source)))
     return v1::BINDING_RAMP_UP;
-  if (stops && source.has_shutdown_limit_mw() && Near(mw, source.shutdown_limit_mw()))
+  if (source.has_shutdown_limit_mw() && Near(mw, source.shutdown_limit_mw()) &&
+      rows.after.exists() && !rows.after.IsOn(i))
     return v1::BINDING_RAMP_DOWN;
-  return HoldsReserve(problem, unit, limits, i, result.periods(t)) ? v1::BINDING_RESERVE : curve;
+  return HoldsReserve(problem, unit, compiled.model.limits(rows.t, i), i, period)
+             ? v1::BINDING_RESERVE
+             : curve;
 }
 
 }  // namespace
@@ -107,15 +117,24 @@ v1::Binding BindingOf(const v1::Problem& problem, const Compiled& compiled,
 void AddBindings(const v1::Problem& problem, const Compiled& compiled, v1::Result& result) {
   const Model& model = compiled.model;
   for (int t = 0; t < result.periods_size(); ++t) {
+    const Rows rows = {t, {model, result, t - 1}, {model, result, t}, {model, result, t + 1}};
     v1::Period& period = *result.mutable_periods(t);
-    period.mutable_binding()->Reserve(model.generator_count);
+    period.mutable_binding()->Resize(model.generator_count, v1::BINDING_OFFLINE);
+    int* bindings = period.mutable_binding()->mutable_data();
     for (int i = 0; i < model.generator_count; ++i) {
-      period.add_binding(BindingOf(problem, compiled, result, t, i));
-      const std::optional<double> rise_mw = RiseInto(model, result, t, i);
-      if (RampBinding(model.units[i], rise_mw) == v1::BINDING_NONE) continue;
-      v1::BindingRamp& ramp = *period.add_binding_ramps();
-      ramp.set_unit(model.units[i].name);
-      ramp.set_change_mw(*rise_mw);
+      if (!rows.now.IsOn(i)) continue;
+      const Interval limits = model.limits(t, i);
+      const double rise_mw = RiseOf(model.units[i], rows, i);
+      const v1::Binding ramp = RampBinding(model.units[i], rise_mw);
+      bindings[i] = limits.width() == 0                 ? v1::BINDING_FIXED
+                    : Near(rows.now.mw[i], limits.low)  ? v1::BINDING_MIN
+                    : Near(rows.now.mw[i], limits.high) ? v1::BINDING_MAX
+                    : ramp != v1::BINDING_NONE          ? ramp
+                                               : InnerBinding(problem, compiled, period, rows, i);
+      if (ramp == v1::BINDING_NONE) continue;
+      v1::BindingRamp& listed = *period.add_binding_ramps();
+      listed.set_unit(model.units[i].name);
+      listed.set_change_mw(rise_mw);
     }
   }
 }

@@ -25,9 +25,9 @@ void WarnOfUnruledPrices(v1::Result& result) {
 
 void SetParticipation(std::span<const double> shares, v1::Period& period) {
   constexpr double kSteps = 1e9;
-  period.mutable_participation()->Reserve(static_cast<int>(shares.size()));
-  for (const double share : shares)
-    period.add_participation(share == 0 ? 0 : std::nearbyint(share * kSteps) / kSteps + 0.0);
+  period.mutable_participation()->Add(shares.begin(), shares.end());
+  for (double& share : *period.mutable_participation())
+    share = share == 0 ? 0 : std::rint(share * kSteps) / kSteps + 0.0;
 }
 
 void PriceRequirement(const v1::Problem& problem, const Requirement& requirement,
@@ -86,10 +86,10 @@ void AddParticipation(const Layout& layout, const sensitivity::Optimum& optimum,
                       const sensitivity::Cone& cone, std::span<const std::vector<Term>> rises,
                       const Control& control, v1::Result& result) {
   std::vector<double> shares(layout.output.columns());
-  FindResponses(optimum, cone, rises, control, [&](int t, std::span<const double> moves) {
+  FindResponses(optimum, cone, rises, control, [&](int t, const sensitivity::Moves& moves) {
     if (!result.periods(t).has_price()) return;
     std::ranges::transform(layout.output.row(t), shares.begin(),
-                           [&](int j) { return j == kNone ? 0 : moves[j]; });
+                           [&](int j) { return j == kNone ? 0 : moves.Of(j); });
     SetParticipation(shares, *result.mutable_periods(t));
   });
 }

@@ -12,8 +12,10 @@ namespace merit {
 namespace {
 
 // The interior point method relaxes a balance with losses, which can leave a gap for branching.
-Outcome SolveConvexFirst(const Model& model, const Control& control) {
+Outcome SolveConvexFirst(const Model& model, const Control& control,
+                         const std::function<void(Outcome&)>& settle) {
   Outcome first = SolveConvex(model, control);
+  settle(first);
   if (!first.infeasibility.empty() || control.ShouldStop()) return first;
   const double cost =
       first.dispatch.empty() ? kInfinity : control.audit(first.dispatch).value_or(kInfinity);
@@ -31,21 +33,25 @@ Outcome SolveConvexFirst(const Model& model, const Control& control) {
     second.prices = std::move(first.prices);
     second.prices_are_estimates = first.prices_are_estimates;
     second.infeasibility.clear();
+  } else {
+    settle(second);
   }
   return second;
 }
 
 }  // namespace
 
-Outcome SolveFleet(const Model& model, const Control& control) {
+Outcome SolveFleet(const Model& model, const Control& control,
+                   const std::function<void(Outcome&)>& settle) {
   if (std::vector<Cause> causes = FindPlainImbalances(model); !causes.empty()) {
     return {.infeasibility = std::move(causes)};
   }
-  if (model.period_count() == 1 && model.reserve_mw.empty()) {
-    return SolvePeriod(model, 0, model.windows.row(0), control);
-  }
-  return IsConvex(model, control) ? SolveConvexFirst(model, control)
-                                  : SolveNonconvex(model, control);
+  const bool is_one_price = model.period_count() == 1 && model.reserve_mw.empty();
+  if (!is_one_price && IsConvex(model, control)) return SolveConvexFirst(model, control, settle);
+  Outcome outcome = is_one_price ? SolvePeriod(model, 0, model.windows.row(0), control)
+                                 : SolveNonconvex(model, control);
+  settle(outcome);
+  return outcome;
 }
 
 }  // namespace merit

@@ -13,8 +13,8 @@
 #include <span>
 #include <vector>
 
-#include "core/solvers/branch_and_bound/disjoint_sets.h"
 #include "core/solvers/branch_and_bound/tree.h"
+#include "core/solvers/disjoint_sets.h"
 
 namespace merit::branching {
 

@@ -6,9 +6,9 @@
 #include <utility>
 
 #include "absl/container/flat_hash_set.h"
-#include "core/solvers/branch_and_bound/disjoint_sets.h"
 #include "core/solvers/branch_and_bound/local_program.h"
 #include "core/solvers/branch_and_bound/subprogram.h"
+#include "core/solvers/disjoint_sets.h"
 
 namespace merit::branching {
 namespace {

@@ -95,6 +95,13 @@ LocalVariable CellAt(const Model& model, int period, int unit, double mw) {
     return FreeWithin(mw, range, own.ranges[0].curve.linear, kLastResort);
   }
   if (window.width() <= kNearMw) return {mw};
+  if (const Curve& curve = own.ranges[0].curve;
+      own.ranges.size() == 1 && own.zones.empty() && curve.quadratic != 0 && !curve.has_ripple()) {
+    const Side closed = {.straight_to = mw, .tied_to = mw};
+    const Side open = {true, curve.PolynomialSlope(mw), curve.PolynomialCurvature(mw), mw, mw};
+    return {mw, window.Contains(mw - kNearMw) ? open : closed,
+            window.Contains(mw + kNearMw) ? open : closed, kShares};
+  }
   LocalVariable cell = {mw, SideOf(own, limits, window, mw, -1), SideOf(own, limits, window, mw, 1),
                         kShares};
   // Where the slope falls, the unit is held to one piece, which is the upper.
@@ -116,9 +123,16 @@ std::vector<double> Deliveries(const Model& model, std::span<const double> outpu
 
 FleetOptimum::FleetOptimum(const Model& model, const Dispatch& dispatch,
                            std::span<const PeriodPrices> prices, const Control& control)
-    : model_(model), dispatch_(dispatch), last_cell_(model.unit_count(), kNone) {
+    : model_(model),
+      dispatch_(dispatch),
+      last_cell_(model.unit_count(), kNone),
+      is_held_(model.unit_count()),
+      is_held_next_(is_held_) {
   optimum_.constraints = &constraints_;
-  for (const UnitModel& unit : model.units) slopes_.push_back(SlopesOf(unit));
+  for (const UnitModel& unit : model.units) {
+    slopes_.push_back(SlopesOf(unit));
+    ramps_.push_back({kNearMw - unit.ramp_down_mw, unit.ramp_up_mw - kNearMw});
+  }
   for (int t = 0; t < model.period_count(); ++t) {
     if (t % 16 == 15 && control.ShouldStop()) return;
     const size_t first = cells_.size();
@@ -140,12 +154,10 @@ FleetOptimum::FleetOptimum(const Model& model, const Dispatch& dispatch,
 
 // A ramp between two cells that are both at the ends of their windows adds nothing to those.
 bool FleetOptimum::RampHolds(int period, int unit) const {
-  if (period >= model_.period_count() || !model_.RampsInto(period, unit)) return false;
+  if (!model_.RampsInto(period, unit)) return false;
   const UnitModel& own = model_.units[unit];
   const double now = dispatch_(period, unit);
   const double before = dispatch_(period - 1, unit);
-  if (now - before < own.ramp_up_mw - kNearMw && before - now < own.ramp_down_mw - kNearMw)
-    return false;
   const Interval window = model_.windows(period, unit);
   const Interval earlier = model_.windows(period - 1, unit);
   return (now - before >= own.ramp_up_mw - kNearMw &&
@@ -154,7 +166,22 @@ bool FleetOptimum::RampHolds(int period, int unit) const {
           earlier.high - window.low > own.ramp_down_mw + kNearMw);
 }
 
+// Sets `is_held_` for this period, and `is_held_next_` for the ramps into the next.
+void FleetOptimum::FindHeldCells(int period) {
+  is_held_.swap(is_held_next_);
+  std::ranges::fill(is_held_next_, 0);
+  if (period + 1 == model_.period_count()) return;
+  const std::span<const double> now = dispatch_.row(period);
+  const std::span<const double> next = dispatch_.row(period + 1);
+  for (int i = 0; i < model_.unit_count(); ++i) {
+    const double rise_mw = next[i] - now[i];
+    if (rise_mw > ramps_[i].low && rise_mw < ramps_[i].high) continue;
+    if (RampHolds(period + 1, i)) is_held_[i] = is_held_next_[i] = 1;
+  }
+}
+
 void FleetOptimum::ChooseCells(int period) {
+  FindHeldCells(period);
   const std::vector<double> deliveries = Deliveries(model_, dispatch_.row(period));
   struct Candidate {
     int unit;
@@ -163,35 +190,35 @@ void FleetOptimum::ChooseCells(int period) {
     std::array<int, 2> kinds;     // 1 where that move also changes its reserve.
   };
   std::vector<Candidate> candidates;
+  candidates.reserve(cells_.size() / std::max(period, 1) * 2);
   std::array<std::array<double, 2>, 2> least = {{{kInfinity, kInfinity}, {kInfinity, kInfinity}}};
   const auto is_least = [&](const Candidate& own, int way) {
     const double best = least[way][own.kinds[way]];
     return own.costs[way] < kInfinity && own.costs[way] <= best + 1e-7 * (1 + std::abs(best));
   };
+  const std::span<const Interval> windows = model_.windows.row(period);
+  const std::span<const double> output_mw = dispatch_.row(period);
+  const bool has_reserve = !model_.reserve_mw.empty();
   for (int i = 0; i < model_.unit_count(); ++i) {
-    if (model_.online(period, i) == 0 ||
-        (model_.windows(period, i).width() == 0 && i < model_.generator_count))
-      continue;
-    const double mw = dispatch_(period, i);
-    const double delivery = deliveries.empty() ? 1 : deliveries[i];
-    const double knee_mw = model_.reserve_mw.empty()
-                               ? kInfinity
-                               : model_.limits(period, i).high - model_.units[i].max_reserve_mw;
-    const bool holds_reserve = model_.units[i].max_reserve_mw > 0;
-    const std::array<int, 2> kinds = {holds_reserve && mw > knee_mw + kNearMw ? 1 : 0,
-                                      holds_reserve && mw >= knee_mw - kNearMw ? 1 : 0};
+    const Interval window = windows[i];
+    const bool is_generator = i < model_.generator_count;
+    if (window.width() == 0 && is_generator) continue;
+    const double mw = output_mw[i];
+    std::array<int, 2> kinds = {};
+    if (has_reserve && model_.units[i].max_reserve_mw > 0) {
+      const double knee_mw = model_.limits(period, i).high - model_.units[i].max_reserve_mw;
+      kinds = {mw > knee_mw + kNearMw ? 1 : 0, mw >= knee_mw - kNearMw ? 1 : 0};
+    }
     // Most cells are at an end, and plainly further from the margin than one before them.
-    const Interval window = model_.windows(period, i);
-    const bool is_far = deliveries.empty() && i < model_.generator_count &&
-                        ((mw == window.low && slopes_[i].low > least[1][kinds[1]] + 1e-3) ||
-                         (mw == window.high && -slopes_[i].high > least[0][kinds[0]] + 1e-3));
-    if (is_far && !RampHolds(period, i) && !RampHolds(period + 1, i)) continue;
+    const bool is_far = (mw == window.low && slopes_[i].low > least[1][kinds[1]] + 1e-3) ||
+                        (mw == window.high && -slopes_[i].high > least[0][kinds[0]] + 1e-3);
+    if (is_far && is_held_[i] == 0 && is_generator && deliveries.empty()) continue;
+    const double delivery = deliveries.empty() ? 1 : deliveries[i];
     Candidate own = {i, CellAt(model_, period, i, mw), {-kInfinity, -kInfinity}, kinds};
     if (!own.cell.can_move()) continue;
     // With losses, the reserve that a MW delivered uses up differs from unit to unit.
-    if (!own.cell.is_marginal() && delivery > 0 &&
-        (deliveries.empty() || model_.reserve_mw.empty()) && !RampHolds(period, i) &&
-        !RampHolds(period + 1, i)) {
+    if (!own.cell.is_marginal() && delivery > 0 && (deliveries.empty() || !has_reserve) &&
+        is_held_[i] == 0) {
       own.costs = {own.cell.down.is_open ? -own.cell.down.slope / delivery : kInfinity,
                    own.cell.up.is_open ? own.cell.up.slope / delivery : kInfinity};
       for (const int way : {0, 1})
@@ -264,6 +291,15 @@ void FleetOptimum::AddRamps(int period, size_t first) {
       continue;
     }
     const double rise_mw = dispatch_(t, i) - dispatch_(t - 1, i);
+    // A ramp with room matters only if a tie can move both of its ends.
+    const auto may_be_tied = [&](int j) {
+      const LocalVariable& own = optimum_.variables[j];
+      return own.down.straight_to != own.value || own.up.straight_to != own.value;
+    };
+    if (std::min(unit.ramp_up_mw - rise_mw, unit.ramp_down_mw + rise_mw) > 1e3 * kNearMw &&
+        !(may_be_tied(variable) && may_be_tied(cells_[before].variable))) {
+      continue;
+    }
     entries_[k].before = before;
     entries_[k].ramp_row = AddRow(std::array{Term{cells_[before].variable, -1}, Term{variable, 1}},
                                   {-unit.ramp_down_mw - rise_mw, unit.ramp_up_mw - rise_mw}, false);

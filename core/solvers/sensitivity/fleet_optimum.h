@@ -57,6 +57,7 @@ class FleetOptimum {
   };
 
   bool RampHolds(int period, int unit) const;
+  void FindHeldCells(int period);
   void ChooseCells(int period);
   int AddRow(std::span<const Term> terms, Interval room, bool is_priced);
   int AddVariable(const LocalVariable& variable);
@@ -73,7 +74,10 @@ class FleetOptimum {
   std::vector<Cell> cells_;
   std::vector<Entry> entries_;    // Beside the cells.
   std::vector<Interval> slopes_;  // By unit: bounds on its slope.
+  std::vector<Interval> ramps_;   // By unit: the rises that leave its ramps room.
   std::vector<int> last_cell_;    // By unit.
+  std::vector<uint8_t> is_held_;  // By unit: whether a ramp into or out of the period holds.
+  std::vector<uint8_t> is_held_next_;
   std::vector<int> balance_rows_;
   std::vector<int> reserve_rows_;
   std::vector<Term> terms_;

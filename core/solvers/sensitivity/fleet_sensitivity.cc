@@ -78,6 +78,7 @@ bool PriceAtTheMargin(const Model& model, Outcome& outcome) {
   const double price = *outcome.prices[0].energy;
   std::vector<double> curvatures(output_mw.size());
   std::vector<int> marginal;
+  marginal.reserve(output_mw.size());
   for (int i = 0; i < model.unit_count(); ++i) {
     const LocalVariable cell = sensitivity::CellAt(model, 0, i, output_mw[i]);
     const auto breaks_even = [&](const sensitivity::Side& side) {
@@ -133,13 +134,13 @@ void AddParticipation(const Model& model, const FleetOptimum& fleet, const Cone&
   std::vector<std::vector<Term>> requests;
   for (int t = 0; t < model.period_count(); ++t) requests.push_back({{fleet.balance_row(t), 1}});
   FindResponses(
-      fleet.optimum(), cone, requests, control, [&](int t, std::span<const double> moves) {
+      fleet.optimum(), cone, requests, control, [&](int t, const sensitivity::Moves& moves) {
         prices[t].participation.resize(model.generator_count);
         const auto cells = fleet.cells();
         for (auto cell = std::ranges::lower_bound(cells, t, {}, &FleetOptimum::Cell::period);
              cell != cells.end() && cell->period == t; ++cell) {
           if (cell->unit < model.generator_count)
-            prices[t].participation[cell->unit] = moves[cell->variable];
+            prices[t].participation[cell->unit] = moves.Of(cell->variable);
         }
       });
 }
@@ -152,6 +153,19 @@ std::optional<Cone> FitMultipliers(FleetOptimum& fleet, bool has_prices, const C
   }
   if (!fleet.SolveForMultipliers(control)) return std::nullopt;
   return Cone(fleet.optimum(), fleet.is_priced());
+}
+
+// Returns whether that changed the dispatch.
+bool TakeValues(const FleetOptimum& fleet, std::span<const double> values, const Control& control,
+                Dispatch& dispatch) {
+  Dispatch shared = dispatch;
+  for (const auto& [period, unit, variable] : fleet.cells())
+    shared(period, unit) = values[variable];
+  if (std::ranges::equal(shared.cells(), dispatch.cells())) return false;
+  // A schedule that leans on the tolerance must not be lost to a tie.
+  if (control.audit && !control.audit(shared)) return false;
+  dispatch = std::move(shared);
+  return true;
 }
 
 }  // namespace
@@ -174,19 +188,13 @@ void SettleTiesAndPrices(const Model& model, const Control& control, Outcome& ou
 
   const std::vector<double> values =
       is_stationary ? BreakTies(fleet->optimum(), control) : std::vector<double>();
-  if (!values.empty()) {
+  if (!values.empty() && TakeValues(*fleet, values, control, outcome.dispatch)) {
     std::vector<PeriodPrices> found(model.period_count());
     for (int t = 0; t < model.period_count(); ++t) {
       found[t].energy = fleet->optimum().multipliers[fleet->balance_row(t)];
       if (fleet->reserve_row(t) != kNone)
         found[t].reserve = fleet->optimum().multipliers[fleet->reserve_row(t)];
     }
-    Dispatch shared = outcome.dispatch;
-    for (const auto& [period, unit, variable] : fleet->cells())
-      shared(period, unit) = values[variable];
-    // A schedule that leans on the tolerance must not be lost to a tie.
-    const bool changes = !std::ranges::equal(shared.cells(), outcome.dispatch.cells());
-    if (changes && (!control.audit || control.audit(shared))) outcome.dispatch = std::move(shared);
     outcome.prices = prices;
     fleet.emplace(model, outcome.dispatch, found, control);
     if (control.ShouldStop()) return;

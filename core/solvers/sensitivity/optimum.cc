@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "core/solvers/sparse/envelope.h"
 
@@ -124,11 +123,14 @@ Cone::Cone(const Optimum& optimum, std::span<const uint8_t> is_priced) {
   linear::SparseMatrix by_row;
   std::vector<int> column_of(moves.size(), kNone);
   std::vector<double> prices;
+  prices.reserve(moves.size());
+  columns.reserve(moves.size());
   row_of_constraint.assign(constraints.size(), kNone);
   for (int row = 0; row < constraints.size(); ++row) {
     if (held[row] == 0) continue;
     const double multiplier = optimum.multipliers[row];
     row_of_constraint[row] = by_row.columns();
+    if (is_priced[row] != 0) priced_rows.push_back(by_row.columns());
     for (const auto& [j, weight] : constraints.terms(row)) {
       if (moves[j].down_cost == kInfinity && moves[j].up_cost == kInfinity) continue;
       if (column_of[j] == kNone) {
@@ -156,7 +158,5 @@ Cone::Cone(const Optimum& optimum, std::span<const uint8_t> is_priced) {
     columns[c].up_cost = std::max(up, 0.0);
   }
 }
-
-Groups::Groups(int size) : parent_(size) { std::iota(parent_.begin(), parent_.end(), 0); }
 
 }  // namespace merit::sensitivity

@@ -4,6 +4,7 @@
 #ifndef MERIT_CORE_SOLVERS_SENSITIVITY_OPTIMUM_H_
 #define MERIT_CORE_SOLVERS_SENSITIVITY_OPTIMUM_H_
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <span>
@@ -60,31 +61,23 @@ struct Cone {
     double down_cost = kInfinity;
     double up_cost = kInfinity;
     bool is_marginal = false;
+
+    bool breaks_even() const { return std::min(down_cost, up_cost) <= kNoCost; }
   };
 
+  static constexpr double kNoCost = 1e-8;
+
+  Cone() = default;
   // A constraint with one movable variable only blocks that variable, unless `is_priced` marks it.
   Cone(const Optimum& optimum, std::span<const uint8_t> is_priced);
 
   linear::SparseMatrix matrix;
   std::vector<Column> columns;
   std::vector<int> row_of_constraint;  // `kNone` for one that has room.
+  std::vector<int> priced_rows;
   // The most that a move would save at these multipliers, over the size of its price. It is about 0
   // at a true optimum.
   double worst_saving = 0;
-};
-
-// Disjoint sets, for the parts of a problem that nothing links.
-class Groups {
- public:
-  explicit Groups(int size);
-  int Find(int member) {
-    while (parent_[member] != member) member = parent_[member] = parent_[parent_[member]];
-    return member;
-  }
-  void Join(int one, int two) { parent_[Find(one)] = Find(two); }
-
- private:
-  std::vector<int> parent_;
 };
 
 }  // namespace merit::sensitivity

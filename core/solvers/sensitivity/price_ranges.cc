@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "core/linear/cholesky.h"
+#include "core/solvers/disjoint_sets.h"
 
 namespace merit::sensitivity {
 namespace {
@@ -43,6 +44,33 @@ linear::SparseMatrix MarginalColumns(const Cone& cone) {
   return marginal;
 }
 
+// A marginal column fixes the multiplier of its last row that is not fixed yet. Sweeps in both
+// directions follow that along the ramps, and usually reach every priced row.
+bool FixesEveryPrice(const Cone& cone) {
+  constexpr int kMostSweeps = 4;
+  constexpr double kLeastFixingEntry = 1e-3;
+  const linear::SparseMatrix& matrix = cone.matrix;
+  std::vector<uint8_t> is_fixed(matrix.rows);
+  for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
+    for (int k = 0; k < matrix.columns(); ++k) {
+      const int c = sweep % 2 == 0 ? k : matrix.columns() - 1 - k;
+      if (!cone.columns[c].is_marginal) continue;
+      int open = 0;
+      size_t last = 0;
+      for (size_t at = matrix.start[c]; at < matrix.start[c + 1] && open < 2; ++at) {
+        if (is_fixed[matrix.row[at]] != 0) continue;
+        ++open;
+        last = at;
+      }
+      if (open == 1 && std::abs(matrix.value[last]) >= kLeastFixingEntry)
+        is_fixed[matrix.row[last]] = 1;
+    }
+    if (std::ranges::all_of(cone.priced_rows, [&](int row) { return is_fixed[row] != 0; }))
+      return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 PriceRanges::PriceRanges(const Optimum& optimum, const Cone& cone, const Control& control)
@@ -50,7 +78,7 @@ PriceRanges::PriceRanges(const Optimum& optimum, const Cone& cone, const Control
       cone_(cone),
       control_(control),
       work_left_(kLeastWork + 100 * std::ssize(cone.matrix.row)) {
-  is_known_ = FindNullSpace();
+  is_known_ = FixesEveryPrice(cone) || FindNullSpace();
   if (is_known_ && directions_of_row_.rows > 0) FindFaces();
 }
 
@@ -74,7 +102,7 @@ bool PriceRanges::FindNullSpace() {
   for (int i = 0; i < rows; ++i) {
     if (std::abs(varies[i]) > kLeastEntry) varying.push_back(i);
   }
-  Groups groups(rows);
+  DisjointSets groups(rows);
   for (int c = 0; c < marginal.columns(); ++c) {
     int first = kNone;
     for (const int i : marginal.RowsOf(c)) {
@@ -133,7 +161,7 @@ std::vector<Term> PriceRanges::TakeProjection(double size) {
 void PriceRanges::FindFaces() {
   const linear::SparseMatrix& matrix = cone_.matrix;
   const int count = directions_of_row_.rows;
-  Groups groups(count);
+  DisjointSets groups(count);
   std::vector<int> undecided;  // Directions that share a face with an undecided row.
   for (int c = 0; c < matrix.columns(); ++c) {
     const Cone::Column& column = cone_.columns[c];

@@ -37,7 +37,8 @@ struct PriceRange {
 
 class PriceRanges {
  public:
-  // Everything given must outlive it.
+  // Everything given must outlive it. Only constraints that the cone has as priced may be asked
+  // for.
   PriceRanges(const Optimum& optimum, const Cone& cone, const Control& control);
 
   // Whether the constraint's multiplier may differ between optimal ones.

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/linear/cholesky.h"
+#include "core/solvers/disjoint_sets.h"
 
 namespace merit::sensitivity {
 namespace {
@@ -16,46 +17,78 @@ using Vector = std::vector<double>;
 constexpr double kStraightWeight = 1e7;
 constexpr double kFollowerWeight = 1e4;
 constexpr double kMetMw = 1e-6;
-constexpr double kNoCost = 1e-8;
+constexpr double kNoCost = Cone::kNoCost;
 constexpr int kMostRounds = 30;
 constexpr double kLeastWork = 1e8;
 
-class Responder {
+// How readily each column moves.
+class Weigher {
  public:
-  Responder(const Optimum& optimum, const Cone& cone, const Control& control)
-      : optimum_(optimum),
-        cone_(cone),
-        control_(control),
-        prices_(cone.columns.size()),
-        moves_(cone.columns.size()) {
+  Weigher(const Optimum& optimum, const Cone& cone) : optimum_(optimum) {
     bool has_straight = false;
     for (const Cone::Column& column : cone.columns) {
       if (column.variable == kNone) continue;
       const LocalVariable& own = optimum.variables[column.variable];
       const Side& side = own.up.is_open ? own.up : own.down;
       if (side.curvature > 0) flattest_ = std::max(flattest_, 1 / side.curvature);
-      const bool breaks_even =
-          column.is_marginal || std::min(column.up_cost, column.down_cost) <= kNoCost;
-      has_straight =
-          has_straight || (side.curvature <= 0 && breaks_even && own.tie_rank != kIndifferent);
+      has_straight = has_straight || (side.curvature <= 0 && own.tie_rank != kIndifferent &&
+                                      (column.is_marginal || column.breaks_even()));
     }
     straight_ = flattest_ == 0 ? 1 : flattest_ * (has_straight ? kStraightWeight : 1e3);
     follower_ = straight_ * (flattest_ > 0 && has_straight ? 1e3 : kFollowerWeight);
-    for (size_t c = 0; c < cone.columns.size(); ++c)
-      base_.push_back(cone.columns[c].is_marginal ? WeightOf(c, 1) : 0);
   }
 
-  bool Prepare() { return factors_.Analyze(cone_.matrix, control_) && Factor(base_); }
-  double solve_work() const {
-    return 4.0 * static_cast<double>(factors_.entry_count() + cone_.matrix.row.size() +
-                                     optimum_.variables.size());
+  double flattest() const { return flattest_; }
+
+  double WeightOf(const Cone::Column& column, int sign) const {
+    if (column.variable == kNone) return follower_;
+    const LocalVariable& own = optimum_.variables[column.variable];
+    const Side& side = sign > 0 ? own.up : own.down;
+    if (side.curvature > 0) return 1 / side.curvature;
+    if (own.tie_rank == kIndifferent) return follower_;
+    const double from = column.is_marginal ? own.down.tied_to : own.value;
+    const double width = std::clamp(std::abs(side.tied_to - from), 1e-3, 1e5) / 1e3;
+    const bool holds_back = own.tie_rank == kLastResort && !column.is_marginal;
+    return straight_ * (holds_back ? width / 1e4 : width);
   }
-  double work() const { return work_; }
+
+ private:
+  const Optimum& optimum_;
+  double flattest_ = 0;
+  double straight_ = 1;
+  double follower_ = 1;
+};
+
+class Responder {
+ public:
+  // `base` has the weights of the marginal columns, and 0 for the others.
+  Responder(const Weigher& weigher, const Cone& cone, const Vector& base, const Control& control)
+      : weigher_(weigher),
+        cone_(cone),
+        control_(control),
+        base_(base),
+        prices_(cone.columns.size()),
+        moves_(cone.columns.size()) {}
+
+  bool Analyze() { return factors_.Analyze(cone_.matrix, control_); }
+  bool HasWorkLeft() const { return work_ <= kLeastWork + 60 * SolveWork(); }
+  const Vector& moves() const { return moves_; }
+
+  Vector WantedBy(std::span<const std::vector<Term>> requests, std::span<const int> batch) const {
+    Vector wanted(cone_.matrix.rows);
+    for (const int r : batch) {
+      for (const auto& [constraint, move] : requests[r]) {
+        if (cone_.row_of_constraint[constraint] != kNone)
+          wanted[cone_.row_of_constraint[constraint]] += move;
+      }
+    }
+    return wanted;
+  }
 
   // With the marginal variables alone. Returns what is left of `wanted`, which is not 0 in the
   // rows where others must join.
   const Vector& SolveAtTheMargin(const Vector& wanted) {
-    if (weights_ != base_ && !Factor(base_)) return left_ = wanted;
+    if (weights_.empty() && !Factor(base_)) return left_ = wanted;
     Solve(wanted);
     for (size_t c = 0; c < moves_.size(); ++c) {
       if (!IsDrawnIn(cone_.columns[c], c)) continue;
@@ -68,7 +101,7 @@ class Responder {
     std::vector<Cone::Column> columns = cone_.columns;
     Vector weights = base_;
     for (int round = 0; round < kMostRounds; ++round) {
-      if (weights != weights_ && !Factor(weights)) return false;
+      if ((weights_.empty() || weights != weights_) && !Factor(weights)) return false;
       const bool is_met = Solve(wanted);
       if (is_met && !DropWrongWay(columns, weights) && !DrawIn(columns, weights)) return true;
       if (!is_met && !Enter(columns, weights)) return false;
@@ -76,35 +109,23 @@ class Responder {
     return false;
   }
 
-  const Vector& VariableMoves() {
-    by_variable_.assign(optimum_.variables.size(), 0.0);
-    for (size_t c = 0; c < moves_.size(); ++c) {
-      if (cone_.columns[c].variable != kNone) by_variable_[cone_.columns[c].variable] = moves_[c];
-    }
-    return by_variable_;
-  }
-
  private:
-  double WeightOf(size_t c, int sign) const {
-    if (cone_.columns[c].variable == kNone) return follower_;
-    const LocalVariable& own = optimum_.variables[cone_.columns[c].variable];
-    const Side& side = sign > 0 ? own.up : own.down;
-    if (side.curvature > 0) return 1 / side.curvature;
-    if (own.tie_rank == kIndifferent) return follower_;
-    const double from = cone_.columns[c].is_marginal ? own.down.tied_to : own.value;
-    const double width = std::clamp(std::abs(side.tied_to - from), 1e-3, 1e5) / 1e3;
-    const bool holds_back = own.tie_rank == kLastResort && !cone_.columns[c].is_marginal;
-    return straight_ * (holds_back ? width / 1e4 : width);
+  double SolveWork() const {
+    return 4.0 *
+           static_cast<double>(factors_.entry_count() + cone_.matrix.row.size() + moves_.size());
   }
 
   bool Factor(const Vector& weights) {
-    weights_ = weights;
-    work_ += factors_.multiplications() + 5 * solve_work();
+    weights_.clear();
+    work_ += factors_.multiplications() + 5 * SolveWork();
     // Weights that span many orders of magnitude would hide which rows depend on others.
     Vector even(weights.size());
     std::ranges::transform(weights, even.begin(), [](double weight) { return weight > 0 ? 1 : 0; });
-    return factors_.Factor(even, {.least_share = 1e-11}, control_) &&
-           factors_.Factor(weights_, {.least_share = 1e-16, .drops_as_before = true}, control_);
+    const bool is_done =
+        factors_.Factor(even, {.least_share = 1e-11}, control_) &&
+        factors_.Factor(weights, {.least_share = 1e-16, .drops_as_before = true}, control_);
+    if (is_done) weights_ = weights;
+    return is_done;
   }
 
   bool Solve(const Vector& wanted) {
@@ -113,7 +134,7 @@ class Responder {
     left_ = wanted;
     double worst = kInfinity;
     for (int pass = 0; pass < 3 && worst > 1e-10; ++pass) {
-      work_ += solve_work();
+      work_ += SolveWork();
       factors_.Solve(left_);
       cone_.matrix.MultiplyTransposed(left_, prices_);
       for (size_t c = 0; c < moves_.size(); ++c) {
@@ -131,13 +152,14 @@ class Responder {
 
   // A curved cost moves the price, and that draws in a variable which was just breaking even.
   bool IsDrawnIn(const Cone::Column& column, size_t c) const {
-    return weights_[c] == 0 && std::abs(pressures_[c]) * flattest_ > 3e-4 &&
+    return weights_[c] == 0 && std::abs(pressures_[c]) * weigher_.flattest() > 3e-4 &&
            (pressures_[c] > 0 ? column.up_cost : column.down_cost) <= kNoCost;
   }
 
   bool DrawIn(const std::vector<Cone::Column>& columns, Vector& weights) const {
     for (size_t c = 0; c < columns.size(); ++c) {
-      if (IsDrawnIn(columns[c], c)) weights[c] = WeightOf(c, pressures_[c] > 0 ? 1 : -1);
+      if (IsDrawnIn(columns[c], c))
+        weights[c] = weigher_.WeightOf(cone_.columns[c], pressures_[c] > 0 ? 1 : -1);
     }
     return weights != weights_;
   }
@@ -188,32 +210,28 @@ class Responder {
       columns[c].down_cost += step * prices_[c];
       if (cost(c) > kNoCost) continue;
       cost(c) = 0;
-      weights[c] = WeightOf(c, prices_[c] > 0 ? 1 : -1);
+      weights[c] = weigher_.WeightOf(cone_.columns[c], prices_[c] > 0 ? 1 : -1);
     }
     return step < kInfinity;
   }
 
-  const Optimum& optimum_;
+  const Weigher& weigher_;
   const Cone& cone_;
   const Control& control_;
+  const Vector& base_;
   linear::Cholesky factors_;
-  double flattest_ = 0;
-  double straight_ = 1;
-  double follower_ = 1;
   double work_ = 0;
-  Vector base_;
   Vector weights_;
   Vector prices_;
   Vector moves_;
   Vector pressures_;  // How fast each column's price changes with the move.
   Vector left_;
-  Vector by_variable_;
 };
 
 // Requests that no marginal variable links are answered by one solve.
 std::vector<std::vector<int>> BatchesOf(const Cone& cone,
                                         std::span<const std::vector<Term>> requests,
-                                        Groups& groups) {
+                                        DisjointSets& groups) {
   for (int c = 0; c < cone.matrix.columns(); ++c) {
     if (!cone.columns[c].is_marginal) continue;
     for (const int row : cone.matrix.RowsOf(c)) groups.Join(row, cone.matrix.RowsOf(c)[0]);
@@ -236,47 +254,59 @@ std::vector<std::vector<int>> BatchesOf(const Cone& cone,
   return batches;
 }
 
-}  // namespace
+using Take = std::function<void(int, const Moves&)>;
 
-void FindResponses(const Optimum& optimum, const Cone& cone,
-                   std::span<const std::vector<Term>> requests, const Control& control,
-                   const std::function<void(int, std::span<const double>)>& take) {
-  Responder responder(optimum, cone, control);
-  if (!responder.Prepare()) return;
-  const double most_work = kLeastWork + 60 * responder.solve_work();
-  Groups groups(cone.matrix.rows);
-  const auto wanted_by = [&](std::span<const int> batch) {
-    Vector wanted(cone.matrix.rows);
-    for (const int r : batch) {
-      for (const auto& [constraint, move] : requests[r]) {
-        if (cone.row_of_constraint[constraint] != kNone)
-          wanted[cone.row_of_constraint[constraint]] += move;
-      }
-    }
-    return wanted;
-  };
+// Returns the requests that need other variables to join.
+std::vector<int> AnswerAtTheMargin(const Weigher& weigher, const Margin& margin,
+                                   std::span<const std::vector<Term>> requests,
+                                   const Control& control, const Take& take) {
+  const Cone& cone = margin.cone;
+  Responder responder(weigher, cone, margin.weights, control);
+  if (!responder.Analyze()) return {};
+  DisjointSets groups(cone.matrix.rows);
   std::vector<int> unmet;
   for (const std::vector<int>& batch : BatchesOf(cone, requests, groups)) {
-    if (responder.work() > most_work || control.ShouldStop()) break;
-    const Vector& left = responder.SolveAtTheMargin(wanted_by(batch));
+    if (!responder.HasWorkLeft() || control.ShouldStop()) break;
+    const Vector& left = responder.SolveAtTheMargin(responder.WantedBy(requests, batch));
     std::vector<uint8_t> is_unmet(left.size());
     for (int row = 0; row < std::ssize(left); ++row) {
       if (!(std::abs(left[row]) <= kMetMw)) is_unmet[groups.Find(row)] = 1;
     }
-    const Vector& moves = responder.VariableMoves();
     for (const int r : batch) {
       const bool is_met = std::ranges::none_of(requests[r], [&](const Term& term) {
         const int row = cone.row_of_constraint[term.variable];
         return row != kNone && is_unmet[groups.Find(row)] != 0;
       });
-      if (is_met) take(r, moves);
-      if (!is_met) unmet.push_back(r);
+      is_met ? take(r, {margin.shares, responder.moves()}) : unmet.push_back(r);
     }
   }
   std::ranges::sort(unmet);
+  return unmet;
+}
+
+}  // namespace
+
+void FindResponses(const Optimum& optimum, const Cone& cone,
+                   std::span<const std::vector<Term>> requests, const Control& control,
+                   const Take& take) {
+  const Weigher weigher(optimum, cone);
+  Vector weights(cone.columns.size());
+  std::ranges::transform(cone.columns, weights.begin(), [&](const Cone::Column& column) {
+    return column.is_marginal ? weigher.WeightOf(column, 1) : 0;
+  });
+  const std::vector<int> unmet =
+      AnswerAtTheMargin(weigher, MarginOf(cone, weights, requests, optimum.variables.size()),
+                        requests, control, take);
+  Responder responder(weigher, cone, weights, control);
+  if (unmet.empty() || !responder.Analyze()) return;
+  std::vector<Share> shares(optimum.variables.size());
+  for (int c = 0; c < cone.matrix.columns(); ++c) {
+    if (cone.columns[c].variable != kNone) shares[cone.columns[c].variable] = {c, 1};
+  }
   for (const int r : unmet) {
-    if ((r > 0 && responder.work() > 2 * most_work) || control.ShouldStop()) break;
-    if (responder.SolveWithEntries(wanted_by(std::array{r}))) take(r, responder.VariableMoves());
+    if (!responder.HasWorkLeft() || control.ShouldStop()) break;
+    if (responder.SolveWithEntries(responder.WantedBy(requests, std::array{r})))
+      take(r, {shares, responder.moves()});
   }
 }
 

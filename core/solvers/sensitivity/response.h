@@ -12,9 +12,20 @@
 #include <vector>
 
 #include "core/model/control.h"
+#include "core/solvers/sensitivity/margin.h"
 #include "core/solvers/sensitivity/optimum.h"
 
 namespace merit::sensitivity {
+
+struct Moves {
+  std::span<const Share> shares;
+  std::span<const double> of_columns;
+
+  double Of(int variable) const {
+    const Share share = shares[variable];
+    return share.column == kNone ? 0 : share.ratio * of_columns[share.column];
+  }
+};
 
 // Calls `take` with a request's position and each variable's move. A request is a list of
 // constraints, as terms, with how far each one's range moves. It leaves out a request that no move
@@ -22,7 +33,7 @@ namespace merit::sensitivity {
 // request cannot affect may show the moves of other requests.
 void FindResponses(const Optimum& optimum, const Cone& cone,
                    std::span<const std::vector<Term>> requests, const Control& control,
-                   const std::function<void(int request, std::span<const double> moves)>& take);
+                   const std::function<void(int request, const Moves& moves)>& take);
 
 }  // namespace merit::sensitivity
 

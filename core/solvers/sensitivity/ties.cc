@@ -131,6 +131,7 @@ bool KeepsCost(const Optimum& optimum, std::span<const double> values) {
 
 std::vector<double> BreakTies(const Optimum& optimum, const Control& control) {
   const std::vector<Tie> ties = FindTies(optimum);
+  if (ties.empty()) return {};
   const Program face = FaceOf(optimum, ties);
   if (face.curves.empty() || !HasFreedom(face, control)) return {};
   sparse::Relaxation relaxation(face, control);

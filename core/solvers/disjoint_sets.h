@@ -1,13 +1,13 @@
 // Union and find.
 
-#ifndef MERIT_CORE_SOLVERS_BRANCH_AND_BOUND_DISJOINT_SETS_H_
-#define MERIT_CORE_SOLVERS_BRANCH_AND_BOUND_DISJOINT_SETS_H_
+#ifndef MERIT_CORE_SOLVERS_DISJOINT_SETS_H_
+#define MERIT_CORE_SOLVERS_DISJOINT_SETS_H_
 
 #include <algorithm>
 #include <numeric>
 #include <vector>
 
-namespace merit::branching {
+namespace merit {
 
 // A set goes by its least member.
 class DisjointSets {
@@ -30,6 +30,6 @@ class DisjointSets {
   std::vector<int> parents_;
 };
 
-}  // namespace merit::branching
+}  // namespace merit
 
-#endif  // MERIT_CORE_SOLVERS_BRANCH_AND_BOUND_DISJOINT_SETS_H_
+#endif  // MERIT_CORE_SOLVERS_DISJOINT_SETS_H_
