@@ -4,12 +4,16 @@
 #define MERIT_CORE_SOLVERS_KERNELS_H_
 
 #include <cstddef>
+#include <span>
 
 #include "core/linear/vectorized.h"
 
 namespace merit {
 
 double Dot(const double* left, const double* right, size_t size);
+inline double Dot(std::span<const double> left, std::span<const double> right) {
+  return Dot(left.data(), right.data(), left.size());
+}
 
 // sums[j] = Dot(vector, rows[j], size) for each j below `count`.
 void Dots(const double* vector, const double* const* rows, size_t count, size_t size, double* sums);

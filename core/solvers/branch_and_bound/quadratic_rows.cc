@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "core/solvers/convexifier.h"
+#include "core/solvers/kernels.h"
 
 namespace merit::branching {
 namespace {
@@ -14,10 +15,6 @@ using Use = QuadraticForm::Use;
 
 // In $/MWh. At a price of 0 this much curvature still keeps tied variables from jumping about.
 constexpr double kLeastMultiplier = 1e-3;
-
-double Dot(std::span<const double> a, std::span<const double> b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
 
 std::vector<double> Gather(const Use& use, std::span<const double> values) {
   std::vector<double> own;

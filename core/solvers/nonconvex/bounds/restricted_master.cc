@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/solvers/kernels.h"
 #include "core/solvers/nonconvex/horizon.h"
 
 namespace merit::nonconvex {
@@ -18,16 +19,6 @@ double Gain(const Revenue& revenue, const RestrictedMaster::Point& from,
 }
 
 int SideOf(double price) { return price == 0 ? 0 : price > 0 ? -1 : 1; }
-
-double Dot(const double* a, const double* b, int count) {
-  double even = 0;
-  double odd = 0;
-  for (int i = 0; i + 1 < count; i += 2) {
-    even += a[i] * b[i];
-    odd += a[i + 1] * b[i + 1];
-  }
-  return even + odd + (count % 2 == 1 ? a[count - 1] * b[count - 1] : 0);
-}
 
 void AddMultiple(double factor, const double* from, double* to, int count) {
   for (int i = 0; i < count; ++i) to[i] += factor * from[i];
