@@ -88,7 +88,7 @@ def main() -> None:
     parser.add_argument("cases", nargs="*", help="parts of the cases' names; default: all")
     parser.add_argument("--seconds", type=float, default=30, help="Merit's time for each case")
     parser.add_argument("--threads", type=int, default=2, help="Merit's threads")
-    parser.add_argument("--highs-seconds", type=float, default=300,
+    parser.add_argument("--highs-seconds", type=float, default=60,
                         help="HiGHS's time for each case, on one thread; 0 leaves it out")
     arguments = parser.parse_args()
     if not SYSTEMS.is_dir():
@@ -98,8 +98,8 @@ def main() -> None:
     header = ["Case", "Units", "First schedule", "Cost in $", "Against the best known",
               "Proven gap", "Memory"]
     if arguments.highs_seconds:
-        method += (f" HiGHS has {arguments.highs_seconds:g} s on one thread. Where it has no "
-                   f"schedule, Merit is timed to a gap of {FALLBACK_GAP:.1%}.")
+        method += (f" HiGHS has {arguments.highs_seconds:g} s on one thread, which it can overrun. "
+                   f"Where it has no schedule, Merit is timed to a gap of {FALLBACK_GAP:.1%}.")
         header += ["HiGHS's gap", "Merit reaches it in", "Sooner by"]
     harness.print_section("Unit commitment", method, header, rows(arguments))
 

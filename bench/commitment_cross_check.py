@@ -6,22 +6,19 @@ usage: commitment_cross_check.py [COUNT [FIRST_SEED]]
 Merit's schedule must pass check_schedule.py, and neither solver's bound may lie above the other's
 cost. A problem that fails is printed as JSON. Needs highspy.
 """
-import json
 import math
 import random
-import sys
-from collections import Counter
 
 import check_schedule
-import harness
+import cross_check
 import schedule_reference
+from cross_check import Disagreement
 from harness import Json
 
 PEER_SECONDS = 10.0
 # The peer's own feasibility tolerance is worth about this share of a cost.
 TOLERANCE = 2e-6
-OUTCOMES = ["Same optimum", "Both infeasible", "Merit unproven", "HiGHS undecided", "HiGHS refuted",
-            "Merit wrong"]
+OUTCOMES = ["Same optimum", "Both infeasible", "Merit unproven", "HiGHS undecided", "HiGHS refuted"]
 
 
 def random_cost(draw: random.Random, low: int, high: int) -> Json:
@@ -133,10 +130,6 @@ def random_problem(seed: int) -> Json:
     return problem
 
 
-class Disagreement(Exception):
-    pass
-
-
 def compare(problem: Json, ours: Json) -> str:
     """One of OUTCOMES."""
     peer = schedule_reference.solve(problem, PEER_SECONDS, 1e-7)
@@ -159,25 +152,8 @@ def compare(problem: Json, ours: Json) -> str:
     return "Same optimum" if ours["cost"] <= peer["lower_bound"] + margin else "HiGHS undecided"
 
 
-def main() -> None:
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 300
-    first = int(sys.argv[2]) if len(sys.argv) > 2 else 0
-    outcomes: Counter[str] = Counter()
-    for seed in range(first, first + count):
-        problem = random_problem(seed)
-        try:
-            outcomes[compare(problem, harness.solve(problem))] += 1
-        except Disagreement as fault:
-            print(f"seed {seed}: {fault}\n{json.dumps(problem)}", file=sys.stderr)
-            outcomes["Merit wrong"] += 1
-    harness.print_section(
-        "Random commitment problems against HiGHS",
-        f"{count} problems of 4 to 10 units over 4 to 12 periods, some with storage, reserves, "
-        "caps or a network. HiGHS is undecided where its bound stays under Merit's optimum, and "
-        "refuted where a checked schedule costs less than it.",
-        OUTCOMES, [[outcomes[name] for name in OUTCOMES]])
-    sys.exit(1 if outcomes["Merit wrong"] else 0)
-
-
 if __name__ == "__main__":
-    main()
+    cross_check.run("Random commitment problems against HiGHS",
+                    "problems of 4 to 10 units over 4 to 12 periods, some with storage, reserves, "
+                    "caps or a network.",
+                    300, OUTCOMES, random_problem, compare)

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -77,7 +78,8 @@ def ratio(value: float) -> str:
 def print_section(title: str, method: str, header: Sequence[str],
                   rows: Iterable[Sequence[object]]) -> None:
     """Prints one Markdown section, each row as soon as it is measured."""
-    print(f"## {title}\n\n{method}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    prose = textwrap.fill(method, 120, break_on_hyphens=False)
+    print(f"## {title}\n\n{prose}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
     for row in rows:
         print(f"| {' | '.join(map(str, row))} |", flush=True)
     print()

@@ -1,12 +1,15 @@
 #!/usr/bin/python3
 """Non-convex horizons: cost and gap in a given time, the race with HiGHS, and stopping on time."""
 import copy
+import json
 import statistics
 import sys
 from collections.abc import Callable, Iterator
 
 import check_dispatch
 import fleets
+import grid_cases
+import hard_cases
 import harness
 import milp_reference
 import peers
@@ -73,12 +76,50 @@ def day_rows() -> Rows:
                f"{bound:,.0f}", f"optimal in {duration(seconds)}" if is_proven else f"{gap:.3%}"]
 
 
-def minute_rows() -> Rows:
-    for label, problem in (("`ded-10`", load_case("ded-10")),
-                           ("`ded-10` repeated to 100 units", ded_10_times(10))):
-        run = checked(problem, solve(problem, 60))
-        yield [label, f"{run['cost']:,.2f}", f"{run['lower_bound']:,.0f}", f"{run['gap']:.3%}",
-               f"{run['peak_megabytes']:.0f} MB"]
+def longer_rows() -> Rows:
+    for label, problem, seconds in (("`ded-10`", load_case("ded-10"), 50),
+                                    ("`ded-10` repeated to 100 units", ded_10_times(10), 10)):
+        run = checked(problem, solve(problem, seconds))
+        yield [label, f"{seconds} s", f"{run['cost']:,.2f}", f"{run['lower_bound']:,.0f}",
+               f"{run['gap']:.3%}", f"{run['peak_megabytes']:.0f} MB"]
+
+
+def with_zones(problem: Json, count: int = 5) -> Json:
+    """Puts a zone round a usual output of each of the units that are most often free to move."""
+    periods = solve(problem, 60)["periods"]
+    inner = [sorted(mw for period in periods
+                    if unit.get("min_mw", 0) + 1 < (mw := period["output_mw"][i])
+                    < unit.get("max_mw", 0) - 1) for i, unit in enumerate(problem["units"])]
+    units = list(problem["units"])
+    for i in sorted(range(len(units)), key=lambda i: -len(inner[i]))[:count]:
+        low, high, mw = units[i].get("min_mw", 0), units[i]["max_mw"], inner[i][len(inner[i]) // 2]
+        reach = min(0.05 * (high - low), 0.3 * units[i].get("ramp_up_mw_per_hour", high))
+        units[i] = units[i] | {"prohibited_zones": [{"from_mw": max(low, mw - reach),
+                                                     "to_mw": min(high, mw + reach)}]}
+    return problem | {"units": units}
+
+
+def at_negative_prices() -> Json:
+    """A day with dense losses, and linear offers so low that half of its prices are negative."""
+    problem = hard_cases.fleet(100, 24)
+    for unit in problem["units"]:
+        unit["polynomial"] = {"constant": 5_000, "linear": unit["polynomial"]["linear"] - 25}
+    return fleets.with_dense_losses(problem)
+
+
+def nearly_convex_rows() -> Rows:
+    problems = {"100 linear offers with dense losses, at negative prices": at_negative_prices()}
+    for path in sorted((harness.SHARED / "cases" / "market").glob("*.json")):
+        problems[f"`{path.stem}` with zones"] = with_zones(json.loads(path.read_text()))
+    for name in ("case118_ieee", "case1354_pegase") if grid_cases.GRIDS.is_dir() else ():
+        problems[f"`{name}` over a day, with zones"] = with_zones(
+            grid_cases.day(grid_cases.load(name)))
+    for label, problem in problems.items():
+        run = solve(problem, 10)
+        if not run["periods"]:
+            sys.exit(f"{label} ended as {run['status']}")
+        yield [label, f"{run['cost']:,.2f}", duration(run["solve_seconds"]),
+               "optimal" if run["status"] == "STATUS_OPTIMAL" else f"{run['gap']:.1e}"]
 
 
 def race_rows() -> Rows:
@@ -110,9 +151,14 @@ PARTS: dict[str, Callable[[], None]] = {
     "days": lambda: print_section(
         "Non-convex days in 10 s", "The median of five seeds, on two threads.",
         ["Case", "Cost ($)", "Worst seed", "Bound", "Gap"], day_rows()),
-    "minute": lambda: print_section(
-        "Non-convex days in a minute", "One solve each, on two threads.",
-        ["Case", "Cost ($)", "Bound", "Gap", "Memory"], minute_rows()),
+    "longer": lambda: print_section(
+        "Longer and larger non-convex days", "One solve each, on two threads.",
+        ["Case", "Limit", "Cost ($)", "Bound", "Gap", "Memory"], longer_rows()),
+    "nearly-convex": lambda: print_section(
+        "Nearly convex days in 10 s",
+        "One solve each, on two threads. With zones, the five units that are most often marginal "
+        "each get one round their usual output, up to a tenth of their range wide.",
+        ["Case", "Cost ($)", "Time", "Gap"], nearly_convex_rows()),
     "race": lambda: print_section(
         "`ded-10` against HiGHS",
         "The time that Merit takes, on one thread, to reach both the cost and the bound that "

@@ -6,21 +6,19 @@ usage: horizon_cross_check.py [COUNT [FIRST_SEED]]
 Merit must prove each problem, its schedule must pass check_dispatch.py, and the peer must find no
 cheaper one. A problem that fails is printed as JSON.
 """
-import json
 import math
 import random
-import sys
-from collections import Counter
 
 import check_dispatch
-import harness
+import cross_check
 import milp_reference
+from cross_check import Disagreement
 from harness import Json
 
 PEER_SECONDS = 5.0
 # The peer's own feasibility tolerance is worth about this share of a cost.
 TOLERANCE = 2e-6
-OUTCOMES = ["Same optimum", "Both infeasible", "HiGHS undecided", "HiGHS refuted", "Merit wrong"]
+OUTCOMES = ["Same optimum", "Both infeasible", "HiGHS undecided", "HiGHS refuted"]
 
 
 def polynomial(draw: random.Random, valve: bool, quadratic: float) -> Json:
@@ -92,10 +90,6 @@ def random_problem(seed: int) -> Json:
     return problem
 
 
-class Disagreement(Exception):
-    pass
-
-
 def compare(problem: Json, ours: Json) -> str:
     """One of OUTCOMES."""
     peer = milp_reference.solve(problem, PEER_SECONDS, 1e-7)
@@ -122,24 +116,7 @@ def compare(problem: Json, ours: Json) -> str:
     return "Same optimum" if cost <= peer["lower_bound"] + margin else "HiGHS undecided"
 
 
-def main() -> None:
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 400
-    first = int(sys.argv[2]) if len(sys.argv) > 2 else 0
-    outcomes: Counter[str] = Counter()
-    for seed in range(first, first + count):
-        problem = random_problem(seed)
-        try:
-            outcomes[compare(problem, harness.solve(problem))] += 1
-        except Disagreement as fault:
-            print(f"seed {seed}: {fault}\n{json.dumps(problem)}", file=sys.stderr)
-            outcomes["Merit wrong"] += 1
-    harness.print_section(
-        "Random horizons against HiGHS",
-        f"{count} problems of 2 to 4 units over 1 to 4 periods. HiGHS is undecided where its bound "
-        "stays under Merit's optimum, and refuted where a checked schedule costs less than it.",
-        OUTCOMES, [[outcomes[name] for name in OUTCOMES]])
-    sys.exit(1 if outcomes["Merit wrong"] else 0)
-
-
 if __name__ == "__main__":
-    main()
+    cross_check.run("Random horizons against HiGHS",
+                    "problems of 2 to 4 units over 1 to 4 periods.",
+                    400, OUTCOMES, random_problem, compare)

@@ -16,7 +16,6 @@ import harness
 from harness import Json
 
 NETWORK = harness.SHARED / "cases" / "systems" / "pypsa" / "scigrid-de"
-REPEATS = 3
 
 
 def cpu_seconds() -> float:
@@ -46,16 +45,13 @@ def contend(side: str) -> Json:
 def measure(side: str) -> Json:
     environment = os.environ | {"PYTHONPATH": str(harness.ROOT / "client" / "python"),
                                 "MERIT_BIN": str(harness.BUILD_DIR / "bin"), "MERIT_SERVER": ""}
-    runs = []
-    for _ in range(REPEATS):
-        start = time.perf_counter()
-        done = subprocess.run([sys.executable, __file__, side], env=environment, text=True,
-                              capture_output=True)
-        if done.returncode:
-            sys.exit(done.stderr)
-        runs.append(json.loads(done.stdout.splitlines()[-1])
-                    | {"whole_seconds": time.perf_counter() - start})
-    return {key: sorted(run[key] for run in runs)[REPEATS // 2] for key in runs[0]}
+    start = time.perf_counter()
+    done = subprocess.run([sys.executable, __file__, side], env=environment, text=True,
+                          capture_output=True)
+    if done.returncode:
+        sys.exit(done.stderr)
+    measured: Json = json.loads(done.stdout.splitlines()[-1])
+    return measured | {"whole_seconds": time.perf_counter() - start}
 
 
 def main() -> None:
@@ -71,7 +67,7 @@ def main() -> None:
     harness.print_section(
         "From PyPSA",
         f"`scigrid-de` costs {ours['cost']:,.2f} on both. PyPSA {version('pypsa')} with HiGHS "
-        f"{version('highspy')}; the median of {REPEATS} processes. Merit's times include the "
+        f"{version('highspy')}; one process each. Merit's times include the "
         "conversion and starting its server.",
         ["Measure", "PyPSA", "Merit", "Ratio"],
         [[title, harness.duration(theirs[key]), harness.duration(ours[key]),

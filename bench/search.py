@@ -71,7 +71,8 @@ def main() -> None:
     print_section(
         "Searches beside pagmo",
         f"{setting}, one thread. pagmo cannot repair a candidate, so it has the penalty in every "
-        "row; both give its best point the same cost.",
+        "row; both give its best point the same cost. Merit picks its vector width at run time, so "
+        "its rates depend on the processor.",
         ["Search", "Merit, million evaluations/s", "pagmo", "Ratio"], rate_rows())
     print_section("Trials on two threads", f"50 trials of {setting}.",
                   ["Search", "One thread", "Two threads", "Ratio"], thread_rows())

@@ -137,7 +137,8 @@ PARTS: dict[str, Callable[[], None]] = {
     "convex": lambda: print_section(
         "One period: convex fleets",
         "`su-20` repeated with its figures changed by up to 10%; median times. Ipopt gets exact "
-        "sparse derivatives and OpenBLAS. Both keep freed memory between repeats.",
+        "sparse derivatives and OpenBLAS. Both keep freed memory between repeats. A dense B is "
+        "limited to 2,500 units by default, so losses are not measured at 10,000.",
         ["Units", "Losses", "Merit", "Ipopt", "Ratio"], convex_rows()),
     "growth": lambda: print_section(
         "One period: growth",
@@ -146,7 +147,8 @@ PARTS: dict[str, Callable[[], None]] = {
         ["Units", "Median", "Slowest", "Memory"], growth_rows()),
     "slowest": lambda: print_section(
         "One period: the slowest cases",
-        "Demand swept evenly over each fleet's range; one cold solve each, within 10 s.",
+        "Demand swept evenly over each fleet's range; one cold solve each, within 10 s. "
+        "[The method](methods/single-period.md#where-it-is-slow) says what makes a fleet slow.",
         ["Fleet", "Proven", "Median", "Slowest"], sweep_rows()),
 }
 

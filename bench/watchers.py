@@ -52,7 +52,8 @@ def main() -> None:
         harness.print_section(
             "Watchers",
             f"`pso` on `sinha-40-10500`, one thread, alone and with {WATCHERS} C++ watchers on "
-            f"the same machine, one of which never reads; medians of {ROUNDS} alternating rounds.",
+            f"the same machine, one of which never reads; medians of {ROUNDS} alternating rounds. "
+            "Watchers that take much CPU themselves slow a solve by competing with it.",
             ["Population", "Iterations a second", "Alone", "Watched", "Speed lost"],
             (row(server.address, population) for population in (20, 200)))
 
