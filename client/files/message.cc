@@ -159,8 +159,8 @@ class Filler {
                                                                              *json.As<bool>());
         return;
       case FieldDescriptor::TYPE_STRING:
-        (reflection.*(append ? &Reflection::AddString : &Reflection::SetString))(
-            &message, field, AsName(json, path));
+        append ? reflection.AddString(&message, field, AsName(json, path))
+               : reflection.SetString(&message, field, AsName(json, path));
         return;
       case FieldDescriptor::TYPE_INT32:
         reflection.SetInt32(&message, field, AsWhole<int32_t>(json, path));
