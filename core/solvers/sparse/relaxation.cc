@@ -108,6 +108,7 @@ class Relaxation::Impl {
   LazyRows lazy_rows_;
   std::optional<GridRows> grid_rows_;
   bool is_written_ = false;
+  int forms_ = 0;  // Rises when the grid's rows are written anew, which outdates a solution.
   Presolve presolve_;
   StandardForm form_;
   linear::Cholesky factors_;
@@ -191,6 +192,7 @@ std::optional<Relaxation::Impl::End> Relaxation::Impl::Survey(const Point& point
   const bool took_rows = lazy_rows_.TakeInBroken(relaxed_.values);
   const GridRows::Survey survey = grid_rows_->Check(relaxed_.values, GridRows::Take::kBroken);
   if (survey == GridRows::Survey::kNothingNew && !took_rows) return std::nullopt;
+  if (survey == GridRows::Survey::kRewritten || survey == GridRows::Survey::kStopped) ++forms_;
   if (survey == GridRows::Survey::kRewritten) start_.resize(program_.constraints.size());
   if (survey != GridRows::Survey::kStopped) return End::kNewLimits;
   is_written_ = false;
@@ -372,7 +374,9 @@ Relaxation::Impl::End Relaxation::Impl::TryInTurn() {
     if (attempt.goal == Goal::kLeastCostWithinTolerance && !options_.may_use_tolerance &&
         (short_solution || attempt.damping != 1))
       break;
+    const int forms = forms_;
     end = Run(attempt);
+    if (forms_ != forms) short_solution.reset();
     if (attempt.goal == Goal::kLeastMiss && (end == End::kSolved || end == End::kGaveUp)) {
       if (options_.may_use_tolerance && relaxed_.objective > most_miss_ / 2)
         most_miss_ = kForgivenMw;
@@ -383,15 +387,17 @@ Relaxation::Impl::End Relaxation::Impl::TryInTurn() {
       // The tolerance is not spent on a gap that is only rounding.
       if (!IsShort(std::max(options_.relative_gap, attempt.is_careful ? 1e-9 : 0))) return end;
       if (!short_solution) short_solution = relaxed_;
-    } else if (end != End::kGaveUp) {
+    } else if (end == End::kCutOff || end == End::kInfeasible) {
       return end;
     }
-    if (control_.ShouldStop()) break;
+    if (end == End::kTooLarge || control_.ShouldStop()) break;
     start_.clear();
   }
   if (!short_solution) return end;
   short_solution->iterations = relaxed_.iterations;
   relaxed_ = *std::move(short_solution);
+  // It meets the flow limits that have been taken in since, at no price.
+  relaxed_.multipliers.resize(expanded().constraints.size());
   goal_ = Goal::kLeastCost;
   return End::kSolved;
 }
