@@ -16,7 +16,7 @@ function(merit_share_headers owner)
     foreach(source IN LISTS sources)
       cmake_path(ABSOLUTE_PATH source BASE_DIRECTORY ${folder})
       get_source_file_property(options ${source} TARGET_DIRECTORY ${target} COMPILE_OPTIONS)
-      if(options MATCHES "-O0|-fno-trapping-math")
+      if(options MATCHES "-O0|-fno-trapping-math|-ffp-contract")
         set_source_files_properties(${source} TARGET_DIRECTORY ${target}
                                     PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
       endif()
