@@ -10,6 +10,9 @@
 #include <cerrno>
 #include <climits>
 #include <filesystem>
+#include <fstream>
+#include <optional>
+#include <sstream>
 #include <system_error>
 #include <tuple>
 #include <utility>
@@ -50,6 +53,30 @@ void Encode(const PendingRecord& record, CodedOutputStream& out) {
     out.WriteString(FieldHead(number, value->size()));
     out.WriteString(*value);
   }
+}
+
+// Nothing unless it ends with a whole trailer. `gzread` is of no use here, since in some versions
+// of zlib it takes a file that was cut short for one that is still being written.
+std::optional<std::string> Gunzip(std::string packed) {
+  constexpr int kGzipWindowBits = 16 + MAX_WBITS;
+  z_stream stream = {};
+  if (packed.size() > INT_MAX || inflateInit2(&stream, kGzipWindowBits) != Z_OK)
+    return std::nullopt;
+  stream.next_in = reinterpret_cast<Bytef*>(packed.data());
+  stream.avail_in = static_cast<uInt>(packed.size());
+  std::string contents;
+  std::vector<char> block(1 << 16);
+  int status = Z_OK;
+  while (status == Z_OK && contents.size() < INT_MAX) {
+    stream.next_out = reinterpret_cast<Bytef*>(block.data());
+    stream.avail_out = static_cast<uInt>(block.size());
+    status = inflate(&stream, Z_NO_FLUSH);
+    contents.append(block.data(), block.size() - stream.avail_out);
+    // Files that were joined end to end are one file.
+    if (status == Z_STREAM_END && stream.avail_in > 0) status = inflateReset(&stream);
+  }
+  inflateEnd(&stream);
+  return status == Z_STREAM_END ? std::optional(std::move(contents)) : std::nullopt;
 }
 
 }  // namespace
@@ -122,23 +149,18 @@ std::string EncodeRecordFile(std::span<const PendingRecord> records, RecordFileI
 
 absl::StatusOr<v1::RecordFile> ReadRecordFile(const std::string& path,
                                               const std::string& wanted_text) {
-  gzFile file = gzopen(path.c_str(), "rbe");
-  if (file == nullptr) {
+  const std::ifstream file(path, std::ios::binary);
+  if (!file) {
     return absl::Status(
         errno == ENOENT ? absl::StatusCode::kNotFound : absl::StatusCode::kInvalidArgument,
         absl::StrCat("cannot read ", path, ": ", std::generic_category().message(errno)));
   }
-  std::string contents;
-  std::vector<char> block(1 << 16);
-  int count = 0;
-  while (contents.size() < INT_MAX && (count = gzread(file, block.data(), block.size())) > 0) {
-    contents.append(block.data(), count);
-  }
-  const bool is_gzip = gzdirect(file) == 0;
-  const bool is_whole = gzclose(file) == Z_OK && count == 0 && is_gzip;
+  std::ostringstream packed;
+  packed << file.rdbuf();
+  const std::optional<std::string> contents = Gunzip(std::move(packed).str());
   v1::RecordFile records;
-  if (is_whole &&
-      (!absl::StrContains(contents, wanted_text) || records.ParseFromString(contents))) {
+  if (contents &&
+      (!absl::StrContains(*contents, wanted_text) || records.ParseFromString(*contents))) {
     return records;
   }
   return absl::DataLossError(absl::StrCat(path, " is damaged"));
