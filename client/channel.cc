@@ -4,11 +4,14 @@
 #include <grpcpp/create_channel.h>
 #include <grpcpp/security/credentials.h>
 #include <grpcpp/support/channel_arguments.h>
+#include <openssl/err.h>
+#include <openssl/pem.h>
 
 #include <algorithm>
 #include <cerrno>
 #include <cstring>
 #include <fstream>
+#include <memory>
 
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
@@ -73,6 +76,22 @@ absl::Status ReadPem(const std::string& path, const char* kind, std::string& pem
   return absl::OkStatus();
 }
 
+// With a key that does not fit, newer gRPC versions never connect and never say so.
+bool KeyFits(const grpc::SslCredentialsOptions& tls) {
+  const auto reader = [](const std::string& pem) {
+    return std::unique_ptr<BIO, void (*)(BIO*)>(
+        BIO_new_mem_buf(pem.data(), static_cast<int>(pem.size())), BIO_vfree);
+  };
+  const std::unique_ptr<X509, void (*)(X509*)> certificate(
+      PEM_read_bio_X509(reader(tls.pem_cert_chain).get(), nullptr, nullptr, nullptr), X509_free);
+  const std::unique_ptr<EVP_PKEY, void (*)(EVP_PKEY*)> key(
+      PEM_read_bio_PrivateKey(reader(tls.pem_private_key).get(), nullptr, nullptr, nullptr),
+      EVP_PKEY_free);
+  const bool fits = certificate && key && X509_check_private_key(certificate.get(), key.get()) == 1;
+  ERR_clear_error();
+  return fits;
+}
+
 absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> Credentials(
     const ClientOptions& options) {
   if (!UsesTls(options)) return grpc::InsecureChannelCredentials();
@@ -84,6 +103,11 @@ absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> Credentials(
   status.Update(ReadPem(options.tls_cert_file, "CERTIFICATE", tls.pem_cert_chain));
   status.Update(ReadPem(options.tls_key_file, "PRIVATE KEY", tls.pem_private_key));
   if (!status.ok()) return status;
+  if (!options.tls_key_file.empty() && !KeyFits(tls)) {
+    return absl::UnavailableError(absl::StrCat("cannot connect: ", options.tls_key_file,
+                                               " is not the private key of ",
+                                               options.tls_cert_file));
+  }
   return grpc::SslCredentials(tls);
 }
 

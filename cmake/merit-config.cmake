@@ -17,6 +17,7 @@ include(${CMAKE_CURRENT_LIST_DIR}/merit-core.cmake)
 
 if(client IN_LIST merit_FIND_COMPONENTS)
   find_dependency(gRPC CONFIG)
+  find_dependency(OpenSSL)
   include(${CMAKE_CURRENT_LIST_DIR}/merit-client.cmake)
 endif()
 

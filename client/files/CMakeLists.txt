@@ -2,7 +2,8 @@ find_package(nlohmann_json CONFIG REQUIRED)
 find_package(pugixml CONFIG REQUIRED)
 find_package(ZLIB REQUIRED)
 pkg_check_modules(libzip REQUIRED IMPORTED_TARGET GLOBAL libzip)
-pkg_check_modules(xlsxwriter REQUIRED IMPORTED_TARGET GLOBAL xlsxwriter)
+# Not by pkg-config: on Debian 13 that adds minizip's folder, whose zip.h hides libzip's.
+find_library(XLSXWRITER_LIBRARY xlsxwriter REQUIRED)
 
 add_library(merit_files
   contingencies.cc csv_text.cc demand.cc format.cc json.cc message.cc offer_curve.cc pglib_uc.cc
@@ -25,4 +26,4 @@ target_include_directories(merit_files PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(merit_files
   PUBLIC merit_proto absl::status absl::statusor
   PRIVATE absl::strings absl::str_format absl::time nlohmann_json::nlohmann_json PkgConfig::libzip
-          PkgConfig::xlsxwriter pugixml::pugixml ZLIB::ZLIB)
+          ${XLSXWRITER_LIBRARY} pugixml::pugixml ZLIB::ZLIB)

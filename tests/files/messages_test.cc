@@ -27,7 +27,9 @@ TEST(Json, EveryCaseReadsAsProtobufReadsItAndSurvivesConversion) {
       const v1::Problem problem = Read("case.json", LoadSource(file.path())->bytes).problem;
       EXPECT_EQ(problem.SerializeAsString(), expected) << file.path();
       EXPECT_EQ(Read("-", ProblemJson(problem)).problem.SerializeAsString(), expected);
-      EXPECT_EQ(Read("-", problem.DebugString()).problem.SerializeAsString(), expected);
+      std::string text;
+      ASSERT_TRUE(google::protobuf::TextFormat::PrintToString(problem, &text));
+      EXPECT_EQ(Read("-", text).problem.SerializeAsString(), expected);
       ++cases;
     }
   }

@@ -28,11 +28,11 @@ def test_help_has_examples_and_version_has_a_number():
 def test_the_manual_has_every_flag_default_and_metric(meritd):
     manual = (ROOT / "docs" / "server.md").read_text()
     usage = run("--help").stdout
-    names = re.findall(r"(?m)^  (--(?!version)[a-z-]+)", usage)
+    names = re.findall(r"(?m)^ {2,10}(--(?!version)[a-z-]+)", usage)
     names += re.findall(r"# TYPE (merit_\w+)", meritd.metrics())
     assert len(names) > 40
     assert [name for name in names if not re.search(f"`{name}[` ]", manual)] == []
-    counts = re.findall(r"(?m)^  (--[a-z-]+) N\W+(\d+)", usage)
+    counts = re.findall(r"(?m)^ {2,10}(--[a-z-]+) N\W+(\d+)", usage)
     assert len(counts) > 10
     assert [pair for pair in counts if "| `%s` | %s |" % pair not in manual] == []
 
