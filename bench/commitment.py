@@ -19,6 +19,7 @@ SYSTEMS = harness.SHARED / "cases" / "systems"
 MERIT = str(harness.BUILD_DIR / "bin" / "merit")
 # Where HiGHS has no schedule, Merit is timed to this gap.
 FALLBACK_GAP = 1e-3
+LEAST_RACED_UNITS = 500
 
 
 class Run(NamedTuple):
@@ -56,6 +57,8 @@ def require_sound(name: str, problem: Json, result: Json, known: Json) -> None:
 
 
 def beside_highs(problem: Json, ours: Run, seconds: float) -> list[str]:
+    if len(problem["units"]) < LEAST_RACED_UNITS:
+        return ["not run", "–", "–"]
     import schedule_reference  # Only this part needs highspy.
 
     peer = schedule_reference.solve(problem, seconds, 0.0)
@@ -98,7 +101,8 @@ def main() -> None:
     header = ["Case", "Units", "First schedule", "Cost in $", "Against the best known",
               "Proven gap", "Memory"]
     if arguments.highs_seconds:
-        method += (f" HiGHS has {arguments.highs_seconds:g} s on one thread, which it can overrun. "
+        method += (f" On the market-sized fleets, HiGHS has {arguments.highs_seconds:g} s on one "
+                   "thread, which it can overrun. "
                    f"Where it has no schedule, Merit is timed to a gap of {FALLBACK_GAP:.1%}.")
         header += ["HiGHS's gap", "Merit reaches it in", "Sooner by"]
     harness.print_section("Unit commitment", method, header, rows(arguments))
