@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import sparse
+from scipy import optimize, sparse
 
 import peers
 from dispatch_lp import Program
@@ -49,13 +49,20 @@ def highs(program: Program, method: str = "dual simplex", seconds: float = 20,
         took = time.perf_counter() - start
         found = {"status": int(solver.getModelStatus()), "fun": solver.getObjectiveValue()}
     else:
-        # SciPy's public functions would add their own checks and copies to the time.
-        from scipy.optimize._highs._highs_wrapper import _highs_wrapper
-
+        rows, equal = matrix.tocsr(), row_low == row_high
+        capped, floored = ~equal & np.isfinite(row_high), ~equal & np.isfinite(row_low)
+        sides = {"A_eq": rows[equal], "b_eq": row_high[equal],
+                 "A_ub": sparse.vstack([rows[capped], -rows[floored]]),
+                 "b_ub": np.concatenate([row_high[capped], -row_low[floored]])}
+        limits: dict[str, object] = {"time_limit": float(seconds), **options}
+        # Here the time includes SciPy's own checks and copies.
         start = time.perf_counter()
-        found = _highs_wrapper(linear, matrix.indptr, matrix.indices, matrix.data, row_low,
-                               row_high, low, high, np.empty(0, np.uint8), settings)
+        solved = optimize.linprog(linear, **sides, bounds=np.column_stack([low, high]),
+                                  method="highs-ds" if method == "dual simplex" else "highs-ipm",
+                                  options=limits)
         took = time.perf_counter() - start
+        found = {"status": {0: HIGHS_OPTIMAL, 2: HIGHS_INFEASIBLE}.get(solved.status),
+                 "fun": solved.fun}
     cost = math.inf if found["status"] == HIGHS_INFEASIBLE else math.nan
     if found["status"] == HIGHS_OPTIMAL:
         cost = found["fun"] + program.constant
