@@ -163,8 +163,14 @@ void AnswerFleet(const Instance& instance, Control control, std::optional<v1::Ev
   });
   Claims claims = ClaimsOf(outcome);
   if (!outcome.dispatch.empty()) claims.audited = std::move(audits).Take(outcome.dispatch);
-  if (claims.audited && claims.lower_bound > claims.audited->cost())
+  if (claims.audited && claims.lower_bound > claims.audited->cost()) {
     claims.highest_price = HighestPrice(instance.compiled);
+    // A unit's ramp can be worth as much as its period's rows.
+    for (const PeriodPrices& prices : outcome.prices) {
+      claims.row_prices += (1 + model.unit_count()) *
+                           (std::abs(prices.energy.value_or(0)) + prices.reserve.value_or(0));
+    }
+  }
   if (LacksSchedule(claims)) FallBack(instance, control, standby);
   if (GiveVerdict(instance.problem, control, std::move(claims), std::move(standby), result)) {
     AddFleetPrices(model, outcome.prices, result);
