@@ -44,8 +44,7 @@ TEST(Json, IsReadAsPeopleWriteIt) {
            "```json\n" + plain + "\n```\n",
            R"({"units": [{"maxMw": "5", "bus": 7, "initialMw": null}], "demand": {"mw": 3}})"}) {
     const Reading reading = Read("-", text);
-    EXPECT_EQ(reading.problem.ShortDebugString(),
-              R"(units { max_mw: 5 bus: "7" } demand { mw: 3 })")
+    EXPECT_EQ(OneLine(reading.problem), R"(units { max_mw: 5 bus: "7" } demand { mw: 3 })")
         << reading.error;
   }
 }
@@ -186,7 +185,7 @@ TEST(Csv, CarriesEveryDigitEveryNameAndShedLoadBack) {
   }
   period.add_bus_unserved_mw(0);
   period.add_bus_unserved_mw(1e-7 / 3);
-  const std::string expected = period.ShortDebugString();
+  const std::string expected = OneLine(period);
   EXPECT_EQ(ScheduleText(ResultCsv(result, problem), problem), "periods { " + expected + " }");
   problem.clear_network();
   const std::string without_names = ResultCsv(result, problem);

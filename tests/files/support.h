@@ -13,8 +13,19 @@
 #include "client/files/read.h"
 #include "client/files/tables/delimited.h"
 #include "client/files/tables/series.h"
+#include "google/protobuf/text_format.h"
 
 namespace merit {
+
+// Newer Protobuf marks `ShortDebugString` so that it cannot be compared.
+inline std::string OneLine(const google::protobuf::Message& message) {
+  google::protobuf::TextFormat::Printer printer;
+  printer.SetSingleLineMode(true);
+  std::string text;
+  EXPECT_TRUE(printer.PrintToString(message, &text));
+  if (text.ends_with(' ')) text.pop_back();
+  return text;
+}
 
 struct Reading {
   v1::Problem problem;
@@ -69,7 +80,7 @@ inline std::string Demand(const std::string& text, const ReadOptions& options = 
 inline std::string ScheduleText(const std::string& text, const v1::Problem& problem) {
   Warnings warnings;
   const absl::StatusOr<v1::Schedule> schedule = ReadSchedule({"s", text}, problem, {}, warnings);
-  return schedule.ok() ? schedule->ShortDebugString() : std::string{schedule.status().message()};
+  return schedule.ok() ? OneLine(*schedule) : std::string{schedule.status().message()};
 }
 
 // An input, and part of what should come of it.

@@ -15,13 +15,13 @@ using testing::HasSubstr;
 std::string FirstUnit(const std::string& table, ReadOptions options = {}) {
   options.demand = "1";
   const Reading reading = Read("u.csv", table, options);
-  return reading.error.empty() ? reading.problem.units(0).ShortDebugString() : reading.error;
+  return reading.error.empty() ? OneLine(reading.problem.units(0)) : reading.error;
 }
 
 std::string Losses(const std::string& text) try {
   Warnings warnings;
   const v1::Problem problem = ProblemFromText(R"(units { name: "A" } units { name: "B" })");
-  return files::ReadLossTable(TableOf(text), problem, {}, warnings).ShortDebugString();
+  return OneLine(files::ReadLossTable(TableOf(text), problem, {}, warnings));
 } catch (const files::Refusal& refusal) {
   return refusal.what();
 }
